@@ -1,0 +1,79 @@
+"""The `fpsim` command: finds the subcommand, and turns every failure into one line."""
+
+import logging
+import os
+import sys
+from importlib import import_module
+from typing import NoReturn
+
+import click
+
+from .. import __version__
+
+# Each is `command` in the module of its name.
+COMMANDS = ("run", "field", "plugins", "batch", "report", "simulate", "analyze", "reproduce")
+INTERRUPTED = 130
+
+
+class LazyGroup(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
+        if cmd_name not in COMMANDS:
+            from ..model.errors import unknown
+
+            raise unknown("command", cmd_name, COMMANDS)
+        command: click.Command = import_module(f".{cmd_name}", __package__).command
+        return command
+
+
+class ToStandardError(logging.Handler):
+    """The library's notes and warnings, a line each."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        prefix = "Warning: " if record.levelno >= logging.WARNING else ""
+        click.echo(prefix + _one_line(record.getMessage()), err=True)
+
+
+@click.group(cls=LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="fpsim")
+def cli() -> None:
+    """Grow fingerprints the way skin does. Try: fpsim run --field whorl"""
+
+
+def main(arguments: list[str] | None = None) -> NoReturn:
+    """Set FPSIM_DEBUG=1 to see the traceback behind an error."""
+    from ..model import FpsimError
+
+    log = logging.getLogger("fingerprint_sim")
+    handler = ToStandardError()
+    log.addHandler(handler)
+    log.setLevel(logging.INFO)
+    try:
+        sys.exit(cli.main(arguments, prog_name="fpsim", standalone_mode=False) or 0)
+    except click.exceptions.NoArgsIsHelpError as error:
+        click.echo(error.format_message())
+        sys.exit(0)
+    except click.UsageError as error:
+        path = error.ctx.command_path if error.ctx else "fpsim"
+        _fail(f"{error.format_message()} See '{path} --help'.", error.exit_code)
+    except click.Abort:
+        _fail("Interrupted.", INTERRUPTED)
+    except MemoryError:
+        _fail("Out of memory. Give a smaller input or size.")
+    except (FpsimError, click.ClickException, OSError) as error:
+        _fail(str(error))
+    finally:
+        log.removeHandler(handler)
+
+
+def _fail(message: str, status: int = 1) -> NoReturn:
+    if os.environ.get("FPSIM_DEBUG"):
+        raise
+    click.echo(f"Error: {_one_line(message)}", err=True)
+    sys.exit(status)
+
+
+def _one_line(message: str) -> str:
+    return " ".join(line.strip() for line in message.splitlines())

@@ -1,0 +1,1 @@
+"""Files out: images, templates and saved states, each written whole or not at all."""

@@ -1,0 +1,73 @@
+"""Files appear whole or not at all, and a bad destination is found before the work starts."""
+
+import os
+import secrets
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from ..model import FpsimError
+
+PARTIAL_SUFFIX = ".partial"
+
+
+def check_writable(path: Path, inputs: Iterable[Path] = ()) -> None:
+    """Refuse a destination that cannot be written, or that is one of the inputs."""
+    with _explained(path):
+        if path.exists():
+            if not path.is_file():
+                raise FpsimError(f"{path} is a folder or a device. Give a file name.")
+            if any(source.exists() and path.samefile(source) for source in inputs):
+                raise FpsimError(f"{path} is an input and would be overwritten. Give another name.")
+            if not os.access(path, os.W_OK):
+                raise FpsimError(f"{path} is read-only. Give another name.")
+        if not path.parent.is_dir():
+            raise FpsimError(f"There is no folder {path.parent} for {path.name}. Create it first.")
+        probe = _partial(path)
+        probe.touch(exist_ok=False)
+        probe.unlink()
+
+
+@contextmanager
+def atomic_file(path: Path) -> Iterator[BinaryIO]:
+    """A stream whose content takes the name `path` only if the block succeeds."""
+    target = Path(os.path.realpath(path))  # write through a link, not over it
+    partial = _partial(target)
+    try:
+        with _explained(path):
+            with partial.open("x+b") as stream:
+                yield stream
+            partial.replace(target)
+    except BaseException:
+        with suppress(OSError):
+            partial.unlink()
+        raise
+
+
+def write_bytes(path: Path, content: bytes) -> None:
+    with atomic_file(path) as stream:
+        stream.write(content)
+
+
+def free_name(stem: str, suffix: str) -> Path:
+    """A name in the current folder that no file has yet."""
+    path, count = Path(stem + suffix), 1
+    while os.path.lexists(path):
+        count += 1
+        path = Path(f"{stem}-{count}{suffix}")
+    return path
+
+
+def _partial(path: Path) -> Path:
+    return path.with_name(f".{secrets.token_hex(6)}{PARTIAL_SUFFIX}")
+
+
+@contextmanager
+def _explained(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise FpsimError(
+            f"Cannot write {path}: {error.strerror or error}. Fix that, or write elsewhere."
+        ) from error

@@ -1,0 +1,1 @@
+"""Image in: decode, segment, and measure orientation, period, cores and deltas."""

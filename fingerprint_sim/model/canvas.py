@@ -1,0 +1,51 @@
+"""The rectangle that a field lives on."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .errors import FpsimError, require_range
+from .types import Array
+
+MAX_CANVAS_PIXELS = 150_000_000
+MAX_CANVAS_SIDE = 30_000
+DPI_RANGE = (100, 4000)
+MM_PER_INCH = 25.4
+TYPICAL_PERIOD_MM = 0.465
+
+
+@dataclass(frozen=True)
+class Canvas:
+    """The rectangle [0, width] × [0, height]: a print's pixels, or 1 × 1 for the paper's torus."""
+
+    width: int = 416
+    height: int = 560
+    dpi: int = 500
+
+    def __post_init__(self) -> None:
+        for name in ("width", "height", "dpi"):
+            value = getattr(self, name)
+            if not isinstance(value, int | np.integer):
+                raise FpsimError(f"The canvas {name} is {value!r}. Give a whole number.")
+            object.__setattr__(self, name, int(value))
+        require_range("The width", self.width, 1, MAX_CANVAS_SIDE, " pixels")
+        require_range("The height", self.height, 1, MAX_CANVAS_SIDE, " pixels")
+        require_range("The resolution", self.dpi, *DPI_RANGE, " dpi")
+        if self.width * self.height > MAX_CANVAS_PIXELS:
+            raise FpsimError(
+                f"A canvas of {self.width} x {self.height} is over the limit of "
+                f"{MAX_CANVAS_PIXELS // 10**6} megapixels. Give a smaller size."
+            )
+
+
+def typical_period(canvas: Canvas) -> float:
+    """An adult's ridge period, in pixels of this canvas."""
+    return TYPICAL_PERIOD_MM * canvas.dpi / MM_PER_INCH
+
+
+def cell_centres(canvas: Canvas, rows: int, columns: int) -> tuple[Array, Array]:
+    """x and y, each of shape (rows, columns), of a grid of cells that tiles the canvas."""
+    x = (np.arange(columns) + 0.5) * canvas.width / columns
+    y = (np.arange(rows) + 0.5) * canvas.height / rows
+    grid_x, grid_y = np.meshgrid(x, y)
+    return grid_x, grid_y

@@ -1,0 +1,39 @@
+"""The one error that users are meant to see, and helpers that word it."""
+
+import difflib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+
+class FpsimError(ValueError):
+    """Bad input. The message is one line that names the cause and the fix."""
+
+
+def unknown(kind: str, name: str, known: Iterable[str]) -> FpsimError:
+    """The error for a name that is not among `known`, suggesting the nearest."""
+    choices = sorted(known)
+    nearest = difflib.get_close_matches(name.lower(), choices, n=1, cutoff=0.5)
+    guess = f"Did you mean '{nearest[0]}'? " if nearest else ""
+    listing = f"Choose from: {', '.join(choices)}." if choices else "There are none to choose from."
+    return FpsimError(f"Unknown {kind} {name!r}. {guess}{listing}")
+
+
+def require_range(name: str, value: float, low: float, high: float, unit: str = "") -> None:
+    if not low <= value <= high:
+        raise FpsimError(
+            f"{name} is {value:.10g}, which is out of range. "
+            f"Give a value from {low:.10g} to {high:.10g}{unit}."
+        )
+
+
+@contextmanager
+def blaming(culprit: str) -> Iterator[None]:
+    """Turn whatever a plugin's code raises into one line that names the plugin."""
+    try:
+        yield
+    except (FpsimError, MemoryError):
+        raise
+    except (Exception, SystemExit) as error:
+        raise FpsimError(
+            f"{culprit} failed with {type(error).__name__}: {error}. Fix its code or its input."
+        ) from error

@@ -1,0 +1,45 @@
+"""The whole plugin contract. Each hook returns a dictionary of plain functions.
+
+A function's keyword parameters, with their annotations and its docstring, become the options
+and help of `name:key=value`. The host fills in the parameters named below, if they are declared.
+"""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import pluggy
+
+hookspec = pluggy.HookspecMarker("fpsim")
+hookimpl = pluggy.HookimplMarker("fpsim")
+
+Functions = Mapping[str, Callable[..., Any]]
+
+
+@hookspec
+def fpsim_fields() -> Functions:
+    """Name → function that returns a `Field`. Given: `canvas`, and `rng`, a seeded generator."""
+    raise NotImplementedError
+
+
+@hookspec
+def fpsim_forces() -> Functions:
+    """Name → function that returns a `Force`."""
+    raise NotImplementedError
+
+
+@hookspec
+def fpsim_readers() -> Functions:
+    """File suffix, like ".vtk" → function that returns a `Field`. Given: `path` and `canvas`.
+
+    The built-in image reader holds "*", and so gets every file that nobody else claims.
+    """
+    raise NotImplementedError
+
+
+@hookspec
+def fpsim_styles() -> Functions:
+    """Name → function that returns grey levels, 0 for black to 1 for white.
+
+    Given: `touch`, the skin as it lies on the sensor, and `rng`.
+    """
+    raise NotImplementedError

@@ -1,0 +1,104 @@
+"""From what a user names (`name:key=value`, a path, an array) to a field or a force."""
+
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..model import Array, Canvas, Field, Force, FpsimError
+from ..model.field import fitted
+from ..model.seeds import generator
+from .registry import PluginSource, Registry
+
+FieldSource = str | os.PathLike[str] | Array | Field
+ForceSource = str | Force
+
+
+def load_field(
+    source: FieldSource,
+    /,
+    *,
+    canvas: Canvas | None = None,
+    seed: int | None = None,
+    plugins: Iterable[PluginSource] = (),
+    **parameters: Any,
+) -> Field:
+    """The field of a name, a file or an image array. Keyword angles are in radians."""
+    return resolve_field(source, Registry(plugins), canvas, generator(seed, "field"), parameters)
+
+
+def load_force(source: str, /, *, plugins: Iterable[PluginSource] = (), **parameters: Any) -> Force:
+    """The force of a name, such as `load_force("kucken-champod", chi=0.2)`."""
+    return resolve_force(source, Registry(plugins), parameters)
+
+
+def resolve_field(
+    source: FieldSource,
+    registry: Registry,
+    canvas: Canvas | None,
+    rng: np.random.Generator,
+    values: Mapping[str, Any] = {},
+) -> Field:
+    """A field on `canvas`; without one, on the field's own canvas or else the default."""
+    if isinstance(source, Field):
+        field = source
+    elif isinstance(source, str | os.PathLike):
+        field = _provided_field(source, registry, canvas or Canvas(), rng, values)
+    else:
+        from ..fields.image import field_from_pixels
+
+        field = replace(field_from_pixels(np.asarray(source), **values), name="array")
+    return fitted(field, canvas or field.canvas or Canvas())
+
+
+def resolve_force(source: ForceSource, registry: Registry, values: Mapping[str, Any] = {}) -> Force:
+    if isinstance(source, Force):
+        return source
+    name, _, options = source.partition(":")
+    provider = registry.find("force", name)
+    return replace(provider.call(provider.arguments(options, values), Force), name=source)
+
+
+def file_named(source: FieldSource, registry: Registry) -> tuple[Path, str] | None:
+    """The path and options if `source` names a file. A provider's name wins; ./name is the file."""
+    if not isinstance(source, str | os.PathLike):
+        return None
+    text = os.fspath(source)
+    name = text.partition(":")[0]
+    is_path = not isinstance(source, str)
+    if os.path.isfile(text) and (is_path or text not in registry.providers["field"]):  # noqa: PTH113
+        return Path(text), ""
+    if not is_path and name in registry.providers["field"]:
+        return None
+    head, _, options = text.rpartition(":")
+    if os.path.isfile(head):  # noqa: PTH113 (unlike pathlib, it does not raise for long names)
+        return Path(head), options
+    if os.path.isdir(text):  # noqa: PTH112
+        raise FpsimError(f"{text} is a folder. Name one file in it.")
+    if is_path or any(mark in name for mark in "./\\"):
+        raise FpsimError(f"There is no file {text}. Check the path.")
+    return None
+
+
+def _provided_field(
+    source: str | os.PathLike[str],
+    registry: Registry,
+    canvas: Canvas,
+    rng: np.random.Generator,
+    values: Mapping[str, Any],
+) -> Field:
+    label, path = os.fspath(source), None
+    if file := file_named(source, registry):
+        path, options = file
+        claims = [key for key in registry.providers["reader"] if path.name.lower().endswith(key)]
+        provider = registry.find("reader", max(claims, key=len, default="*"))
+        label = f"{path.name}:{options}" if options else path.name
+    else:
+        name, _, options = label.partition(":")
+        provider = registry.find("field", name)
+    arguments = provider.arguments(options, values)
+    given = {"path": path} if path else {"rng": rng}
+    return replace(provider.call(arguments, Field, canvas=canvas, **given), name=label)

@@ -1,0 +1,1 @@
+"""From particles to pictures: the ridge pattern, minutiae, impressions and plots."""

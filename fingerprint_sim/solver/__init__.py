@@ -1,0 +1,1 @@
+"""Particles in motion: cell lists, jitted kernels, integrators and initial states."""

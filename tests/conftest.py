@@ -1,0 +1,38 @@
+from dataclasses import dataclass
+
+import pytest
+from hypothesis import settings
+
+from fingerprint_sim.cli.main import main
+
+settings.register_profile("quick", derandomize=True, deadline=None, max_examples=30, database=None)
+settings.load_profile("quick")
+
+
+@dataclass
+class Outcome:
+    status: int
+    out: str
+    err: str
+
+    def refusal(self):
+        """The one line of a clean refusal."""
+        lines = [line for line in self.err.splitlines() if not line.startswith("Compiling")]
+        assert self.status != 0
+        assert len(lines) == 1, self.err
+        assert lines[0].startswith("Error: ")
+        return lines[0]
+
+
+@pytest.fixture
+def fpsim(capsys, tmp_path, monkeypatch):
+    """Runs the command in this process, in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        capsys.readouterr()
+        with pytest.raises(SystemExit) as stop:
+            main([str(argument) for argument in arguments])
+        return Outcome(stop.value.code, *capsys.readouterr())
+
+    return run
