@@ -31,7 +31,9 @@ class Registry:
         self.providers: dict[str, dict[str, Provider]] = {kind: {} for kind in GIVEN}
         self._manager = pluggy.PluginManager("fpsim")
         self._manager.add_hookspecs(hookspecs)
-        for source in dict.fromkeys([plugins] if isinstance(plugins, PluginSource) else plugins):
+        if isinstance(plugins, str):
+            plugins = [plugins]
+        for source in dict.fromkeys(plugins):
             self._add_named(source)
         for name in _BUILT_IN_MODULES:
             self._add(import_module(f"..{name}", __package__), BUILT_IN)
