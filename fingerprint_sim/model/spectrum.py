@@ -1,0 +1,50 @@
+"""How a force acts on a faint ripple in an even spread of particles.
+
+At density ρ, a ripple of wavenumber k whose crests run along the ridge direction grows at the rate
+−ρ S_across(k), and one whose crests cross it at −ρ S_along(k), where S(k) = 2πk ∫ f(r) r² J₁(kr) dr.
+"""
+
+import numpy as np
+
+from .force import Force, coefficients
+from .types import Array
+
+_NODES = 256
+_LONGEST_WAVE = 8  # in reaches; a force that prefers longer waves just clumps
+
+
+def stiffness(force: Force, wavenumbers: Array) -> Array:
+    """S_along and S_across, stacked on a new first axis."""
+    from scipy.special import j1
+
+    k = np.asarray(wavenumbers, float)
+    reach = effective_reach(force, 1e-9)
+    count = max(_NODES, int(2 * reach * k.max()))
+    r = (np.arange(count) + 0.5) * reach / count
+    weighted = coefficients(force, r) * r**2 * (reach / count)
+    return 2 * np.pi * k * np.tensordot(weighted, j1(np.multiply.outer(r, k)), 1)
+
+
+def effective_reach(force: Force, negligible: float) -> float:
+    """The distance beyond which the force stays below this share of its peak."""
+    r = force.cutoff * np.linspace(0, 1, 1025)[1:] ** 2
+    size = np.abs(coefficients(force, r)).max(axis=0) * r
+    felt = np.flatnonzero(size >= negligible * size.max())
+    return float(r[min(felt[-1] + 1, len(r) - 1)])
+
+
+def wavenumbers_of(force: Force) -> Array:
+    """A range that holds every ripple which the force tells apart."""
+    return 2 * np.pi / effective_reach(force, 1e-2) * np.geomspace(1 / _LONGEST_WAVE, 16, 160)
+
+
+def predicted_period(force: Force) -> float | None:
+    """The spacing of the ridges that grow fastest, in the force's units; None if none grow."""
+    k = wavenumbers_of(force)
+    across = stiffness(force, k)[1]
+    best = int(across.argmin())
+    if across[best] >= -1e-6 * np.abs(across).max() or best in (0, len(k) - 1):
+        return None
+    before, at, after = across[best - 1 : best + 2]
+    offset = (before - after) / (2 * (before - 2 * at + after))
+    return float(2 * np.pi / (k[best] * (k[1] / k[0]) ** offset))
