@@ -1,0 +1,81 @@
+"""Pixels of any depth and colour model as grey levels from 0 to 255, in Pillow's mode L or F.
+
+Pillow's own `convert("L")` would clip deep images and drop ink that is held in alpha.
+"""
+
+import numpy as np
+from PIL import Image, ImageStat
+
+from ..model import Array, FpsimError
+from ..model.canvas import MAX_CANVAS_PIXELS, MAX_CANVAS_SIDE
+
+SIZE_ADVICE = (
+    f"The limit is {MAX_CANVAS_PIXELS // 10**6} megapixels and {MAX_CANVAS_SIDE} pixels a side. "
+    "Crop it to the print, or scale it down."
+)
+_LUMA = np.array([0.299, 0.587, 0.114], np.float32)
+
+
+def check_size(width: int, height: int, name: str) -> None:
+    if width * height > MAX_CANVAS_PIXELS or max(width, height) > MAX_CANVAS_SIDE:
+        raise FpsimError(f"{name} is too large, at {width} x {height} pixels. {SIZE_ADVICE}")
+
+
+def grey_from_image(image: Image.Image, name: str) -> Image.Image:
+    if image.mode.startswith(("I", "F")):
+        return grey_from_array(np.asarray(image), name)
+    if image.mode == "LAB":
+        return image.getchannel("L")
+    if not image.has_transparency_data:
+        return image.convert("L")
+    if image.mode not in ("LA", "RGBA"):
+        image = image.convert("RGBA")
+    return _on_paper(image.convert("L"), image.getchannel("A"))
+
+
+def grey_from_array(pixels: Array, name: str) -> Image.Image:
+    """From rows x columns, perhaps x grey, grey and alpha, RGB or RGBA."""
+    pixels = np.asarray(pixels)
+    channels = pixels.shape[2] if pixels.ndim == 3 else 1
+    if pixels.ndim not in (2, 3) or not pixels.size or channels > 4:
+        raise FpsimError(
+            f"{name} has shape {pixels.shape}. Give rows x columns, with up to 4 channels last."
+        )
+    if pixels.dtype.kind not in "buif":
+        raise FpsimError(f"{name} holds values of type {pixels.dtype}. Give real numbers.")
+    check_size(pixels.shape[1], pixels.shape[0], name)
+    pixels = np.atleast_3d(pixels)
+    if pixels.dtype == np.uint8:
+        return grey_from_image(Image.fromarray(pixels if channels > 1 else pixels[..., 0]), name)
+    with np.errstate(all="ignore"):
+        grey = _stretched(pixels[..., :3] @ _LUMA if channels > 2 else pixels[..., 0])
+        if channels in (1, 3):
+            return grey
+        return _on_paper(grey.convert("L"), _stretched(pixels[..., -1]).convert("L"))
+
+
+def _stretched(values: Array) -> Image.Image:
+    """Deep pixels seldom fill their type's range, and may hold hot pixels or NaN for "no data"."""
+    known = values if values.dtype.kind != "f" else values[np.isfinite(values)]
+    if not known.size:
+        return Image.new("L", values.shape[::-1])
+    stride = known.size // 10**6 | 1
+    low, high = np.percentile(known.ravel()[::stride].astype(float), [0.01, 99.99])
+    if low == high:
+        low, high = float(known.min()), float(known.max())
+    levels = np.empty(values.shape, np.float32)
+    for top in range(0, len(values), 256):  # in strips, to spare a double-precision copy
+        strip = (values[top : top + 256] - np.float64(low)) * (255 / (high - low or 1))
+        levels[top : top + 256] = np.nan_to_num(strip, nan=255).clip(0, 255)
+    return Image.fromarray(levels)
+
+
+def _on_paper(grey: Image.Image, alpha: Image.Image) -> Image.Image:
+    """Lay the picture on white, or on black if all that shows of it is light."""
+    least, most = alpha.getextrema()
+    if least == most:
+        return grey
+    darkest, _ = ImageStat.Stat(grey.histogram(alpha)).extrema[0]
+    paper = Image.new("L", grey.size, 0 if darkest > 160 else 255)
+    paper.paste(grey, mask=alpha)
+    return paper
