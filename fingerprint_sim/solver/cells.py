@@ -6,7 +6,7 @@ import numpy as np
 
 from ..model import Array
 from .jit import jit
-from .lanes import MAX_LANES
+from .lanes import SPARE
 
 # Cells in one cutoff. Finer cells waste fewer candidate pairs, and cost more to sort into.
 COLUMNS_PER_REACH = 4
@@ -60,8 +60,8 @@ def sort_into_cells(x: Array, y: Array, box: tuple[float, float, float, float], 
             so_far += held
     start[-1] = count
 
-    sorted_x, sorted_y = np.empty(count + MAX_LANES, real), np.empty(count + MAX_LANES, real)
-    particle = np.empty(count + MAX_LANES, np.uint32)
+    sorted_x, sorted_y = np.empty(count + SPARE, real), np.empty(count + SPARE, real)
+    particle = np.empty(count + SPARE, np.uint32)
     for i in range(count):
         item = start[cell[i]] + place[i]
         sorted_x[item], sorted_y[item], particle[item] = x[i], y[i], i

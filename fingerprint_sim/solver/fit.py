@@ -14,7 +14,7 @@ from ..model import Array, Force
 from ..model.force import coefficients
 
 EVEN, GENERAL, TABLE = 0, 1, 2
-EVEN_TERMS, GENERAL_TERMS = 6, 12
+EVEN_TERMS, GENERAL_TERMS = 5, 14
 TABLE_PIECES = (256, 1024, 4096, 16384)
 
 # The largest error of a pair's force, as a share of the largest force, by bytes in a float.

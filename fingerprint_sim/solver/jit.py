@@ -19,7 +19,7 @@ log = logging.getLogger(__name__)
 _OPTIONS = {
     "nogil": True,
     "error_model": "numpy",
-    "fastmath": {"contract", "reassoc", "arcp", "nsz", "afn"},
+    "fastmath": {"contract", "arcp", "nsz", "afn"},
 }
 
 

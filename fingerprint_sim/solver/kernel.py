@@ -1,8 +1,8 @@
 """The pair sums, where nearly all the time goes.
 
 For each row of cells, everything within reach above and below is copied into one band, in order
-of x. A particle's candidates are then a single unbroken run of the band, read a vector at a time.
-Each particle's sum is made alone and in a fixed order, so threads cannot change the result.
+of x. The row's particles are taken in groups of neighbours, whose candidates are then a single
+unbroken run of the band. The groups and the order of each sum do not depend on the threads.
 """
 
 from typing import Any
@@ -13,7 +13,18 @@ from ..model import Array
 from .cells import ROWS_PER_REACH, Cells
 from .fit import EVEN, EVEN_TERMS, GENERAL_TERMS, TABLE
 from .jit import inline, jit
-from .lanes import MAX_LANES, lane_count, load, root, spread, store, total, where_below_one
+from .lanes import (
+    GROUP,
+    SPARE,
+    candidates,
+    candidates_per_tile,
+    copy_block,
+    particles,
+    root,
+    spread,
+    totals,
+    where_below_one,
+)
 
 FAR_AWAY = 1e15
 
@@ -30,36 +41,114 @@ def sum_forces(
     share: tuple[int, int],
     out: Array,
 ) -> None:
-    """Fill `out[:, i]` for the particles whose rank, counted row by row, lies within `share`.
+    """Fill `out[:, i]` for the groups whose rank, counted row by row, lies within `share`.
 
     Particles from `len(direction)` on push the others, but have no sum of their own.
     """
-    real = x.dtype.type
     band_x, band_y = np.empty_like(cells.x), np.empty_like(cells.y)
     column_start = np.empty(cells.columns + 1, np.intp)
     members = np.empty_like(cells.particle)
-    left, per_unit, last = real(cells.left), real(cells.columns_per_unit), real(cells.columns - 1)
+    cosine, sine, out_x, out_y = direction.real, direction.imag, out[0], out[1]
     rank = 0
     for row, held in enumerate(cells.in_row):
-        first, stop = max(share[0] - rank, 0), min(share[1] - rank, held)
+        first, stop = share[0] - rank, share[1] - rank
         rank += held
-        if first >= stop:
+        if held == 0 or first >= held or stop <= 0:
             continue
         _gather_band(cells, row, band_x, band_y, column_start, members)
-        for member in range(first, stop):
-            i = members[np.uint64(member)]
-            if i >= len(direction):
+        moving = _keep_below(members, held, len(direction))
+        for member in range(0, moving, GROUP):
+            if not first <= member < stop:
                 continue
-            lowest = min(max((x[i] - reach[i] - left) * per_unit, real(0)), last)
-            highest = min(max((x[i] + reach[i] - left) * per_unit, real(0)), last)
-            run = column_start[np.uint32(lowest)], column_start[np.uint32(highest) + np.uint32(1)]
-            particle = x[i], y[i], real(1) / (reach[i] * reach[i]), direction[i]
+            group = _pick(members, (member, member + 1, member + 2, member + 3))
+            xs, ys, reaches = _pick(x, group), _pick(y, group), _pick(reach, group)
+            run = _run(cells, column_start, min(xs) - max(reaches), max(xs) + max(reaches))
             if form == TABLE:
-                out[0, i], out[1, i] = _sum_by_table(particle, band_x, band_y, run, terms)
-            elif form == EVEN:
-                out[0, i], out[1, i] = _sum_by_vectors(particle, band_x, band_y, run, terms, True)
+                for i in group:
+                    sums = _sum_by_table(x[i], y[i], reach[i], band_x, band_y, run, terms)
+                    out_x[i], out_y[i] = _project(sums, cosine[i], sine[i])
+                continue
+            at = particles(xs), particles(ys), particles(_inverse_squares(reaches))
+            if form == EVEN:
+                tiles = _sum_by_tiles(at, band_x, band_y, run, terms, True)
             else:
-                out[0, i], out[1, i] = _sum_by_vectors(particle, band_x, band_y, run, terms, False)
+                tiles = _sum_by_tiles(at, band_x, band_y, run, terms, False)
+            u, v = _project(tiles, particles(_pick(cosine, group)), particles(_pick(sine, group)))
+            _put(out_x, group, totals(u))
+            _put(out_y, group, totals(v))
+
+
+@inline
+def _sum_by_tiles(at: Any, band_x: Array, band_y: Array, run: Any, terms: Array, even: bool) -> Any:
+    x, y, per_reach_squared = at
+    along_x = along_y = across_x = across_y = spread(band_x.dtype.type(0))
+    j = run[0]
+    while j < run[1]:
+        dx, dy = x - candidates(band_x, j), y - candidates(band_y, j)
+        t_squared = (dx * dx + dy * dy) * per_reach_squared
+        if even:
+            along, across = _polynomials(terms, EVEN_TERMS, t_squared)
+        else:
+            along, across = _long_polynomials(terms, 2 * root(t_squared) - 1)
+        along, across = where_below_one(t_squared, along), where_below_one(t_squared, across)
+        along_x += along * dx
+        along_y += along * dy
+        across_x += across * dx
+        across_y += across * dy
+        j += candidates_per_tile(band_x)
+    return along_x, along_y, across_x, across_y
+
+
+@inline
+def _polynomials(terms: Array, count: int, variable: Any) -> Any:
+    along, across = spread(terms[count - 1]), spread(terms[2 * count - 1])
+    for k in range(1, count):
+        along = along * variable + terms[count - 1 - k]
+        across = across * variable + terms[2 * count - 1 - k]
+    return along, across
+
+
+@inline
+def _long_polynomials(terms: Array, u: Any) -> Any:
+    """Two terms at a time, which halves the chain of operations that wait for each other."""
+    last, u_squared = GENERAL_TERMS - 2, u * u
+    along = terms[last + 1] * u + terms[last]
+    across = terms[GENERAL_TERMS + last + 1] * u + terms[GENERAL_TERMS + last]
+    for k in range(last - 2, -1, -2):
+        along = along * u_squared + (terms[k + 1] * u + terms[k])
+        across = across * u_squared + (terms[GENERAL_TERMS + k + 1] * u + terms[GENERAL_TERMS + k])
+    return along, across
+
+
+@inline
+def _sum_by_table(
+    x: float, y: float, reach: float, band_x: Array, band_y: Array, run: Any, terms: Array
+) -> Any:
+    real = band_x.dtype.type
+    pieces = real(len(terms) // 8 - 1)
+    along_x = along_y = across_x = across_y = real(0)
+    for j in range(np.uint64(run[0]), np.uint64(run[1])):
+        dx, dy = x - band_x[j], y - band_y[j]
+        place = min(np.sqrt(dx * dx + dy * dy) / reach * pieces, pieces)
+        piece = np.floor(place)
+        u, k = place - piece, 8 * np.intp(np.uint32(piece))
+        along = terms[k] + u * (terms[k + 1] + u * (terms[k + 2] + u * terms[k + 3]))
+        across = terms[k + 4] + u * (terms[k + 5] + u * (terms[k + 6] + u * terms[k + 7]))
+        along_x += along * dx
+        along_y += along * dy
+        across_x += across * dx
+        across_y += across * dy
+    return along_x, along_y, across_x, across_y
+
+
+@inline
+def _project(sums: Any, cosine: Any, sine: Any) -> Any:
+    """s⊗s along + l⊗l across, which is across + s⊗s (along − across), from the doubled angle."""
+    along_x, along_y, across_x, across_y = sums
+    half = np.float32(0.5)
+    xx, xy, yy = half + half * cosine, half * sine, half - half * cosine
+    excess_x, excess_y = along_x - across_x, along_y - across_y
+    return across_x + xx * excess_x + xy * excess_y, across_y + xy * excess_x + yy * excess_y
 
 
 @inline
@@ -80,78 +169,52 @@ def _gather_band(
         first, stop = start[np.uint64(base + row)], start[np.uint64(base + row + 1)]
         listed = _append(members, listed, particle, first, stop)
     column_start[cells.columns] = filled
-    for spare in range(filled, filled + MAX_LANES):
+    for spare in range(filled, filled + SPARE):
         band_x[spare] = band_y[spare] = FAR_AWAY
 
 
 @inline
-def _append(target: Array, filled: int, source: Array, first: int, stop: int) -> int:
-    """Copies whole vectors; the next call overwrites the excess."""
+def _append(target: Array, filled: int, source: Array, first: int, stop: int) -> Any:
+    """Copies whole blocks; the next call overwrites the excess."""
     count, copied = np.intp(stop) - np.intp(first), 0
     while True:
-        store(target, filled + copied, load(source, first + copied))
-        copied += lane_count(source)
+        copy_block(target, filled + copied, source, first + copied)
+        copied += SPARE
         if copied >= count:
-            return int(filled + count)
+            return filled + count
 
 
 @inline
-def _sum_by_vectors(
-    particle: Any, band_x: Array, band_y: Array, run: Any, terms: Array, even: bool
-) -> Any:
-    x, y, per_reach_squared, direction = particle
-    along_x = along_y = across_x = across_y = spread(band_x.dtype.type(0))
-    j = run[0]
-    while j < run[1]:
-        dx, dy = x - load(band_x, j), y - load(band_y, j)
-        t_squared = (dx * dx + dy * dy) * per_reach_squared
-        if even:
-            along, across = _polynomials(terms, EVEN_TERMS, t_squared)
-        else:
-            along, across = _polynomials(terms, GENERAL_TERMS, 2 * root(t_squared) - 1)
-        along, across = where_below_one(t_squared, along), where_below_one(t_squared, across)
-        along_x += along * dx
-        along_y += along * dy
-        across_x += across * dx
-        across_y += across * dy
-        j += lane_count(band_x)
-    sum_x, sum_y = _project(along_x, along_y, across_x, across_y, direction)
-    return total(sum_x), total(sum_y)
+def _keep_below(members: Array, count: int, limit: int) -> int:
+    """Drop the members from `limit` up, and repeat the last to fill its group."""
+    kept = 0
+    for k in range(count):
+        member = members[np.uint64(kept)] = members[k]
+        kept += member < limit
+    for k in range(GROUP):
+        members[kept + k] = members[kept - 1]
+    return kept
 
 
 @inline
-def _polynomials(terms: Array, count: int, variable: Any) -> Any:
-    along, across = spread(terms[count - 1]), spread(terms[2 * count - 1])
-    for k in range(1, count):
-        along = along * variable + terms[count - 1 - k]
-        across = across * variable + terms[2 * count - 1 - k]
-    return along, across
+def _run(cells: Cells, column_start: Array, left: float, right: float) -> Any:
+    last = cells.columns - 1.0
+    lowest = min(max((left - cells.left) * cells.columns_per_unit, 0.0), last)
+    highest = min(max((right - cells.left) * cells.columns_per_unit, 0.0), last)
+    return column_start[np.uint32(lowest)], column_start[np.uint32(highest + 1)]
 
 
 @inline
-def _sum_by_table(particle: Any, band_x: Array, band_y: Array, run: Any, terms: Array) -> Any:
-    x, y, per_reach_squared, direction = particle
-    real = band_x.dtype.type
-    pieces = real(len(terms) // 8 - 1)
-    along_x = along_y = across_x = across_y = real(0)
-    for j in range(np.uint64(run[0]), np.uint64(run[1])):
-        dx, dy = x - band_x[j], y - band_y[j]
-        place = min(np.sqrt((dx * dx + dy * dy) * per_reach_squared) * pieces, pieces)
-        piece = np.floor(place)
-        u, k = place - piece, 8 * np.intp(np.uint32(piece))
-        along = terms[k] + u * (terms[k + 1] + u * (terms[k + 2] + u * terms[k + 3]))
-        across = terms[k + 4] + u * (terms[k + 5] + u * (terms[k + 6] + u * terms[k + 7]))
-        along_x += along * dx
-        along_y += along * dy
-        across_x += across * dx
-        across_y += across * dy
-    return _project(along_x, along_y, across_x, across_y, direction)
+def _pick(array: Array, group: Any) -> Any:
+    return array[group[0]], array[group[1]], array[group[2]], array[group[3]]
 
 
 @inline
-def _project(along_x: Any, along_y: Any, across_x: Any, across_y: Any, direction: Any) -> Any:
-    """s⊗s along + l⊗l across, which is across + s⊗s (along − across), from the doubled angle."""
-    half = np.float32(0.5)
-    xx, xy, yy = half + half * direction.real, half * direction.imag, half - half * direction.real
-    excess_x, excess_y = along_x - across_x, along_y - across_y
-    return across_x + xx * excess_x + xy * excess_y, across_y + xy * excess_x + yy * excess_y
+def _put(array: Array, group: Any, values: Any) -> None:
+    array[group[0]], array[group[1]], array[group[2]], array[group[3]] = values
+
+
+@inline
+def _inverse_squares(values: Any) -> Any:
+    (a, b, c, d), one = values, np.float32(1)
+    return one / (a * a), one / (b * b), one / (c * c), one / (d * d)
