@@ -2,8 +2,9 @@
 
 from ..plugin.hookspecs import Functions, hookimpl
 from .kucken_champod import kucken_champod
+from .ridge import ridge
 
 
 @hookimpl
 def fpsim_forces() -> Functions:
-    return {"kucken-champod": kucken_champod}
+    return {"ridge": ridge, "kucken-champod": kucken_champod}

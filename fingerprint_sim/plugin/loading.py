@@ -41,17 +41,19 @@ def resolve_field(
     canvas: Canvas | None,
     rng: np.random.Generator,
     values: Mapping[str, Any] = {},
+    default: Canvas | None = None,
 ) -> Field:
-    """A field on `canvas`; without one, on the field's own canvas or else the default."""
+    """A field on `canvas`; without one, on the field's own canvas or else on `default`."""
+    default = canvas or default or Canvas()
     if isinstance(source, Field):
         field = source
     elif isinstance(source, str | os.PathLike):
-        field = _provided_field(source, registry, canvas or Canvas(), rng, values)
+        field = _provided_field(source, registry, default, rng, values)
     else:
         from ..fields.image import field_from_pixels
 
         field = replace(field_from_pixels(np.asarray(source), **values), name="array")
-    return fitted(field, canvas or field.canvas or Canvas())
+    return fitted(field, canvas or field.canvas or default)
 
 
 def resolve_force(source: ForceSource, registry: Registry, values: Mapping[str, Any] = {}) -> Force:

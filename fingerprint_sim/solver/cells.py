@@ -27,7 +27,9 @@ class Cells(NamedTuple):
 
 
 @jit
-def sort_into_cells(x: Array, y: Array, box: tuple[float, float, float, float], reach: float) -> Cells:
+def sort_into_cells(
+    x: Array, y: Array, box: tuple[float, float, float, float], reach: float
+) -> Cells:
     """`box` is left, bottom, right, top. Particles outside it go to its outermost cells."""
     count, real = len(x), x.dtype.type
     left, bottom, right, top = box
@@ -69,7 +71,9 @@ def sort_into_cells(x: Array, y: Array, box: tuple[float, float, float, float], 
 
 
 @jit
-def with_periodic_images(z: Array, other: Array, length: float, reach: float) -> tuple[Array, Array]:
+def with_periodic_images(
+    z: Array, other: Array, length: float, reach: float
+) -> tuple[Array, Array]:
     """Wrap the coordinate z, and append a copy beyond the far edge of each particle near an edge."""
     count = len(z)
     all_z, all_other = np.empty(3 * count, z.dtype), np.empty(3 * count, z.dtype)

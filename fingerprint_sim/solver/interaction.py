@@ -46,7 +46,9 @@ class Interaction:
         self.dtype = np.dtype(dtype)
         self.fit = fit_force(self.force, dtype)
         if self.fit is None:
-            log.info("The force '%s' is not smooth, so it is summed exactly, and slowly.", force.name)
+            log.info(
+                "The force '%s' is not smooth, so it is summed exactly, and slowly.", force.name
+            )
         self._pool: ThreadPoolExecutor | None = None
 
     def __call__(self, positions: Array, direction: Array) -> Array:

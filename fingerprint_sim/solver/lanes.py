@@ -21,7 +21,9 @@ SPARE = 16
 
 def _has_wide_registers() -> bool:
     features = config.CPU_FEATURES
-    return "+avx512f" in (binding.get_host_cpu_features().flatten() if features is None else features)
+    return "+avx512f" in (
+        binding.get_host_cpu_features().flatten() if features is None else features
+    )
 
 
 # A tile fills a few registers, so that each one's arithmetic hides the others' latency.

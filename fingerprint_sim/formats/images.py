@@ -1,0 +1,55 @@
+"""Grey pictures as files, with their resolution and settings wherever the format has room."""
+
+import io
+import json
+from collections.abc import Mapping
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from PIL import Image, PngImagePlugin
+
+from ..model import Array, FpsimError
+from ..model.errors import unknown
+from .atomic import write_bytes
+
+SUFFIXES = (".png", ".tif", ".tiff", ".bmp", ".pgm", ".jpg", ".jpeg", ".wsq")
+_ZLIB_RUN_LENGTH = 3  # on a print, as small as a search for repeats and several times faster
+
+
+def check_image_suffix(suffix: str) -> None:
+    if suffix.lower() not in SUFFIXES:
+        raise unknown("image type", suffix, SUFFIXES)
+    if suffix.lower() == ".wsq" and find_spec("wsq") is None:
+        raise FpsimError("Writing WSQ needs the wsq package. Install it: pip install wsq")
+
+
+def write_image(path: Path, pixels: Array, dpi: int, settings: Mapping[str, Any]) -> None:
+    write_bytes(path, encode_image(path.suffix, pixels, dpi, settings))
+
+
+def encode_image(suffix: str, pixels: Array, dpi: int, settings: Mapping[str, Any]) -> bytes:
+    """`pixels` are uint8 with row 0 at the top."""
+    check_image_suffix(suffix)
+    picture, stream, text = Image.fromarray(pixels), io.BytesIO(), json.dumps(settings)
+    match suffix.lower():
+        case ".png":
+            info = PngImagePlugin.PngInfo()
+            info.add_text("fpsim", text)
+            picture.save(
+                stream, "PNG", dpi=(dpi, dpi), pnginfo=info, compress_type=_ZLIB_RUN_LENGTH
+            )
+        case ".tif" | ".tiff":
+            picture.save(stream, "TIFF", dpi=(dpi, dpi), description=text)
+        case ".bmp":
+            picture.save(stream, "BMP", dpi=(dpi, dpi))
+        case ".jpg" | ".jpeg":
+            picture.save(stream, "JPEG", dpi=(dpi, dpi), quality=95, comment=text)
+        case ".pgm":
+            header = f"P5\n# {text}\n{picture.width} {picture.height}\n255\n"
+            stream.write(header.encode() + picture.tobytes())
+        case _:
+            from .wsq import encode_wsq
+
+            return encode_wsq(picture, dpi, text)
+    return stream.getvalue()
