@@ -3,8 +3,10 @@
 import hashlib
 import logging
 import os
+import re
 import sys
-from collections.abc import Iterable, Mapping
+import traceback
+from collections.abc import Iterable, Iterator, Mapping
 from importlib import import_module, metadata
 from pathlib import Path
 from types import ModuleType
@@ -17,7 +19,9 @@ from .provider import GIVEN, Provider
 
 ENTRY_POINT_GROUP = "fpsim"
 BUILT_IN = "built-in"
+ANY_FILE = "*"
 _BUILT_IN_MODULES = ("fields", "fields.readers", "forces", "render.styles")
+_HOOKS = {f"fpsim_{kind}s": kind for kind in GIVEN}
 
 PluginSource = str | os.PathLike[str] | ModuleType
 
@@ -27,17 +31,16 @@ log = logging.getLogger(__name__)
 class Registry:
     """Every provider by kind and name. On a clash: named plugins, then built-in, then installed."""
 
-    def __init__(self, plugins: Iterable[PluginSource] = ()) -> None:
+    def __init__(self, plugins: Iterable[PluginSource] | PluginSource = ()) -> None:
         self.providers: dict[str, dict[str, Provider]] = {kind: {} for kind in GIVEN}
-        self._manager = pluggy.PluginManager("fpsim")
-        self._manager.add_hookspecs(hookspecs)
-        if isinstance(plugins, str):
-            plugins = [plugins]
-        for source in dict.fromkeys(plugins):
+        self._offers: dict[str, list[Provider]] = {}  # by the plugin's file or installed name
+        self._broken: dict[str, str] = {}
+        self._loaded: list[object] = []
+        for source in distinct(plugins):
             self._add_named(source)
         for name in _BUILT_IN_MODULES:
             self._add(import_module(f"..{name}", __package__), BUILT_IN)
-        for entry in sorted(metadata.entry_points(group=ENTRY_POINT_GROUP), key=lambda e: e.name):
+        for entry in sorted(_entry_points(), key=lambda entry: entry.name):
             self._add_installed(entry)
 
     def find(self, kind: str, name: str) -> Provider:
@@ -45,35 +48,49 @@ class Registry:
             raise unknown(kind, name, self.providers[kind])
         return self.providers[kind][name]
 
+    def reader_of(self, path: Path) -> Provider:
+        """The reader that claims the longest ending of the file's name."""
+        claims = [key for key in self.providers["reader"] if path.name.lower().endswith(key)]
+        return self.find("reader", max(claims, key=len, default=ANY_FILE))
+
+    def matching(self, name: str) -> list[Provider]:
+        """The providers of this name, of any kind, and all from a plugin of this name."""
+        if name in self._broken:
+            raise FpsimError(self._broken[name])
+        found = [each[name] for each in self.providers.values() if name in each]
+        found += [each for each in self._offers.get(name, ()) if each not in found]
+        if found:
+            return found
+        if reader := self.providers["reader"].get(_suffix(name)):
+            return [reader]
+        raise unknown("plugin", name, {key for each in self.providers.values() for key in each})
+
     def _add_named(self, source: PluginSource) -> None:
-        is_module = isinstance(source, ModuleType)
         origin = source.__name__ if isinstance(source, ModuleType) else os.fspath(source)
         with blaming(f"The plugin {origin}"):
-            if not self._add(source if is_module else _import_file(Path(origin)), origin):
-                raise FpsimError(
-                    f"The plugin {origin} provides nothing. "
-                    "Put @hookimpl on a function such as fpsim_fields."
-                )
+            module = source if isinstance(source, ModuleType) else _import_file(Path(origin))
+            self._offers[origin] = self._add(module, origin)
 
     def _add_installed(self, entry: metadata.EntryPoint) -> None:
         origin = f"{entry.dist.name} {entry.dist.version}" if entry.dist else entry.value
+        names = {entry.name, entry.dist.name if entry.dist else entry.name}
         try:
             with blaming("It"):
-                self._add(entry.load(), origin)
+                offered = self._add(entry.load(), origin)
         except FpsimError as error:
             log.warning("Skipped the installed plugin '%s' (%s). %s", entry.name, origin, error)
+            problem = f"The installed plugin '{entry.name}' ({origin}) is broken. {error}"
+            taken = {key for each in self.providers.values() for key in each}
+            self._broken |= dict.fromkeys(names - taken, problem)
+        else:
+            for name in names:
+                self._offers.setdefault(name, []).extend(offered)
 
     def _add(self, plugin: object, origin: str) -> list[Provider]:
-        others = self._manager.get_plugins()
-        if plugin in others:
+        if any(plugin is other for other in self._loaded):
             return []
-        self._manager.register(plugin, name=str(id(plugin)))
-        offered = [
-            provider
-            for kind in GIVEN
-            for functions in self._manager.subset_hook_caller(f"fpsim_{kind}s", others)()
-            for provider in _providers(kind, functions, origin)
-        ]
+        offered = _offered_by(plugin, origin)
+        self._loaded.append(plugin)
         for provider in offered:
             holder = self.providers[provider.kind].setdefault(provider.name, provider)
             if holder is not provider:
@@ -81,24 +98,96 @@ class Registry:
         return offered
 
 
-def _providers(kind: str, functions: object, origin: str) -> list[Provider]:
+def distinct(plugins: Iterable[PluginSource] | PluginSource) -> list[PluginSource]:
+    """One plugin or several, as a list with each file once, however it is spelled."""
+    sources = [plugins] if isinstance(plugins, str | os.PathLike | ModuleType) else plugins
+    unique: dict[object, PluginSource] = {}
+    for source in sources:
+        if not isinstance(source, str | os.PathLike | ModuleType):
+            raise FpsimError(f"A plugin cannot be {source!r}. Give a .py file or a module.")
+        key = source if isinstance(source, ModuleType) else os.path.realpath(source)
+        unique.setdefault(key, source)
+    return list(unique.values())
+
+
+def _offered_by(plugin: object, origin: str) -> list[Provider]:
+    # A manager for each, so that every answer has a known origin and a failure leaves no trace.
+    manager = pluggy.PluginManager("fpsim")
+    manager.add_hookspecs(hookspecs)
+    manager.register(plugin)
+    for hook in manager.get_hookcallers(plugin) or ():
+        if not hook.has_spec() and not all(each.optionalhook for each in hook.get_hookimpls()):
+            raise FpsimError(f"In the plugin {origin}: {unknown('hook', hook.name, _HOOKS)}")
+    offered = [
+        provider
+        for hook_name, kind in _HOOKS.items()
+        for functions in getattr(manager.hook, hook_name)()
+        for provider in _providers(kind, functions, origin)
+    ]
+    if not offered:
+        raise FpsimError(
+            f"The plugin {origin} provides nothing. "
+            "Put @hookimpl on a function such as fpsim_fields, and return a dictionary from it."
+        )
+    return offered
+
+
+def _providers(kind: str, functions: object, origin: str) -> Iterator[Provider]:
     if not isinstance(functions, Mapping) or not all(
         isinstance(name, str) and callable(function) for name, function in functions.items()
     ):
         raise FpsimError(f"fpsim_{kind}s in {origin} must return a dictionary of name: function.")
-    return [
-        Provider(kind, name.lower() if kind == "reader" else name, function, origin)
-        for name, function in functions.items()
-    ]
+    for name, function in functions.items():
+        if not re.fullmatch(r"[^\s:]+", name):
+            raise FpsimError(
+                f"The {kind} {name!r} in {origin} cannot be typed. "
+                "Give it a name without spaces or colons."
+            )
+        yield Provider(kind, _suffix(name) if kind == "reader" else name, function, origin)
+
+
+def _suffix(claim: str) -> str:
+    """.vtk, from vtk, .VTK or *.vtk."""
+    return claim if claim == ANY_FILE else "." + claim.lower().lstrip("*.")
+
+
+def _entry_points() -> Iterator[metadata.EntryPoint]:
+    # `python -c` and `python -m` put the current folder on the path, which installs nothing.
+    main = getattr(sys.modules.get("__main__"), "__spec__", None)
+    starts_here = main and main.name == "fingerprint_sim.__main__" and not sys.flags.safe_path
+    path = [folder for folder in sys.path[1 if starts_here else 0 :] if folder]
+    seen = set()
+    for package in metadata.distributions(path=path):
+        try:
+            entries = package.entry_points.select(group=ENTRY_POINT_GROUP)
+        except (TypeError, ValueError):
+            if f"[{ENTRY_POINT_GROUP}]" in (package.read_text("entry_points.txt") or ""):
+                log.warning("Skipped %s, whose entry points are damaged.", package.name)
+            continue
+        if entries and package.name not in seen:
+            seen.add(package.name)
+            yield from entries
 
 
 def _import_file(path: Path) -> ModuleType:
-    if not path.is_file():
+    if os.path.isdir(path):  # noqa: PTH112 (unlike pathlib, it does not raise for long names)
+        raise FpsimError(f"{path} is a folder. Name a .py file in it, or install it with pip.")
+    if not os.path.isfile(path):  # noqa: PTH113
         raise FpsimError(f"There is no plugin file {path}. Check the path.")
     # A name of its own, so that a plugin called numpy.py hides nothing.
     name = "fpsim_plugin_" + hashlib.sha256(os.fsencode(path.resolve())).hexdigest()[:12]
     module = sys.modules[name] = ModuleType(name)
     module.__file__ = str(path)
-    # Compiled afresh: cached bytecode would miss an edit made within the same second.
-    exec(compile(path.read_bytes(), str(path), "exec", dont_inherit=True), module.__dict__)
+    try:
+        # Compiled afresh: cached bytecode would miss an edit made within the same second.
+        exec(compile(path.read_bytes(), str(path), "exec", dont_inherit=True), module.__dict__)
+    except Exception as error:
+        sys.modules.pop(name, None)
+        frames = traceback.extract_tb(error.__traceback__)
+        lines = [frame.lineno for frame in frames if frame.filename == str(path)]
+        where = f", at line {lines[-1]}," if lines else ""
+        raise FpsimError(
+            f"The plugin {path}{where} failed with {type(error).__name__}: "
+            f"{str(error).rstrip('.')}. Fix its code."
+        ) from error
     return module
