@@ -9,13 +9,20 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
+    from .growth import Fingerprint, grow
     from .model import Canvas, Field, Force, FpsimError
+    from .model.touch import Touch
     from .plugin.hookspecs import hookimpl
     from .plugin.loading import load_field, load_force
     from .plugin.parameters import Angle, Range
+    from .solver.trackers import Moment
 
 # Imported on first use, so that `fpsim --help` and plugins do not wait for Numba.
 _HOMES = {
+    "grow": "growth",
+    "Fingerprint": "growth",
+    "Touch": "model.touch",
+    "Moment": "solver.trackers",
     "Angle": "plugin.parameters",
     "Canvas": "model",
     "Field": "model",
@@ -31,9 +38,13 @@ __all__ = [
     "Angle",
     "Canvas",
     "Field",
+    "Fingerprint",
     "Force",
     "FpsimError",
+    "Moment",
     "Range",
+    "Touch",
+    "grow",
     "hookimpl",
     "load_field",
     "load_force",

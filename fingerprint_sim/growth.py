@@ -9,20 +9,21 @@ from typing import Any
 import numpy as np
 
 from . import __version__
+from .formats.animation import check_gif_name, write_gif
 from .formats.atomic import check_writable
 from .formats.images import write_image
 from .model import Array, Canvas, Field
 from .model.canvas import DPI_RANGE
+from .model.conditions import Conditions
 from .model.errors import require_range
 from .model.field import fitted
 from .model.seeds import choose_seed, generator
-from .model.touch import Touch
 from .plugin.loading import FieldSource, ForceSource, file_named, resolve_field, resolve_force
 from .plugin.registry import PluginSource, Registry
-from .render.relief import outline_of, relief_of
+from .render.finger import Finger, grow_finger
+from .render.impression import picture_in_place
 from .render.styling import Style
-from .render.window import window_on
-from .solver.bed import make_bed
+from .render.timelapse import Timelapse
 from .solver.ridges import RidgeSolver
 from .solver.trackers import Tracker
 
@@ -63,9 +64,12 @@ def grow(
     size: tuple[int, int] | None = None,
     period: float | None = None,
     dpi: int | None = None,
+    difficulty: float = 0.5,
+    pressure: float | None = None,
     steps: int | None = None,
+    animate: str | os.PathLike[str] | None = None,
     threads: int | None = None,
-    plugins: Iterable[PluginSource] = (),
+    plugins: Iterable[PluginSource] | Registry = (),
     trackers: Sequence[Tracker] = (),
 ) -> Fingerprint:
     """Grow a print from a field: a name, a file, an image array or a `Field`.
@@ -74,28 +78,28 @@ def grow(
     step, and stops the growth by returning true.
     """
     seed = choose_seed(seed)
-    registry = Registry(plugins)
+    conditions = Conditions(difficulty=difficulty, pressure=pressure)
+    registry = plugins if isinstance(plugins, Registry) else Registry(plugins)
+    inputs = input_files(field, registry)
+    if animate is not None:
+        check_gif_name(Path(animate))
+        check_writable(Path(animate), inputs)
     paint = Style(style, registry)
     model = resolve_force(force, registry)
     solver = RidgeSolver(model, steps, threads)
     resolved = sized_field(field, registry, size, dpi, generator(seed, "field"))
-    window = window_on(resolved, period)
-    bed = make_bed(window.field, window.canvas, window.mean_period)
-    particles = solver.grow(bed, generator(seed, "growth"), trackers)
-    relief = relief_of(particles, bed)
-    touch = Touch(
-        relief=relief,
-        contact=outline_of(bed),
-        grooves=relief * 0,
-        wetness=0,
-        noise=1,
-        blur=1,
-        period=bed.mean_period,
-        dpi=window.page.dpi,
-    )
-    file = file_named(field, registry)
+    timelapse = Timelapse()
+    watchers = [*trackers] if animate is None else [*trackers, timelapse]
+    finger = grow_finger(resolved, solver, conditions, generator(seed, "finger"), period, watchers)
+
+    def draw(stage: Finger) -> Array:
+        return picture_in_place(stage, paint, conditions, generator(seed, "picture"))
+
+    if animate is not None:
+        write_gif(Path(animate), list(timelapse.frames(finger, draw)))
+    window, particles = finger.window, finger.particles
     return Fingerprint(
-        image=window.on_page(paint(touch, generator(seed, "style"))),
+        image=draw(finger),
         particles=np.column_stack([particles.x + window.left, particles.y + window.bottom]),
         field=resolved,
         seed=seed,
@@ -110,10 +114,18 @@ def grow(
             "size": f"{window.page.width}x{window.page.height}",
             "period": window.mean_period,
             "dpi": window.page.dpi,
+            "difficulty": difficulty,
+            "pressure": pressure,
             "steps": solver.steps,
         },
-        _inputs=file[:1] if file else (),
+        _inputs=inputs,
     )
+
+
+def input_files(source: FieldSource, registry: Registry) -> tuple[Path, ...]:
+    """The files that must not be overwritten."""
+    file = file_named(source, registry)
+    return (file[0].absolute(),) if file else ()
 
 
 def sized_field(

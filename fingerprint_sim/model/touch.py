@@ -13,8 +13,10 @@ class Touch:
     """Height of the skin: about +1 on a crest and −1 in a valley."""
     contact: Array
     """1 where the finger presses, 0 where it is clear of the sensor, and ½ on its outline."""
-    grooves: Array
-    """From 0 to 1: how deeply pores, creases and scratches cut the skin."""
+    pressure: Array
+    """A dome over the contact: 0 on its outline and outside, and about 1 in its middle."""
+    marks: Array
+    """What pores, creases, scratches and roughness take off the relief."""
     wetness: float
     """From −1, dry skin touching lightly, to +1, wet skin pressed hard."""
     noise: float

@@ -1,9 +1,11 @@
-"""Blurring and enlarging float32 pictures. They run for every print, and SciPy's do not vectorise."""
+"""Blurring and resampling float32 pictures: several times faster than SciPy's, on every print."""
+
+from typing import Any
 
 import numpy as np
 
 from ..model import Array
-from ..solver.jit import jit
+from ..solver.jit import inline, jit
 
 
 def blur(picture: Array, sigma: float) -> Array:
@@ -18,6 +20,31 @@ def enlarge(grid: Array, shape: tuple[int, int], spacing: float, origin: float =
     """Bilinear values at each pixel, of cells centred at origin + spacing × (index + ½)."""
     grid = np.ascontiguousarray(grid, np.float32)
     return _enlarge(grid, shape[0], shape[1], float(spacing), float(origin))
+
+
+@jit
+def sample_pair(first: Array, second: Array, x: Array, y: Array) -> tuple[Array, Array]:
+    """Two pictures of one shape, each read bilinearly at the points x and y."""
+    rows, columns = first.shape
+    real, index = np.float32, np.uint32
+    a, b, us, vs = first.ravel(), second.ravel(), x.ravel(), y.ravel()
+    out_a, out_b = np.empty(x.size, real), np.empty(x.size, real)
+    for i in range(x.size):
+        u = min(max(us[i] - real(0.5), real(0)), real(columns - 1.01))
+        v = min(max(vs[i] - real(0.5), real(0)), real(rows - 1.01))
+        du, dv = u - np.floor(u), v - np.floor(v)
+        corner = index(np.int32(v) * columns + np.int32(u))
+        out_a[i] = _bilinear(a, corner, index(corner + columns), du, dv)
+        out_b[i] = _bilinear(b, corner, index(corner + columns), du, dv)
+    return out_a.reshape(x.shape), out_b.reshape(x.shape)
+
+
+@inline
+def _bilinear(values: Array, low: Any, high: Any, du: float, dv: float) -> Any:
+    one = np.uint32(1)
+    below = values[low] + du * (values[low + one] - values[low])
+    above = values[high] + du * (values[high + one] - values[high])
+    return below + dv * (above - below)
 
 
 @jit

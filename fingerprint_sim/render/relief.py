@@ -34,12 +34,6 @@ def relief_of(particles: Particles, bed: Bed) -> Array:
     return np.ascontiguousarray(density[pad:-pad, pad:-pad])
 
 
-def outline_of(bed: Bed) -> Array:
-    """The mask at each pixel, going smoothly from 0 to 1 over about a period."""
-    shape = bed.canvas.height, bed.canvas.width
-    return enlarge(blur(bed.mask, 1.3), shape, bed.spacing, bed.origin)
-
-
 @jit
 def _splat(x: Array, y: Array, direction: Array, period: Array, rows: int, columns: int) -> Array:
     real = np.float32

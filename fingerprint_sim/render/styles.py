@@ -1,4 +1,4 @@
-"""The built-in styles, registered like any plugin's."""
+"""The built-in styles, registered like any plugin's. Each imports Numba only when it is used."""
 
 import numpy as np
 
@@ -10,12 +10,33 @@ from ..plugin.hookspecs import Functions, hookimpl
 def clean(touch: Touch) -> Array:
     """Dark ridges on white, with no trace of skin or sensor."""
     # The level rises at the outline, so that ridges end round instead of being cut.
-    level = np.maximum(1.6 - 2.4 * touch.contact, 0) ** 2 * 2
-    # The relief climbs 2π a period, so this slope spreads each edge over a pixel and a half.
-    slope = np.float32(touch.period / (2 * np.pi) / 1.5)
-    return np.clip(0.5 - slope * (touch.relief - level), 0, 1)
+    height = touch.relief - 2 * np.maximum(1.6 - 2.4 * touch.contact, 0) ** 2
+    rise_y, rise_x = np.gradient(height)
+    # Height over slope is the distance to the ridge's edge, which is spread over 1.4 pixels.
+    return np.asarray(0.5 - height / (1.4 * np.sqrt(rise_x * rise_x + rise_y * rise_y) + 0.02))
+
+
+def optical(touch: Touch, rng: np.random.Generator) -> Array:
+    """A prism scanner: dark where skin wets the glass, on a background that is burnt out white."""
+    from . import sensors
+
+    return sensors.optical(touch, rng)
+
+
+def capacitive(touch: Touch, rng: np.random.Generator) -> Array:
+    """A silicon sensor: grey, with streaks along its columns, and dark where sweat bridges ridges."""
+    from . import sensors
+
+    return sensors.capacitive(touch, rng)
+
+
+def ink(touch: Touch, rng: np.random.Generator) -> Array:
+    """Ink on a card: grainy ridges, blots and bare patches, on paper."""
+    from . import sensors
+
+    return sensors.ink(touch, rng)
 
 
 @hookimpl
 def fpsim_styles() -> Functions:
-    return {"clean": clean}
+    return {"clean": clean, "optical": optical, "capacitive": capacitive, "ink": ink}

@@ -1,0 +1,72 @@
+"""The marks on a finger. Pores, creases and roughness are its own; scratches come and go.
+
+Lengths are in ridge periods and depths in units of the relief.
+"""
+
+import numpy as np
+
+from ..model import Array
+from ..model.conditions import Conditions
+from ..solver.ridges import Particles
+from .texture import smooth_noise, stamp, stroke
+
+
+def lasting_marks(
+    particles: Particles,
+    shape: tuple[int, ...],
+    period: float,
+    conditions: Conditions,
+    rng: np.random.Generator,
+) -> Array:
+    pores, creases, roughness = rng.spawn(3)
+    unevenness = conditions.amount("pores")
+    marks = np.zeros(shape, np.float32)
+    _add_pores(marks, particles, period, unevenness, pores)
+    _add_creases(marks, period, conditions.amount("creases"), creases)
+    grain = unevenness**0.5 * roughness.uniform(0.8, 1.25)
+    marks += np.float32(0.17 * grain) * smooth_noise(roughness, shape, 0.15 * period)
+    marks += np.float32(0.13 * grain) * smooth_noise(roughness, shape, 0.42 * period)
+    return marks
+
+
+def scratches(
+    shape: tuple[int, ...], period: float, amount: float, rng: np.random.Generator
+) -> Array:
+    marks = np.zeros(shape, np.float32)
+    for _ in range(rng.poisson(2 * amount)):
+        middle = complex(rng.uniform(0.2, 0.8) * shape[1], rng.uniform(0.2, 0.8) * shape[0])
+        span = period * rng.uniform(2, 9) * np.exp(1j * rng.uniform(0, np.pi))
+        stroke(marks, rng, middle, span, period * rng.uniform(0.22, 0.35), rng.uniform(0.6, 1.6))
+    return marks
+
+
+def _add_pores(
+    marks: Array, particles: Particles, period: float, amount: float, rng: np.random.Generator
+) -> None:
+    """Particles lie on the crests, so one from each cell of a grid gives pores along them."""
+    centres = particles.x + 1j * particles.y
+    cells = centres * np.exp(1j * rng.uniform(0, np.pi)) / (period * rng.uniform(1.05, 1.45))
+    # The particle nearest the cell's middle, so that pores are spaced about evenly.
+    by_nearness = np.argsort(abs(cells - cells.round()))
+    keys = (cells.real.round() * 2**20 + cells.imag.round())[by_nearness]
+    centres = centres[by_nearness[np.unique(keys, return_index=True)[1]]]
+    count = len(centres)
+    centres += 0.07 * period * (rng.normal(size=count) + 1j * rng.normal(size=count))
+    depth = amount * rng.uniform(0.55, 1.15) * rng.gamma(4, 0.25, count)
+    stamp(marks, centres, period * rng.uniform(0.28, 0.44, count), depth)
+
+
+def _add_creases(marks: Array, period: float, amount: float, rng: np.random.Generator) -> None:
+    """Most fingers have few; some have many. They cross the finger, mostly toward the joint."""
+    rows, columns = marks.shape
+    wear = amount * rng.gamma(0.8, 1.25)
+    lean = rng.normal(0, 0.2)
+    for _ in range(rng.poisson(3.5 * wear)):
+        middle = complex(rng.uniform(0.15, 0.85) * columns, rng.beta(2, 3.2) * rows)
+        turn = rng.normal(lean, 0.22) + (np.pi / 2 if rng.random() < 0.12 else 0)
+        span = period * rng.uniform(6, 22) * np.exp(1j * turn)
+        stroke(marks, rng, middle, span, period * rng.uniform(0.35, 0.85), rng.uniform(1.2, 3.2))
+    for _ in range(rng.poisson(8 + 14 * wear) if amount else 0):
+        middle = complex(rng.uniform(0.1, 0.9) * columns, rng.beta(1.2, 2.5) * rows)
+        span = period * rng.uniform(3, 13) * np.exp(1j * rng.normal(lean, 0.55))
+        stroke(marks, rng, middle, span, period * rng.uniform(0.24, 0.4), rng.uniform(0.5, 1.4))
