@@ -6,7 +6,7 @@ from ..model import Array
 from ..model.canvas import DPI_RANGE, MM_PER_INCH, TYPICAL_PERIOD_MM
 from .orientation import Orientation
 from .smoothing import blur, spread
-from .texture import Texture
+from .texture import BANDS, Texture
 
 _STANDARD_DPI = 500
 _USUAL_DPI = (200, 250, 300, 500, 600, 800, 1000, 1200, 1500, 2000, 2400, 3000, 4000)
@@ -19,12 +19,13 @@ def period_map(texture: Texture, orientation: Orientation) -> Array:
 
     Only the power that runs with the flow is counted, so noise does not shorten the period.
     """
-    weight = orientation.reliability / (blur(texture.energy, 1.0) + 1e-9)
-    slow, quick = (
-        spread(blur((weight * (flow * orientation.flow.conj()).real), 2.0).clip(min=1e-12), 0.5)
-        for flow in (texture.flow, texture.quick_flow)
-    )
-    return np.sqrt(slow / quick).clip(0.65, 1.55)
+    weight = orientation.reliability / (blur(texture.energy, 1.5) + 1e-9)
+    along = (texture.bands * orientation.flow.conj()).real
+    # Squared, so that the strongest band outvotes the harmonics of thin ridges.
+    votes = np.array([blur(weight * band, 1.5).clip(min=1e-9) ** 2 for band in along])
+    log_frequency = np.average(np.broadcast_to(BANDS[:, None, None], votes.shape), 0, votes)
+    trust = orientation.reliability + 1e-9
+    return np.exp(-spread(blur(trust * log_frequency, 1.5), 0.5) / spread(blur(trust, 1.5), 0.5))
 
 
 def true_dpi(period: float, claimed: float | None) -> int:

@@ -13,8 +13,8 @@ from .orientation import estimate_orientation
 from .period import period_map, true_dpi
 from .segment import find_prints
 from .smoothing import CELLS_PER_PERIOD, blur
-from .survey import TILE, Patch, find_patches
-from .texture import Texture, grid_shape, measure_texture
+from .survey import TILE, Patch, curviness, find_patches
+from .texture import Texture, grid_shape, measure_texture, padded
 
 MAX_SQUARE_PERIODS = 250_000  # of ridges in one piece: a square of skin about 23 cm wide
 _OVERHANG = 2 * CELLS_PER_PERIOD  # a print that the picture's edge cuts goes on this far beyond it
@@ -50,7 +50,8 @@ def prints_in(grey: Image.Image, name: str) -> list[Print]:
                 "ridge periods. Crop it to one print."
             )
         texture = measure_texture(grey, patch)
-        prints += [Print(patch, texture, mask) for mask in find_prints(texture) if mask.any()]
+        candidates = (Print(patch, texture, mask) for mask in find_prints(texture) if mask.any())
+        prints += [each for each in candidates if _is_ridged(each, grey)]
     if not prints:
         raise FpsimError(f"{name} has no ridges: {_why_no_ridges(grey)}")
     largest = max(each.area for each in prints)
@@ -59,7 +60,7 @@ def prints_in(grey: Image.Image, name: str) -> list[Print]:
 
 def field_of(found: Print, size: tuple[int, int], claimed_dpi: float | None) -> Field:
     """The print's field, on a canvas of the picture's size."""
-    texture = Texture(*(np.pad(grid, _MARGIN) for grid in vars(found.texture).values()))
+    texture = padded(found.texture, _MARGIN)
     mask = np.pad(found.mask, _MARGIN)
     orientation = estimate_orientation(texture, mask)
     period = found.patch.period * period_map(texture, orientation)
@@ -89,6 +90,33 @@ def field_of(found: Print, size: tuple[int, int], claimed_dpi: float | None) -> 
     )
 
 
+def _is_ridged(candidate: Print, grey: Image.Image) -> bool:
+    """Any photograph has a few tiles that look like ridges, but they do not cover its subject."""
+    patch, mask = candidate.patch, candidate.mask
+    left, top, right, bottom = patch.box
+
+    def cells(x: Array | float, y: Array | float) -> tuple[Array, Array]:
+        rows = (bottom - y) / (bottom - top) * mask.shape[0]
+        columns = (x - left) / (right - left) * mask.shape[1]
+        return np.asarray(rows, int), np.asarray(columns, int)
+
+    tiles = patch.tiles[mask[cells(patch.tiles["x"], patch.tiles["y"])]]
+    curved = curviness(tiles)
+    cover = np.interp(curved, [0.15, 0.4], [0.6, 0.22])
+    if tiles["area"].sum() < max(cover * candidate.area, 30 * patch.period**2):
+        return False
+    if curved > 0.12:
+        return True
+    # Text, bricks and wood come in straight rows too, but the rows are little of what they show.
+    oriented = abs(blur(candidate.texture.flow, 1.0))
+    shares = []
+    for x, y in tiles[["x", "y"]][:: 1 + len(tiles) // 40].tolist():
+        reach = min(2 * patch.period, x, y, grey.width - x, grey.height - y)
+        window = np.asarray(grey.crop((x - reach, y - reach, x + reach, y + reach)))
+        shares.append(oriented[cells(x, y)] / (2 * window.var() + 1))
+    return bool(np.median(shares) > 0.4)
+
+
 def _in_reading_order(prints: list[Print]) -> list[Print]:
     rows: list[list[Print]] = []
     for each in sorted(prints, key=lambda each: each.centre[1]):
@@ -105,7 +133,7 @@ def _why_no_ridges(grey: Image.Image) -> str:
     rows = pixels[:: 1 + len(pixels) // 256].astype(np.float32)
     if rows.std() < 1:
         return "it is blank. Give an image of a fingerprint."
-    if np.diff(rows).var() > rows.var():  # twice the variance, if neighbours are unrelated
+    if np.diff(rows).var() > 1.6 * rows.var():  # twice the variance, if neighbours are unrelated
         return "it is only noise. Give an image of a fingerprint."
     return (
         "nothing in it has evenly spaced lines like a fingerprint's. "

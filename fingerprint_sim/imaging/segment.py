@@ -1,5 +1,7 @@
 """Which cells belong to a print: those with strong ridges, and the gaps that they enclose."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy import ndimage
 
@@ -7,21 +9,69 @@ from ..model import Array
 from .smoothing import CELLS_PER_PERIOD, blur
 from .texture import Texture
 
+_FINGER_RADIUS = 6 * CELLS_PER_PERIOD  # a narrower piece is not a finger of its own
+
 
 def find_prints(texture: Texture) -> list[Array]:
     """A mask for each print, without holes, notches or spurs."""
-    inked = _inked(texture)
-    solid = _opened(ndimage.binary_fill_holes(_closed(_opened(inked, 1.0), 1.5)), 2.0)
-    labels, count = ndimage.label(_closed(solid, 2.5))
-    return [_rounded(labels == label) for label in range(1, count + 1)]
-
-
-def _inked(texture: Texture) -> Array:
     amplitude = np.sqrt(blur(texture.energy, 0.5))
+    pieces = _without_lines(_opened(_inked(texture, amplitude), 1.0))
+    solid = _opened(_without_small_holes(_closed(pieces, 1.5)), 2.0)
+    # A bold edge glows in the filters' output for a period or so beyond itself.
+    glow = amplitude < 0.6 * ndimage.maximum_filter(amplitude, 2 * CELLS_PER_PERIOD + 1)
+    return [
+        _rounded(finger & ~(glow & _grown(~finger, 1.5)))
+        for group in _components(_closed(solid, 3.0))
+        for finger in _fingers(group, pieces & group)
+    ]
+
+
+def _without_lines(mask: Array) -> Array:
+    """Drop the pieces that are long and nowhere wide, such as the boxes of a form."""
+    labels, _ = ndimage.label(mask)
+    areas = np.bincount(labels.ravel()) / CELLS_PER_PERIOD**2
+    wide = np.bincount(labels[~_grown(~mask, 2.2)], minlength=len(areas)) > 0
+    return mask & (wide | (areas < 30))[labels]
+
+
+def _without_small_holes(mask: Array) -> Array:
+    labels, _ = ndimage.label(np.pad(~mask, 1, constant_values=True))
+    small = np.bincount(labels.ravel()) < 150 * CELLS_PER_PERIOD**2
+    small[labels[0, 0]] = False
+    return mask | small[labels[1:-1, 1:-1]]
+
+
+def _fingers(group: Array, pieces: Array) -> list[Array]:
+    """Part fingers that lie close. They meet at a waist, as the halves of a creased one do not."""
+    labels, count = ndimage.label(pieces)
+    if count < 2:
+        return [group]
+    depth = ndimage.distance_transform_edt(np.pad(group, 1))[1:-1, 1:-1]
+    peaks = ndimage.maximum_position(depth, labels, range(1, count + 1))
+    peaks = [peak for peak in peaks if depth[peak] > _FINGER_RADIUS]
+    if len(peaks) < 2:
+        return [group]
+    middles, _ = ndimage.label(depth > 0.9 * min(depth[peak] for peak in peaks))
+    seeds = np.zeros_like(labels)
+    for peak in peaks:
+        seeds[labels == labels[peak]] = middles[peak]
+    nearest = ndimage.distance_transform_edt(seeds == 0, return_indices=True)[1]
+    owners = seeds[tuple(nearest)]
+    return [group & (owners == owner) for owner in sorted({middles[peak] for peak in peaks})]
+
+
+def _components(mask: Array) -> Iterator[Array]:
+    labels, count = ndimage.label(mask)
+    return (labels == label for label in range(1, count + 1))
+
+
+def _inked(texture: Texture, amplitude: Array) -> Array:
     oriented = abs(blur(texture.flow, 1.2))
     coherence = oriented / (blur(texture.energy, 1.2) + 1e-9)
     typical = _weighted_median(amplitude, np.sqrt(oriented) * coherence**4)
-    return amplitude > typical * np.interp(coherence, [0.25, 0.6], [0.5, 0.27])
+    strong = amplitude > typical * np.interp(coherence, [0.25, 0.6], [0.5, 0.27])
+    grain = np.percentile(amplitude, 15)  # of the background, if any shows
+    return strong & ((amplitude > 1.8 * grain) | (blur(coherence, 1.0) > 0.3))
 
 
 def _weighted_median(values: Array, weights: Array) -> float:
@@ -31,7 +81,7 @@ def _weighted_median(values: Array, weights: Array) -> float:
 
 
 def _rounded(mask: Array) -> Array:
-    return blur(ndimage.binary_fill_holes(_closed(mask, 6)).astype(np.float32), 1.5) > 0.45
+    return blur(ndimage.binary_fill_holes(_closed(mask, 6)).astype(np.float32), 1.5) > 0.48
 
 
 def _grown(mask: Array, periods: float) -> Array:

@@ -7,7 +7,10 @@ numbers x + iy in cells, with cell [row, column] at column + i row.
 import numpy as np
 
 from ..model import Array
-from .smoothing import unit
+from .smoothing import CELLS_PER_PERIOD, blur, unit
+
+_PAIR_GAPS = (1.5, 8.0)  # periods: a closer pair is never believed, and a wider one always
+_LEAST_GAIN = 0.5
 
 
 def singular_points(
@@ -41,18 +44,42 @@ def winding(shape: tuple[int, ...], cores: list[complex], deltas: list[complex])
     return flow
 
 
-def without_close_pairs(
-    cores: list[complex], deltas: list[complex], distance: float
+def supported(
+    votes: Array, cores: list[complex], deltas: list[complex]
 ) -> tuple[list[complex], list[complex]]:
-    """Cancel each core against a delta within `distance`: such a pair is a scar or a minutia."""
-    cores, deltas = list(cores), list(deltas)
-    while cores and deltas:
-        gaps = abs(np.subtract.outer(cores, deltas))
-        core, delta = np.unravel_index(gaps.argmin(), gaps.shape)
-        if gaps[core, delta] > distance:
-            break
-        del cores[core], deltas[delta]
-    return cores, deltas
+    """Without the close pairs of a core and a delta that are only a scar, a fork or noise.
+
+    `votes` is the raw flow, with modulus near 1 where ridges are clear. A true pair, as in a
+    tented arch, explains the votes around it: they agree better once it is divided out.
+    """
+    gaps = abs(np.subtract.outer(cores, deltas)) / CELLS_PER_PERIOD
+    live_cores, live_deltas = dict(enumerate(cores)), dict(enumerate(deltas))
+    pairs = np.argwhere(gaps < _PAIR_GAPS[1])
+    for core, delta in sorted(pairs.tolist(), key=lambda pair: gaps[*pair]):
+        if core not in live_cores or delta not in live_deltas:
+            continue
+        pair = live_cores.pop(core), live_deltas.pop(delta)
+        others = list(live_cores.values()), list(live_deltas.values())
+        if gaps[core, delta] > _PAIR_GAPS[0] and _gain(votes, *pair, *others) > _LEAST_GAIN:
+            live_cores[core], live_deltas[delta] = pair
+    return list(live_cores.values()), list(live_deltas.values())
+
+
+def _gain(
+    votes: Array, core: complex, delta: complex, cores: list[complex], deltas: list[complex]
+) -> float:
+    """The agreement that a pair adds to that of the other points, in square periods."""
+    middle, reach = (core + delta) / 2, abs(core - delta) / 2 + 4 * CELLS_PER_PERIOD
+    left, bottom = (max(0, int(value - reach)) for value in (middle.real, middle.imag))
+    window = votes[bottom : int(middle.imag + reach), left : int(middle.real + reach)]
+    corner = complex(left, bottom)
+    near = (
+        [z - corner for z in points if abs(z - middle) < 2 * reach] for points in (cores, deltas)
+    )
+    without = window * winding(window.shape, *near).conj()
+    paired = without * winding(window.shape, [core - corner], [delta - corner]).conj()
+    gain = abs(blur(paired, 1.5)).sum() - abs(blur(without, 1.5)).sum()
+    return float(gain / CELLS_PER_PERIOD**2)
 
 
 def _zero(first: complex, right: complex, opposite: complex, above: complex) -> complex:

@@ -18,11 +18,33 @@ PERIOD_RANGE = (3.0, 72.0)  # pixels: 250 to 2,000 dpi, with room for fine and c
 _LEVELS = 4
 _OCTAVE = (3.0, 9.0)  # the periods that a level sees, overlapping its neighbours'
 _CLEAR = 0.5  # the share of a tile's power in its peak, above which it shows clear ridges
-_FAIR = 0.3
+_FAIR = 0.4
 _REACH = 10  # periods from a fair tile within which the same print may go on
 
-_ROW_CYCLES = fft.fftfreq(TILE, 1 / TILE)
-_CYCLES = np.hypot(_ROW_CYCLES[:, None], np.arange(TILE // 2 + 1)).astype(np.float32)
+# The bins of a tile's half spectrum, as complex numbers of cycles per tile.
+_WAVES = (np.arange(TILE // 2 + 1) + 1j * fft.fftfreq(TILE, 1 / TILE)[:, None]).ravel()
+_CYCLES = abs(_WAVES).astype(np.float32)
+_PROMINENCE = _CYCLES * (_CYCLES > 2.5)  # blind to shading, and fair to fine ridges
+
+
+def _bin_weights() -> tuple[Array, Array]:
+    """For a peak in each bin: how much every bin counts as part of it, and how much against it."""
+    x, y = _WAVES.real.astype(np.float32), _WAVES.imag.astype(np.float32)
+    once = np.where(x == 0, 0.5, 1).astype(np.float32)  # the first column holds each wave twice
+    overlap = abs(np.outer(x, x) + np.outer(y, y))
+    peak = _CYCLES[:, None]
+
+    def within(radius: Array, of: float) -> Array:
+        return _CYCLES**2 - 2 * of * overlap < radius**2 - (of * peak) ** 2
+
+    own = within(np.maximum(1.5, 0.33 * peak), of=1)
+    comparable = (np.maximum(1.5, 0.4 * peak) < _CYCLES) & (1.75 * peak > _CYCLES)
+    # An edge or a lone line has as much power at half the peak's frequency; a wave has none.
+    halfway = within(np.maximum(0.8, 0.13 * peak), of=0.45)
+    return once * own, once * ~own * (comparable + np.float32(4) * halfway)
+
+
+_PEAK, _RIVALS = _bin_weights()
 _TILE_RECORD = np.dtype(
     [(name, np.float32) for name in ("x", "y", "area", "period", "purity", "power", "angle")]
 )
@@ -34,6 +56,7 @@ class Patch:
 
     box: tuple[int, int, int, int]
     period: float
+    tiles: Array  # records of the tiles that showed ridges
 
 
 def find_patches(grey: Image.Image) -> list[Patch]:
@@ -58,7 +81,8 @@ def find_patches(grey: Image.Image) -> list[Patch]:
             min(int(columns.stop * cell), grey.width),
             min(int(rows.stop * cell), grey.height),
         )
-        patches.append(Patch(box, float(np.exp(np.average(np.log(own["period"]), 0, _vote(own))))))
+        own_period = np.exp(np.average(np.log(own["period"]), weights=_vote(own)))
+        patches.append(Patch(box, float(own_period), own))
     return patches
 
 
@@ -89,7 +113,7 @@ def _measure_level(pixels: Array, scale: int) -> Array:
         tiles = _measure_tiles(strip[rows, columns].astype(np.float32))
         tiles["x"] = (columns * step + TILE / 2) * scale
         tiles["y"] = ((rows + top) * step + TILE / 2) * scale
-        tiles["area"] = (step * scale) ** 2
+        tiles["area"] = pixels.size * scale**2 / (windows.shape[0] * windows.shape[1])
         tiles["period"] *= scale
         found.append(tiles[tiles["purity"] > _FAIR])
     return np.concatenate(found)
@@ -98,27 +122,17 @@ def _measure_level(pixels: Array, scale: int) -> Array:
 def _measure_tiles(pixels: Array) -> Array:
     taper = np.sin(np.pi * (np.arange(TILE, dtype=np.float32) + 0.5) / TILE)
     pixels -= pixels.mean(axis=(1, 2), keepdims=True)
-    power = abs(fft.rfft2(pixels * np.outer(taper, taper))) ** 2
-    power *= _CYCLES > 1.5  # shading
-    strongest = (power * _CYCLES).reshape(-1, _CYCLES.size).argmax(axis=1)
-    row, column = np.unravel_index(strongest, _CYCLES.shape)
-
-    # The 3 x 3 bins around each peak, mirrored where they leave the stored half of the spectrum.
-    near = np.arange(-1, 2)
-    rows, columns = np.broadcast_arrays(
-        row[:, None, None] + near[:, None], column[:, None, None] + near
-    )
-    rows, columns = np.where(columns < 0, -rows, rows) % TILE, abs(columns).clip(max=TILE // 2)
-    peak = power[np.arange(len(power))[:, None, None], rows, columns]
-    total = power.sum(axis=(1, 2)) - power[:, :, 0].sum(axis=1) / 2
+    power = abs(fft.rfft2(pixels * np.outer(taper, taper))).reshape(-1, _WAVES.size) ** 2
+    strongest = (power * _PROMINENCE).argmax(axis=1)
+    peak = power * _PEAK[strongest]
 
     tiles = np.zeros(len(power), _TILE_RECORD)
-    tiles["power"] = peak.sum(axis=(1, 2)) + 1e-9
-    cycles = (peak * _CYCLES[rows, columns]).sum(axis=(1, 2)) / tiles["power"]
-    tiles["period"] = TILE / cycles.clip(min=1)
+    tiles["power"] = peak.sum(axis=1) + 1e-9
+    tiles["period"] = TILE / (peak @ _CYCLES / tiles["power"]).clip(min=1)
+    tiles["angle"] = np.angle(_WAVES[strongest])
     in_octave = (tiles["period"] > _OCTAVE[0]) & (tiles["period"] < _OCTAVE[1])
-    tiles["purity"] = in_octave * tiles["power"] / (total + 1e-6)
-    tiles["angle"] = np.arctan2(_ROW_CYCLES[row], column)
+    rivals = np.einsum("ij,ij->i", power, _RIVALS[strongest])
+    tiles["purity"] = in_octave * tiles["power"] / (tiles["power"] + rivals + 1e-3)
     return tiles
 
 
@@ -128,7 +142,7 @@ def _commonest_period(tiles: Array) -> float:
     merits = []
     for candidate in candidates:
         near = tiles[abs(logs - np.log(candidate)) < 0.2]
-        merits.append(_vote(near).sum() * _curviness(near) / candidate)
+        merits.append(_vote(near).sum() * curviness(near) / candidate)
     return float(candidates[np.argmax(merits)])
 
 
@@ -137,10 +151,10 @@ def _vote(tiles: Array) -> Array:
 
 
 def _worth(tiles: Array) -> float:
-    return float(tiles["area"].sum() * _curviness(tiles))
+    return float(tiles["area"].sum() * curviness(tiles))
 
 
-def _curviness(tiles: Array) -> float:
+def curviness(tiles: Array) -> float:
     """Near 0 for lines of text, rulers and halftone screens, which keep to two directions."""
     if not tiles.size:
         return 0.0

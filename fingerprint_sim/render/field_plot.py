@@ -1,5 +1,6 @@
 """A picture of a field: its flow, outline, cores and deltas, over its source if it has one."""
 
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -29,7 +30,8 @@ def plot_field(field: Field, path: Path, source: Array | None = None) -> None:
             f"Cannot write a plot as {path.name}. End the name in {', '.join(PLOT_SUFFIXES)}."
         )
     figure = draw_field(field, source)
-    with atomic_file(path) as stream:
+    with atomic_file(path) as stream, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # a file name in another script
         figure.savefig(stream, format=path.suffix[1:].lower(), dpi=130, bbox_inches="tight")
 
 
