@@ -1,4 +1,4 @@
-"""Fields in closed form that fill the canvas. Points are fractions of it, from the bottom left."""
+"""Fields that draw nothing at random. Points are fractions of the canvas, from the bottom left."""
 
 import math
 from typing import Annotated
@@ -7,6 +7,9 @@ import numpy as np
 
 from ..model import Canvas, Field, Point
 from ..plugin.parameters import Angle, Range
+from .pad import Finger, Pad
+from .patterns import LEFT_LOOP
+from .placing import located, placed
 
 
 def homogeneous(angle: Angle = math.pi / 2) -> Field:
@@ -26,11 +29,13 @@ def vortex(
     )
 
 
-def loop(canvas: Canvas, core: Point = (0.48, 0.58), delta: Point = (0.72, 0.28)) -> Field:
-    """Ridges that turn back round a core and part at a delta."""
-    c, d = (complex(x * canvas.width, y * canvas.height) for x, y in (core, delta))
-    return Field.from_angle(
-        lambda x, y: np.angle((x + 1j * y - c) * np.conj(x + 1j * y - d)) / 2,
-        cores=[(c.real, c.imag)],
-        deltas=[(d.real, d.imag)],
-    )
+def loop(canvas: Canvas, core: Point = (0.48, 0.53), delta: Point = (0.67, 0.28)) -> Field:
+    """An average finger whose ridges turn back round a core and part at a delta.
+
+    The seed changes only its minutiae. `left-loop` and `right-loop` draw a new finger each time.
+    """
+    points = located([core], "core", canvas), located([delta], "delta", canvas)
+    flow = LEFT_LOOP.build(**LEFT_LOOP.typical())
+    opens_left = delta[0] >= core[0]
+    finger = placed(Finger(flow if opens_left else flow.mirrored(), 0j, Pad()), *points)
+    return finger.on(canvas, "left-loop" if opens_left else "right-loop")

@@ -1,90 +1,191 @@
-"""The pattern classes of real fingers."""
+"""The pattern classes of real fingers. Points are fractions of the canvas, from the bottom left.
 
+Every trait is drawn whether it is given or not, so giving one leaves the others as they were.
+"""
+
+import math
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import Annotated, Literal
 
 import numpy as np
 
-from ..model import Array, Canvas, Field, Point
+from ..model import Canvas, Field, Point
+from ..plugin.parameters import Angle, Range
+from .pad import Finger
+from .patterns import ARCH, DOUBLE_LOOP, LEFT_LOOP, TENTED_ARCH, WHORLS, Pattern
+from .placing import Points, Rule, drawn_finger, located, mean, moved, placed
+
+Rise = Annotated[float | None, Range(0, 5)]
+Pitch = Annotated[Angle | None, Range(-math.pi / 3, math.pi / 3)]
 
 
-def arch(canvas: Canvas, rng: np.random.Generator) -> Field:
-    """Ridges that rise in the middle, with no core or delta."""
-    return _finger(canvas, rng, "arch", [], [], 2.0)
+def _delta_below(words: str, side: int) -> Rule:
+    def slack(cores: Points, deltas: Points) -> float:
+        offset = cores[0] - deltas[0]
+        return min(offset.imag, -offset.real * side)
+
+    return Rule(words, slack)
 
 
-def tented_arch(canvas: Canvas, rng: np.random.Generator) -> Field:
-    """An arch round an upright ridge, with a core straight above a delta."""
-    return _finger(canvas, rng, "tented-arch", [0j], [-4j])
+def _upright(cores: Points, deltas: Points) -> float:
+    offset = cores[0] - deltas[0]
+    return offset.imag / 2 - abs(offset.real)
 
 
-def left_loop(canvas: Canvas, rng: np.random.Generator) -> Field:
-    """Ridges that enter and leave on the left; the delta is on the right."""
-    return _finger(canvas, rng, "left-loop", [1j], [4 - 6j])
+def _flanked(cores: Points, deltas: Points) -> float:
+    left, right = sorted((z - mean(cores) for z in deltas), key=lambda z: z.real)
+    return min(-left.real, right.real, -left.imag, -right.imag)
 
 
-def right_loop(canvas: Canvas, rng: np.random.Generator) -> Field:
-    """Ridges that enter and leave on the right; the delta is on the left."""
-    return _finger(canvas, rng, "right-loop", [1j], [-4 - 6j])
+_LEFT = _delta_below("A left loop has its delta below its core and to the right", 1)
+_RIGHT = _delta_below("A right loop has its delta below its core and to the left", -1)
+_TENT = Rule("A tented arch has its delta almost straight below its core", _upright)
+_WHORL = Rule("A whorl or double loop has a delta below its centre on each side", _flanked)
 
 
-def whorl(canvas: Canvas, rng: np.random.Generator) -> Field:
-    """Rings between two deltas."""
-    return _finger(canvas, rng, "whorl", [1j, -0.5j], [-6 - 6j, 6 - 6j])
+def arch(
+    canvas: Canvas, rng: np.random.Generator, centre: Point | None = None, rise: Rise = None
+) -> Field:
+    """A finger whose ridges rise in the middle, with no core or delta.
+
+    `centre` is where they bend most, and `rise` sets how steeply. What is left out is drawn from
+    the seed.
+    """
+    finger = _drawn(ARCH, rng, rise)
+    if given := _one(centre, "centre", canvas):
+        finger = replace(finger, centre=given[0])
+    return finger.on(canvas, "arch")
 
 
-def double_loop(canvas: Canvas, rng: np.random.Generator) -> Field:
-    """Two loops that wind round each other."""
-    return _finger(canvas, rng, "double-loop", [-1.2 + 1.5j, 1.2 - 1.5j], [-6 - 6j, 6 - 6j])
+def tented_arch(
+    canvas: Canvas,
+    rng: np.random.Generator,
+    core: Point | None = None,
+    delta: Point | None = None,
+    rise: Rise = None,
+) -> Field:
+    """A finger with an arch round an upright ridge: a core straight above a delta.
+
+    `rise` is the slope of the ridges on the flanks. What is left out is drawn from the seed.
+    """
+    points = _one(core, "core", canvas), _one(delta, "delta", canvas)
+    return placed(_drawn(TENTED_ARCH, rng, rise), *points, _TENT).on(canvas, "tented-arch")
+
+
+def left_loop(
+    canvas: Canvas,
+    rng: np.random.Generator,
+    core: Point | None = None,
+    delta: Point | None = None,
+    rise: Rise = None,
+) -> Field:
+    """A finger whose ridges enter and leave on the left; the delta is on the right.
+
+    `rise` is the slope of the ridges on the flanks. What is left out is drawn from the seed.
+    """
+    points = _one(core, "core", canvas), _one(delta, "delta", canvas)
+    finger = _drawn(LEFT_LOOP, rng, rise, mirror=False)
+    return placed(finger, *points, _LEFT).on(canvas, "left-loop")
+
+
+def right_loop(
+    canvas: Canvas,
+    rng: np.random.Generator,
+    core: Point | None = None,
+    delta: Point | None = None,
+    rise: Rise = None,
+) -> Field:
+    """A finger whose ridges enter and leave on the right; the delta is on the left.
+
+    `rise` is the slope of the ridges on the flanks. What is left out is drawn from the seed.
+    """
+    points = _one(core, "core", canvas), _one(delta, "delta", canvas)
+    finger = _drawn(LEFT_LOOP, rng, rise, mirror=True)
+    return placed(finger, *points, _RIGHT).on(canvas, "right-loop")
+
+
+def whorl(
+    canvas: Canvas,
+    rng: np.random.Generator,
+    core: Point | None = None,
+    deltas: Sequence[Point] | None = None,
+    shape: Literal["concentric", "elliptical", "spiral"] | None = None,
+    pitch: Pitch = None,
+    rise: Rise = None,
+) -> Field:
+    """A finger with rings, ovals or a spiral between two deltas.
+
+    `core` is the centre, midway between the whorl's two cores. `pitch` is the angle at which the
+    innermost ridges cross the rings; above 0 they wind outward counter-clockwise. `rise` is the
+    slope of the ridges on the flanks. What is left out is drawn from the seed.
+    """
+    drawn_shape = list(WHORLS)[rng.integers(len(WHORLS))]
+    finger = _drawn(WHORLS[shape or drawn_shape], rng, rise)
+    centre = _one(core, "core", canvas)
+    cores = moved(finger.flow.cores, centre[0]) if centre else None
+    return _wound(finger, cores, located(deltas, "deltas", canvas, 2), pitch).on(canvas, "whorl")
+
+
+def double_loop(
+    canvas: Canvas,
+    rng: np.random.Generator,
+    cores: Sequence[Point] | None = None,
+    deltas: Sequence[Point] | None = None,
+    pitch: Pitch = None,
+    rise: Rise = None,
+) -> Field:
+    """A finger with two loops that wind round each other, between two deltas.
+
+    `pitch` is how far they wind; above 0, outward counter-clockwise. `rise` is the slope of the
+    ridges on the flanks. What is left out is drawn from the seed.
+    """
+    finger = _drawn(DOUBLE_LOOP, rng, rise)
+    given = located(cores, "cores", canvas, 2)
+    if given and pitch is None:
+        # The loops pass each other only if they wind the way that their cores slant.
+        between = given[0] - given[1]
+        pitch = math.copysign(finger.flow.pitch, -between.real * between.imag)
+    finger = _wound(finger, given, located(deltas, "deltas", canvas, 2), pitch)
+    return finger.on(canvas, "double-loop")
 
 
 def singular(
     canvas: Canvas,
     rng: np.random.Generator,
-    cores: Sequence[Point] = (),
-    deltas: Sequence[Point] = (),
+    cores: Sequence[Point] | None = None,
+    deltas: Sequence[Point] | None = None,
+    rise: Rise = None,
 ) -> Field:
-    """A finger with any cores and deltas."""
-    scale = min(canvas.width / 21.1, canvas.height / 28.4)
-    c, d = (
-        [complex((x - 0.5) * canvas.width, (y - 0.5) * canvas.height) / scale for x, y in points]
-        for points in (cores, deltas)
-    )
-    return _finger(canvas, rng, "singular", c, d, jitter=0)
+    """A finger with exactly these cores and deltas, up to 32 of each; with neither, a drawn pair.
+
+    `rise` is the slope of the ridges on the flanks. What is left out is drawn from the seed.
+    """
+    finger = _drawn(LEFT_LOOP, rng, None)
+    if cores is not None or deltas is not None:
+        given = located(cores, "cores", canvas) or (), located(deltas, "deltas", canvas) or ()
+        finger = placed(finger, *given)
+    # Each further core arches the ridges by itself, and leaves less for the dome to do.
+    rise = finger.flow.rise / max(len(finger.flow.cores), 1) if rise is None else rise
+    flow = replace(finger.flow, rise=rise, offset=0.0, lean=0.0, twist=0.0)
+    return replace(finger, flow=flow).on(canvas, "singular")
 
 
-def _finger(
-    canvas: Canvas,
-    rng: np.random.Generator,
-    name: str,
-    cores: list[complex],
-    deltas: list[complex],
-    rise: float = 1.2,
-    jitter: float = 0.6,
-) -> Field:
-    scale = min(canvas.width / 21.1, canvas.height / 28.4)
-    middle = complex(canvas.width, canvas.height) / 2
-    rise *= rng.uniform(0.7, 1.3)
-    period = rng.normal(9.1, 0.5) * canvas.dpi / 500
-    cores, deltas = ([p + complex(*rng.normal(0, jitter, 2)) for p in q] for q in (cores, deltas))
+def _drawn(
+    pattern: Pattern, rng: np.random.Generator, rise: float | None, mirror: bool | None = None
+) -> Finger:
+    traits = pattern.draw(rng)
+    flow = pattern.build(**traits if rise is None else traits | {"rise": rise})
+    other_hand = rng.random() < 0.5 if mirror is None else mirror
+    return drawn_finger(flow.mirrored() if other_hand else flow, rng)
 
-    def angle(x: Array, y: Array) -> Array:
-        z = (x + 1j * y - middle) / scale
-        total = -np.arctan(rise * np.logaddexp(0, z.imag + 10) / 12 * np.tanh(z.real / 6))
-        for sign, points in ((0.5, cores), (-0.5, deltas)):
-            for p in points:
-                total = total + sign * np.angle((z - p) * (z - p.conjugate() + 28j + 8j))
-        return total
 
-    def mask(x: Array, y: Array) -> Array:
-        z = (x + 1j * y - middle) / scale
-        return abs(z.real / 9.3) ** 2.6 + abs(z.imag / 13) ** 2.6 < 1
+def _wound(
+    finger: Finger, cores: Points | None, deltas: Points | None, pitch: float | None
+) -> Finger:
+    flow = (new := placed(finger, cores, deltas, _WHORL)).flow
+    return replace(new, flow=flow.with_pitch(finger.flow.pitch if pitch is None else pitch))
 
-    c, d = ([(z.real, z.imag) for z in (middle + scale * p for p in q)] for q in (cores, deltas))
-    return Field.from_angle(
-        angle,
-        mask=mask,
-        period=lambda x, y: period * (1 - 0.05 * np.tanh((y - middle.imag) / scale / 8)) + 0 * x,
-        cores=c,
-        deltas=d,
-        pattern=name,
-    )
+
+def _one(point: Point | None, name: str, canvas: Canvas) -> Points | None:
+    return None if point is None else located([point], name, canvas)

@@ -1,0 +1,125 @@
+"""The ridge flow of a finger, in closed form.
+
+Points are complex numbers x + iy in millimetres, from the centre of the pattern. Each core adds
+half a turn to the ridge angle and each delta takes one away, as in the zero-pole model. Mirroring
+them in the crease makes the flow lie flat along it, and a dome bends the ridges over the tip.
+Every other term is a plain added angle, so none can make or move a core or a delta.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from itertools import zip_longest
+
+import numpy as np
+
+from ..model import Array
+
+_DOME_ONSET = 0.6  # of the way from the crease to the centre, the dome has half its slope
+_CORE_REACH = 4.0  # mm; of the twist and the hairpin
+
+
+@dataclass(frozen=True, kw_only=True)
+class Flow:
+    cores: tuple[complex, ...] = ()
+    deltas: tuple[complex, ...] = ()
+    gap: float
+    """From the crease up to the lowest delta, or core, or the centre."""
+    rise: float
+    """The slope of the dome's flanks."""
+    crown: float
+    """The half width of the dome's rounded top, level with the centre."""
+    spread: float
+    """What that half width gains with each millimetre toward the tip."""
+    shoulder: float = math.inf
+    """How far from its axis the dome levels out again."""
+    offset: float = 0.0
+    """Where the dome's axis passes the centre."""
+    lean: float = 0.0
+    """The x that the axis gains with each millimetre of y."""
+    tip_tilt: float = 0.0
+    """An angle added 10 mm above the centre."""
+    base_tilt: float = 0.0
+    """An angle added at the crease."""
+    sag: float = 0.0
+    """An angle added at the crease, 10 mm to the right, and taken away to the left."""
+    twist: float = 0.0
+    """An angle added at the centre."""
+    hairpin: float = 0.0
+    """Above 0, the ridges that leave a core close up like a U; below, they fan out."""
+
+    @property
+    def crease(self) -> float:
+        return min(z.imag for z in (0j, *self.cores, *self.deltas)) - self.gap
+
+    def angle(self, z: Array) -> Array:
+        x, y = z.real, z.imag
+        # The height stays positive, so the mirror images are never met, however low z lies.
+        height = _above(y - self.crease)
+        onset = height**2 / (height**2 + (_DOME_ONSET * self.crease) ** 2)
+        tipward = _above(y)
+        aside = x - self.offset - self.lean * y
+        crown = self.crown + self.spread * tipward
+        slope = self.rise * aside / np.sqrt(crown**2 + aside**2)
+        slope /= 1 + (aside / (self.shoulder + crown)) ** 2
+        angle = (
+            self._winding(x + 1j * height)
+            - onset * np.arctan(slope)
+            + self.tip_tilt * tipward / 10
+            + (1 - onset) * (self.base_tilt + self.sag * np.tanh(x / 20) * 2)
+            + self.twist * _nearness(z) ** 2
+        )
+        closing = sum(
+            np.sin(2 * (np.angle(z - core) - angle)) * _nearness(z - core) for core in self.cores
+        )
+        return angle - self.hairpin * closing / max(len(self.cores), 1)
+
+    def mirrored(self) -> "Flow":
+        """The same finger of the other hand."""
+        return replace(
+            self,
+            cores=tuple(-z.conjugate() for z in self.cores),
+            deltas=tuple(-z.conjugate() for z in reversed(self.deltas)),
+            offset=-self.offset,
+            lean=-self.lean,
+            tip_tilt=-self.tip_tilt,
+            base_tilt=-self.base_tilt,
+            twist=-self.twist,
+        )
+
+    @property
+    def pitch(self) -> float:
+        """The angle at which the ridges at the centre cross the rings round two cores."""
+        near = np.array([1e-3 + 1e-3j])
+        rings = sum(np.angle(near - core) for core in self.cores) / 2 + math.pi / 2
+        return math.remainder((rings - replace(self, hairpin=0.0).angle(near)).item(), math.pi)
+
+    def with_pitch(self, pitch: float) -> "Flow":
+        return replace(self, twist=replace(self, twist=0.0).pitch - pitch)
+
+    def _winding(self, lifted: Array) -> Array:
+        """The angle that the cores and deltas give, with y measured from the crease."""
+        cores, deltas = (
+            [complex(z.real, _above(z.imag - self.crease)) for z in points]
+            for points in (self.cores, self.deltas)
+        )
+        doubled = np.zeros_like(lifted.real)
+        for core, delta in zip_longest(cores, deltas):
+            # A point with no partner has it infinitely far down, or up, and needs no mirror image.
+            if delta is None:
+                doubled += np.angle((lifted - core) * -1j)
+            elif core is None:
+                doubled -= np.angle((lifted - delta) * 1j)
+            else:
+                zeros = (lifted - core) * (lifted - core.conjugate())
+                poles = (lifted - delta) * (lifted - delta.conjugate())
+                doubled += np.angle(zeros * poles.conjugate())
+        return doubled / 2
+
+
+def _above(y: Array | float) -> Array:
+    """max(y, 0), with the corner rounded over a millimetre or two."""
+    return (y + np.sqrt(y * y + 2)) / 2
+
+
+def _nearness(z: Array) -> Array:
+    return 1 / (1 + (z.real**2 + z.imag**2) / _CORE_REACH**2)
