@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import cmath
+from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 
 import numpy as np
 
 from .canvas import Canvas
-from .errors import FpsimError, blaming
+from .errors import FpsimError, blaming, require_range
 from .grid import interpolator
 from .types import Array, PlaneFunction, Point
+
+_MIRROR_PATTERNS: dict[str | None, str] = {"left-loop": "right-loop", "right-loop": "left-loop"}
 
 
 @dataclass(frozen=True)
@@ -85,6 +88,75 @@ class Field:
             canvas=canvas,
         )
 
+    def rotated(self, angle: float, *, about: Point | None = None) -> Field:
+        """Turned counter-clockwise by `angle` radians about a point, by default the centre."""
+        _require_finite("The rotation", angle, *(() if about is None else about))
+        pivot = _centre(self) if about is None else complex(*about)
+        turn = cmath.rect(1, angle)
+        return similar(self, turn, pivot - turn * pivot)
+
+    def moved(self, right: float, up: float) -> Field:
+        """Shifted by so many pixels."""
+        _require_finite("The move", right, up)
+        return similar(self, 1, complex(right, up))
+
+    def mirrored(self) -> Field:
+        """With left and right swapped, as on the other hand."""
+        image = similar(self, -1, 2 * _centre(self).real, mirror=True)
+        return replace(image, pattern=_MIRROR_PATTERNS.get(self.pattern, self.pattern))
+
+    def blended(self, other: Field, weight: PlaneFunction | Array | float = 0.5) -> Field:
+        """A mix that is this field where `weight` is 0, and `other` where it is 1.
+
+        `weight` is a number, a function of (x, y), or a grid that tiles the canvas. A core or a
+        delta is listed where its field has the greater weight, since it survives there.
+        """
+        if not isinstance(other, Field):
+            raise FpsimError(f"Cannot blend with {other!r}. Give a Field, as load_field returns.")
+        if isinstance(weight, int | float):
+            require_range("The weight", weight, 0, 1)
+        first, share = _with_layer(replace(self, canvas=self.canvas or other.canvas), weight)
+        second = fitted(other, first.canvas) if first.canvas else other
+
+        def share_at(x: Array, y: Array) -> Array:
+            return _sample(first, share, "weight", x, y).clip(0, 1)
+
+        def mix(sample: Callable[[Field, Array, Array], Array]) -> PlaneFunction:
+            def mixed(x: Array, y: Array) -> Array:
+                part = share_at(x, y)
+                return (1 - part) * sample(first, x, y) + part * sample(second, x, y)
+
+            return mixed
+
+        def surviving(own: tuple[Point, ...], others: tuple[Point, ...]) -> tuple[Point, ...]:
+            kept = _where(own, lambda x, y: share_at(x, y) < 0.5)
+            return kept + _where(others, lambda x, y: share_at(x, y) > 0.5)
+
+        direction, period = mix(sample_direction), first.period or second.period
+        if first.period and second.period:
+            period = mix(lambda field, x, y: sample_period(field, x, y, 0))
+        return Field(
+            lambda x, y: np.angle(direction(x, y)) / 2,
+            mask=(first.mask or second.mask) and mix(sample_mask),
+            period=period,
+            cores=surviving(first.cores, second.cores),
+            deltas=surviving(first.deltas, second.deltas),
+            pattern=first.pattern if first.pattern == second.pattern else None,
+            canvas=first.canvas,
+            name=f"{first.name} + {second.name}",
+        )
+
+    def masked(self, keep: PlaneFunction | Array) -> Field:
+        """Cut down to where `keep`, a function of (x, y) or a grid tiling the canvas, is true."""
+        field, layer = _with_layer(self, keep)
+
+        def mask(x: Array, y: Array) -> Array:
+            return sample_mask(field, x, y) & (_sample(field, layer, "mask", x, y) > 0.5)
+
+        return replace(
+            field, mask=mask, cores=_where(field.cores, mask), deltas=_where(field.deltas, mask)
+        )
+
 
 def sample_direction(field: Field, x: Array, y: Array) -> Array:
     """exp(2i angle): doubled, because a ridge has no front and back."""
@@ -137,6 +209,37 @@ def fitted(field: Field, canvas: Canvas) -> Field:
         shift = (complex(canvas.width, canvas.height) - scale * complex(own.width, own.height)) / 2
         field = similar(field, scale, shift)
     return replace(field, canvas=canvas)
+
+
+def _centre(field: Field) -> complex:
+    canvas = field.canvas or Canvas()
+    return complex(canvas.width, canvas.height) / 2
+
+
+def _require_finite(what: str, *numbers: float) -> None:
+    if not np.isfinite(numbers).all():
+        raise FpsimError(f"{what} holds NaN or infinity. Give finite numbers.")
+
+
+def _where(points: tuple[Point, ...], test: PlaneFunction) -> tuple[Point, ...]:
+    passed = test(*np.transpose(points)) if points else ()
+    return tuple(point for point, keep in zip(points, passed, strict=True) if keep)
+
+
+def _with_layer(field: Field, layer: PlaneFunction | Array | float) -> tuple[Field, PlaneFunction]:
+    """The layer as a function. A grid needs a canvas, so a field with none gets the usual one."""
+    if callable(layer):
+        return field, layer
+    grid = np.asarray(layer)
+    if grid.ndim not in (0, 2) or not grid.size or grid.dtype.kind not in "biuf":
+        raise FpsimError(
+            f"Cannot lay {grid.dtype} of shape {grid.shape} over a field. "
+            "Give a function of (x, y), or a grid of rows x columns."
+        )
+    if grid.ndim == 0:
+        return field, _as_function(float(grid))
+    canvas = field.canvas or Canvas()
+    return replace(field, canvas=canvas), interpolator(grid.astype(np.float32), canvas)
 
 
 def _as_function(value: PlaneFunction | float) -> PlaneFunction:
