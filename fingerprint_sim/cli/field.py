@@ -1,50 +1,101 @@
 """`fpsim field`"""
 
-import logging
+from __future__ import annotations
+
 import re
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from .options import FILE, Size, plugin_option, seed_option
 
-log = logging.getLogger(__name__)
+if TYPE_CHECKING:
+    from ..model import Array, Canvas
+    from ..plugin.registry import Registry
+
+_BACKDROP_SIDE = 2000
 
 
 @click.command("field")
 @click.argument("source", metavar="FIELD")
 @click.option(
-    "-o", "--output", type=FILE, metavar="PLOT.png", help="[default: a free name, printed]"
+    "-o",
+    "--output",
+    type=FILE,
+    metavar="PLOT.png",
+    help="The plot. [default: a new name, printed; none with --save]",
 )
-@click.option("--size", type=Size(), metavar="WxH", help="In pixels. [default: the field's own]")
-@click.option("--dpi", type=int, help="The resolution. [default: the field's own, or 500]")
+@click.option("--save", type=FILE, metavar="FIELD.npz", help="Save the field, for --field to read.")
+@click.option("--size", type=Size(), metavar="WxH", help="[default: the field's, or 416x560]")
+@click.option("--dpi", type=int, help="Resolution. [default: the field's, or 500]")
 @seed_option
 @plugin_option
 def command(
     source: str,
     output: Path | None,
+    save: Path | None,
     size: tuple[int, int] | None,
     dpi: int | None,
     seed: int | None,
     plugins: tuple[Path, ...],
 ) -> None:
-    """Plot a field's flow, outline, cores and deltas.
+    """Plot a field's flow, outline, cores and deltas, or save it.
 
-    FIELD is an image, a data file, or NAME[:key=value,...] from `fpsim plugins`.
+    FIELD is an image or data file, or name:key=value,... such as whorl. See 'fpsim plugins'.
     """
     from ..formats.atomic import check_writable, free_name
+    from ..formats.field import check_field_name, save_field
     from ..growth import sized_field
+    from ..model import Canvas, FpsimError
     from ..model.seeds import choose_seed, generator
     from ..plugin.loading import file_named
     from ..plugin.registry import Registry
-    from ..render.field_plot import plot_field
+    from ..render.field_plot import PLOT_SUFFIXES, plot_field
 
-    registry = Registry(plugins)
+    chosen, registry = choose_seed(seed), Registry(plugins)
     file = file_named(source, registry)
-    stem = file[0].stem if file else re.sub(r"[^\w-]", "", source.partition(":")[0])
-    output = output or free_name(f"{stem[:50]}-field", ".png")
-    check_writable(output, [*plugins, *(file[:1] if file else ())])
-    chosen = choose_seed(seed)
-    field = sized_field(source, registry, size, dpi, generator(chosen, "field"))
-    plot_field(field, output)
-    click.echo(output)
+    if not (output or save):
+        stem = file[0].stem if file else re.sub(r"\W+", "-", source.partition(":")[0])
+        output = free_name(f"{stem[:60]}-field", ".png")
+    written = [path for path in (output, save) if path]
+    for path in written:
+        check_writable(path, [*plugins, *(file[:1] if file else ())])
+    if save:
+        check_field_name(save)
+    if output and output.suffix.lower() not in PLOT_SUFFIXES:
+        raise FpsimError(
+            f"Cannot write a plot as {output.name}. End the name in {', '.join(PLOT_SUFFIXES)}, "
+            "or use --save for an .npz."
+        )
+
+    rng = generator(chosen, "field")
+    untouched = rng.bit_generator.state
+    field = sized_field(source, registry, size, dpi, rng)
+    if output:
+        plot_field(field, output, file and _backdrop(*file, registry, field.canvas or Canvas()))
+    if save:
+        save_field(field, save)
+    if seed is None and rng.bit_generator.state != untouched:
+        click.echo(f"Seed {chosen}")
+    for path in written:
+        click.echo(f"Wrote {click.format_filename(path)}")
+
+
+def _backdrop(path: Path, options: str, registry: Registry, canvas: Canvas) -> Array | None:
+    """The picture that the field was read from, lying on the canvas as the field does."""
+    import numpy as np
+    from PIL import ImageOps
+
+    from ..fields.image import read_image
+    from ..imaging.decode import read_scan
+
+    reader = registry.reader_of(path)
+    if reader.function is not read_image:
+        return None
+    grey = read_scan(path, reader.arguments(options).get("page", 1)).grey
+    if grey.size != (canvas.width, canvas.height):
+        scale = _BACKDROP_SIDE / max(canvas.width, canvas.height)
+        width, height = (max(1, round(side * scale)) for side in (canvas.width, canvas.height))
+        grey = ImageOps.pad(grey, (width, height), color=255)
+    return np.asarray(grey)

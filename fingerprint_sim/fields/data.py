@@ -1,0 +1,250 @@
+"""Readers for fields that come as numbers: NumPy grids, saved fields, and tables of points."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import numpy as np
+
+from ..model import Array, Canvas, Field, FpsimError
+from ..plugin.parameters import Range
+from .image import read_image
+from .quantities import PLACE, STRESS, has_direction, picked, quantity_of, recognised, unit_in
+from .samples import Reading, field_from_grids, field_from_points
+
+if TYPE_CHECKING:
+    from ..formats.table import Table
+
+log = logging.getLogger(__name__)
+
+MAX_GRID_CELLS = 4096 * 4096
+MAX_POINTS = 1_000_000
+
+Unit = Literal["degrees", "radians"] | None
+Positive = Literal["tension", "compression"]
+Axes = Literal["y-up", "y-down", "picture"]
+Scale = Annotated[float | None, Range(1e-12, 1e12)]
+
+_IMAGE_SIGNATURES = (b"\x89PNG", b"\xff\xd8\xff", b"II*\0", b"MM\0*", b"GIF8", b"RIFF", b"\xff\xa0")
+_UNNAMED = {3: (*PLACE, "angle"), 5: (*PLACE, *STRESS)}
+
+
+def read_grid(
+    path: Path,
+    canvas: Canvas,
+    unit: Unit = None,
+    positive: Positive = "tension",
+    axes: Axes = "y-up",
+    scale: Scale = None,
+) -> Field:
+    """A NumPy grid of angles or stresses, or a field saved by `fpsim field --save`.
+
+    One array is (rows, columns) of angles, or (rows, columns, 3) of sxx, sxy, syy, or
+    (rows, columns, 2, 2). An .npz may name its arrays: angle, or sxx, sxy and syy; and mask,
+    period, x and y. Ridges run along the least compression, and `positive` says what a positive
+    stress is. `axes`: y-up has row 0 at the bottom; y-down has it at the top, with angles
+    clockwise; picture has it at the top, with angles counter-clockwise. `scale` is in pixels a
+    cell (default: as large as fits the canvas).
+    """
+    from ..formats.arrays import read_arrays
+    from ..formats.field import VERSION_KEY, saved_field
+
+    if _is_image(path):
+        return read_image(path)
+    arrays = read_arrays(path)
+    reading = Reading(str(path), unit, positive, axes, scale)
+    if VERSION_KEY in arrays:
+        if reading != Reading(str(path), None, "tension", "y-up", None):
+            raise FpsimError(f"{path} is a saved field, which takes no parameters. Leave them out.")
+        return saved_field(arrays, path)
+    values, named_unit = _quantities_in(arrays, str(path))
+    reading = replace(reading, unit=unit or named_unit)
+    return _field_of_arrays(values, canvas, reading)
+
+
+def read_points(
+    path: Path,
+    canvas: Canvas,
+    unit: Unit = None,
+    positive: Positive = "tension",
+    axes: Axes = "y-up",
+    scale: Scale = None,
+    columns: Sequence[str] = (),
+    decimal: Literal["point", "comma"] | None = None,
+) -> Field:
+    """A table of points with the columns x, y and angle, or x, y, sxx, sxy and syy.
+
+    The columns mask and period are optional. `columns` picks three or five others, by name or by
+    number from 1. Ridges run along the least compression, and `positive` says what a positive
+    stress is. `axes`: with y-down, y points down and angles run clockwise; with picture, y points
+    down and angles run counter-clockwise. `scale` is in pixels to one unit of x and y (default: as
+    large as fits the canvas).
+    """
+    from ..formats.table import read_table
+
+    if _is_image(path):
+        return read_image(path)
+    table = read_table(path)
+    found = _columns_of(table, columns)
+    values = dict(zip(found, table.numbers(list(found.values()), decimal), strict=True))
+    for key in PLACE:
+        if len(gaps := np.flatnonzero(~np.isfinite(values[key]))):
+            raise FpsimError(
+                f"{table.place(found[key], gaps[0])} has no {key}. Fill it in, or remove the row."
+            )
+    named_unit = _unit_of_column(table, found["angle"]) if "angle" in found else None
+    reading = Reading(str(path), unit or named_unit, positive, axes, scale)
+    field = field_from_points(values, canvas, reading)
+    needed = [values[key] for key in (["angle"] if "angle" in found else STRESS)]
+    if len(gaps := np.flatnonzero(~np.isfinite(needed).all(axis=0))):
+        log.info(
+            "In %s, %d of %d points lack a value, the first on line %d; they are off the print.",
+            *(path, len(gaps), len(table.lines), table.lines[gaps[0]]),
+        )
+    return field
+
+
+def _is_image(path: Path) -> bool:
+    """An image is read as one whatever its name says."""
+    try:
+        with path.open("rb") as stream:
+            return stream.read(4).startswith(_IMAGE_SIGNATURES)
+    except OSError:
+        return False  # the reader says why
+
+
+def _columns_of(table: Table, chosen: Sequence[str]) -> dict[str, int]:
+    width = len(table.columns)
+    filled = [index for index, column in enumerate(table.columns) if any(column)]
+    header = _header_of(table)
+    if chosen:
+        return picked(chosen, header if len(header) <= width else [], width, table.name)
+    if not header and len(filled) in _UNNAMED:
+        order = _UNNAMED[len(filled)]
+        log.info("%s has no header; reading its columns as %s.", table.name, ", ".join(order))
+        return dict(zip(order, filled, strict=True))
+    if header and (len(header) <= filled[-1] or any(header[width:])):
+        raise FpsimError(
+            f"{table.name} names {len(header)} columns, but line {table.lines[0]} has {width} "
+            "values. Give each column one name, and quote decimal commas."
+        )
+    found = recognised(header, table.name)
+    if not (has_direction(found) and found.keys() >= set(PLACE)):
+        has = f"the columns {', '.join(filter(None, header))[:200]}"
+        raise FpsimError(
+            f"{table.name} has {has if header else f'{len(filled)} columns and no header'}. "
+            "Name them x, y and angle, or x, y, sxx, sxy and syy; or pick those by name or "
+            f"number, as in {table.name}:columns=1+2+3."
+        )
+    unused = ("stress", *(() if found.keys() >= set(STRESS) else STRESS))
+    return {key: index for key, index in found.items() if key not in unused}
+
+
+def _header_of(table: Table) -> list[str]:
+    """The heading that names the most quantities, or else the last that is as wide as the table."""
+
+    def quantities(row: list[str]) -> int:
+        return len(set(map(quantity_of, row)) - {None})
+
+    rows = [
+        row
+        for row in reversed(table.headings)
+        if quantities(row) >= 3 or (len(row) == len(table.columns) and sum(map(bool, row)) >= 3)
+    ]
+    return max(rows, key=quantities, default=[])
+
+
+def _unit_of_column(table: Table, column: int) -> str | None:
+    """From the header, a row of units under it, or a degree sign in the values."""
+    header = _header_of(table)
+    rows = table.headings[table.headings.index(header) :] if header else []
+    texts = [row[column] for row in rows if len(row) == len(header) > column]
+    return next(filter(None, map(unit_in, [*texts, table.columns[column][0]])), None)
+
+
+def _quantities_in(arrays: Mapping[str, Array], name: str) -> tuple[dict[str, Array], str | None]:
+    """The arrays by quantity, and the unit that the angles' name gives."""
+    if {"positions", "setup"} <= arrays.keys():
+        raise FpsimError(f"{name} is the state of a simulation, not a field. Give a field.")
+    if len(arrays) == 1 and (only := next(iter(arrays.values()))).dtype.names:
+        arrays = {key: only[key] for key in only.dtype.names or ()}
+    names = list(arrays)
+    found = recognised(names, name)
+    if len(names) == 1 and not found:
+        found = {"angle" if arrays[names[0]].ndim == 2 else "stress": 0}
+    values = {key: arrays[names[index]] for key, index in found.items()}
+    for array in values.values():
+        if array.dtype.kind not in "biuf":
+            raise FpsimError(f"{name} holds values of type {array.dtype}. Save real numbers.")
+    if "stress" in values:
+        values |= _components(values.pop("stress"), name, points="x" in values)
+    if not has_direction(values):
+        raise FpsimError(
+            f"{name} holds the arrays {', '.join(names)[:200]}. "
+            "Name one of them angle or stress, or three of them sxx, sxy and syy."
+        )
+    return values, unit_in(names[found["angle"]]) if "angle" in found else None
+
+
+def _components(stress: Array, name: str, points: bool) -> dict[str, Array]:
+    ranks = (1, 2) if points else (2,)
+    if stress.shape[-2:] == (2, 2) and stress.ndim - 2 in ranks:
+        shear = stress[..., 0, 1] / 2 + stress[..., 1, 0] / 2
+        return {"sxx": stress[..., 0, 0], "sxy": shear, "syy": stress[..., 1, 1]}
+    for axis in (-1, 0):
+        if stress.ndim - 1 in ranks and stress.shape[axis] == len(STRESS):
+            log.info("Reading the three components in %s as sxx, sxy, syy.", name)
+            return dict(zip(STRESS, np.moveaxis(stress, axis, 0), strict=True))
+    raise FpsimError(
+        f"{name} has shape {stress.shape}. Give (rows, columns) of angles, or "
+        "(rows, columns, 3) or (rows, columns, 2, 2) of stresses."
+    )
+
+
+def _field_of_arrays(values: dict[str, Array], canvas: Canvas, reading: Reading) -> Field:
+    name, shape = reading.name, values["angle" if "angle" in values else "sxx"].shape
+    placed = values.keys() >= set(PLACE)
+    if placed and len(shape) == 2 and values["x"].ndim == values["y"].ndim == 1:
+        lengths = len(values["y"]), len(values["x"])
+        if shape in (lengths, lengths[::-1]):
+            indexing: Literal["xy", "ij"] = "xy" if shape == lengths else "ij"
+            values["x"], values["y"] = np.meshgrid(
+                values["x"], values["y"], indexing=indexing, copy=False
+            )
+    for key, array in values.items():
+        if array.shape != shape and (key != "period" or array.ndim):
+            raise FpsimError(
+                f"In {name}, {key} has shape {array.shape} where the field has {shape}. "
+                "Give every array the same shape."
+            )
+    values = {key: np.broadcast_to(array, shape) for key, array in values.items()}
+    size, limit = int(np.prod(shape)), MAX_POINTS if placed else MAX_GRID_CELLS
+    if not size or not (placed or len(shape) == 2):
+        raise FpsimError(
+            f"{name} has shape {shape}. Give a grid of rows x columns, or x and y too."
+        )
+    if size > limit:
+        raise FpsimError(
+            f"{name} has {size:,} {'points' if placed else 'cells'}, over the limit of {limit:,}. "
+            "Save a coarser grid."
+        )
+    if not placed:
+        _refuse_a_list_of_points(shape, reading)
+        return field_from_grids(values, canvas, reading)
+    if not all(np.isfinite(values[key]).all() for key in PLACE):
+        raise FpsimError(f"In {name}, x or y holds NaN or infinity. Remove those points.")
+    return field_from_points({key: v.ravel() for key, v in values.items()}, canvas, reading)
+
+
+def _refuse_a_list_of_points(shape: tuple[int, ...], reading: Reading) -> None:
+    rows, columns = shape
+    if columns in _UNNAMED and rows > 10 * columns:
+        names = ", ".join(f"{key}=..." for key in _UNNAMED[columns])
+        raise FpsimError(
+            f"{reading.name} has shape {shape}, like a list of points and not a grid. "
+            f"Save points with numpy.savez(file, {names}), or as CSV."
+        )
