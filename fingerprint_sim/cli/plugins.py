@@ -9,11 +9,30 @@ from .options import plugin_option
 
 @click.command("plugins")
 @click.argument("name", required=False)
+@click.option("--new", metavar="NAME", help="Write a plugin package into a new folder, NAME.")
+@click.option(
+    "--check",
+    metavar="NAME",
+    help="Test a field, force or style, a whole plugin, or the reader of a sample file.",
+)
 @plugin_option
-def command(name: str | None, plugins: tuple[Path, ...]) -> None:
-    """List the fields, forces, file readers and styles, or explain one."""
+def command(
+    name: str | None, new: str | None, check: str | None, plugins: tuple[Path, ...]
+) -> None:
+    """List the fields, forces, file readers and styles, or explain the one called NAME."""
     from ..plugin.listing import details, overview
     from ..plugin.registry import Registry
 
-    registry = Registry(plugins)
-    click.echo(overview(registry) if name is None else details(registry, name))
+    if sum(choice is not None for choice in (name, new, check)) > 1:
+        raise click.UsageError("Give only one of NAME, --new and --check.")
+    if new is not None:
+        from ..plugin.scaffold import next_steps, scaffold
+
+        click.echo(next_steps(scaffold(new, Registry(plugins))))
+    elif check is not None:
+        from ..plugin.checking import check_plugin
+
+        click.echo(check_plugin(check, plugins=plugins))
+    else:
+        registry = Registry(plugins)
+        click.echo(overview(registry) if name is None else details(registry, name))

@@ -58,9 +58,8 @@ def _defaults(provider: Provider) -> str:
 def _setting(parameter: Parameter) -> str:
     if parameter.default is REQUIRED:
         return f"{parameter.name} (required)"
-    if parameter.default is None:
-        return f"[{parameter.name}]"
-    return f"{parameter.name}={parameter.show(parameter.default)}"
+    default = "" if parameter.default is None else parameter.show(parameter.default)
+    return f"{parameter.name}={default}" if default else f"[{parameter.name}]"
 
 
 def _wrapped(text: str, indent: int) -> list[str]:

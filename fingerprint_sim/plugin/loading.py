@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,8 @@ import numpy as np
 from ..model import Array, Canvas, Field, Force, FpsimError
 from ..model.field import fitted
 from ..model.seeds import generator
-from .registry import PluginSource, Registry
+from .provider import Provider
+from .registry import BUILT_IN, PluginSource, Registry
 
 FieldSource = str | os.PathLike[str] | Array | Field
 ForceSource = str | Force
@@ -46,19 +48,26 @@ def resolve_field(
     """A field on `canvas`; without one, on the field's own canvas or else on `default`."""
     default = canvas or default or Canvas()
     if isinstance(source, Field):
+        _refuse_parameters(values, "Field")
         field = source
     elif isinstance(source, str | os.PathLike):
         field = _provided_field(source, registry, default, rng, values)
     else:
         from ..fields.image import field_from_pixels
 
-        field = replace(field_from_pixels(np.asarray(source), **values), name="array")
+        reader = Provider(
+            "field", "array", partial(field_from_pixels, np.asarray(source)), BUILT_IN
+        )
+        field = replace(reader.call(reader.arguments("", values), Field), name="array")
     return fitted(field, canvas or field.canvas or default)
 
 
 def resolve_force(source: ForceSource, registry: Registry, values: Mapping[str, Any] = {}) -> Force:
     if isinstance(source, Force):
+        _refuse_parameters(values, "Force")
         return source
+    if not isinstance(source, str):
+        raise FpsimError(f"The force cannot be {source!r}. Give a name or a Force.")
     name, _, options = source.partition(":")
     provider = registry.find("force", name)
     return replace(provider.call(provider.arguments(options, values), Force), name=source)
@@ -75,14 +84,22 @@ def file_named(source: FieldSource, registry: Registry) -> tuple[Path, str] | No
         return Path(text), ""
     if not is_path and name in registry.providers["field"]:
         return None
-    head, _, options = text.rpartition(":")
-    if os.path.isfile(head):  # noqa: PTH113 (unlike pathlib, it does not raise for long names)
-        return Path(head), options
+    # Both the name and the options may hold colons. Unlike pathlib, isfile bears long names.
+    for colon in reversed([index for index, mark in enumerate(text) if mark == ":"]):
+        if os.path.isfile(text[:colon]):  # noqa: PTH113
+            return Path(text[:colon]), text[colon + 1 :]
     if os.path.isdir(text):  # noqa: PTH112
         raise FpsimError(f"{text} is a folder. Name one file in it.")
+    if os.path.exists(text):  # noqa: PTH110
+        raise FpsimError(f"{text} is a pipe or a device. Save it as a file, and name that.")
     if is_path or any(mark in name for mark in "./\\"):
         raise FpsimError(f"There is no file {text}. Check the path.")
     return None
+
+
+def _refuse_parameters(values: Mapping[str, Any], kind: str) -> None:
+    if values:
+        raise FpsimError(f"A {kind} object takes no parameters. Leave out {', '.join(values)}.")
 
 
 def _provided_field(
@@ -95,8 +112,7 @@ def _provided_field(
     label, path = os.fspath(source), None
     if file := file_named(source, registry):
         path, options = file
-        claims = [key for key in registry.providers["reader"] if path.name.lower().endswith(key)]
-        provider = registry.find("reader", max(claims, key=len, default="*"))
+        provider = registry.reader_of(path)
         label = f"{path.name}:{options}" if options else path.name
     else:
         name, _, options = label.partition(":")

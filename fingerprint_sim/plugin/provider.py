@@ -3,7 +3,7 @@
 import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from ..model.errors import FpsimError, blaming, unknown
@@ -30,35 +30,45 @@ class Provider:
 
     @property
     def help(self) -> str:
-        return inspect.getdoc(self.function) or ""
+        function = self.function
+        if isinstance(function, partial) and function.__doc__ == partial.__doc__:
+            function = function.func
+        return inspect.getdoc(function) or ""
 
     @cached_property
     def parameters(self) -> dict[str, Parameter]:
         with blaming(f"Reading the signature of the {self}"):
             return parameters_of(self.function, GIVEN[self.kind])
 
+    def declares(self, name: str) -> bool:
+        return name in inspect.signature(self.function).parameters
+
     def arguments(self, options: str = "", values: Mapping[str, Any] = {}) -> dict[str, Any]:
         """Checked keyword arguments from typed `options` and from Python `values`."""
-        typed = parse_options(options)
         arguments = {}
-        for key, value in {**typed, **values}.items():
+        for key, text in parse_options(options).items():
             parameter = self._parameter(key)
-            is_typed = key not in values
-            arguments[parameter.name] = parameter.parse(value) if is_typed else value
-            parameter.check(arguments[parameter.name], is_typed)
+            if parameter.name in arguments:
+                raise FpsimError(f"The parameter '{key}' is given twice in {options!r}. Keep one.")
+            arguments[parameter.name] = parameter.parse(text)
+            parameter.check(arguments[parameter.name], typed=True)
+        for key, value in values.items():
+            parameter = self._parameter(key)
+            parameter.check(value, typed=False)
+            arguments[parameter.name] = value
         for name, parameter in self.parameters.items():
             if parameter.default is REQUIRED and name not in arguments:
                 raise FpsimError(
                     f"The {self} needs '{name}', {parameter.expects()}. "
-                    f"Write {self.name}:{name}=VALUE."
+                    f"Write {'FILE' if self.kind == 'reader' else self.name}:{name}=VALUE."
                 )
         return arguments
 
     def call(self, arguments: Mapping[str, Any], returns: type, **given: Any) -> Any:
         """Call the function, passing those of `given` that it declares."""
-        declared = inspect.signature(self.function).parameters
         with blaming(f"The {self}"):
-            result = self.function(**{k: v for k, v in given.items() if k in declared}, **arguments)
+            wanted = {name: value for name, value in given.items() if self.declares(name)}
+            result = self.function(**wanted, **arguments)
         if not isinstance(result, returns):
             raise FpsimError(
                 f"The {self} returned {type(result).__name__}. Make it return a {returns.__name__}."
@@ -69,5 +79,6 @@ class Provider:
         forgiving = {name.lower(): parameter for name, parameter in self.parameters.items()}
         found = self.parameters.get(key) or forgiving.get(key.lower().replace("-", "_"))
         if found is None:
-            raise unknown(f"{self.name} parameter", key, self.parameters)
+            owner = "file" if self.kind == "reader" else self.name
+            raise unknown(f"{owner} parameter", key, self.parameters)
         return found

@@ -10,6 +10,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from importlib import import_module, metadata
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
 import pluggy
 
@@ -100,7 +101,7 @@ class Registry:
 
 def distinct(plugins: Iterable[PluginSource] | PluginSource) -> list[PluginSource]:
     """One plugin or several, as a list with each file once, however it is spelled."""
-    sources = [plugins] if isinstance(plugins, str | os.PathLike | ModuleType) else plugins
+    sources: Any = [plugins] if isinstance(plugins, str | os.PathLike | ModuleType) else plugins
     unique: dict[object, PluginSource] = {}
     for source in sources:
         if not isinstance(source, str | os.PathLike | ModuleType):

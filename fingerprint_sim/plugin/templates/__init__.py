@@ -1,0 +1,1 @@
+"""The files of a new plugin package, as `string.Template` texts."""
