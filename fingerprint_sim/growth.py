@@ -89,7 +89,7 @@ def grow(
     solver = RidgeSolver(model, steps, threads)
     resolved = sized_field(field, registry, size, dpi, generator(seed, "field"))
     timelapse = Timelapse()
-    watchers = [*trackers] if animate is None else [*trackers, timelapse]
+    watchers: list[Tracker] = [*trackers] if animate is None else [*trackers, timelapse]
     finger = grow_finger(resolved, solver, conditions, generator(seed, "finger"), period, watchers)
 
     def draw(stage: Finger) -> Array:

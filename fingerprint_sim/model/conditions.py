@@ -12,7 +12,7 @@ def _control(meaning: str) -> Any:
 
 @dataclass(frozen=True, kw_only=True)
 class Conditions:
-    """Each control goes from 0 (none) through 0.5 (usual) to 1, and follows `difficulty` if unset."""
+    """Controls go from 0 (none) through 0.5 (usual) to 1, and follow `difficulty` if unset."""
 
     difficulty: float = field(default=0.5, metadata={"help": "Sets every control that is unset."})
     placement: float | None = _control("How far the finger strays from the sensor's middle.")

@@ -29,10 +29,17 @@ def find_minutiae(relief: Array, bed: Bed) -> Array:
 
 
 def _in_nicks(rows: Array) -> Array:
-    z, heading = rows[:, 0] + 1j * rows[:, 1], np.exp(1j * rows[:, 2])
-    near = abs(z[:, None] - z) < _NICK * rows[:, 4]
-    opposed = (heading[:, None] * heading.conj()).real < 0
-    return np.asarray((near & opposed).any(axis=1))
+    """The rows are in order of y, so each need only be compared with the next few."""
+    z, angle, limit = rows[:, 0] + 1j * rows[:, 1], rows[:, 2], _NICK * rows[:, 4]
+    nicked = np.zeros(len(rows), bool)
+    for k in range(1, len(rows)):
+        gap = z[k:] - z[:-k]
+        if (gap.imag >= limit[k:]).all():
+            break
+        pairs = (abs(gap) < limit[k:]) & (np.cos(angle[k:] - angle[:-k]) < 0)
+        nicked[k:] |= pairs
+        nicked[:-k] |= pairs
+    return nicked
 
 
 @jit

@@ -77,20 +77,21 @@ def draw_placement(
 
     rows, columns = np.nonzero(bed.distance == 0)
     cells = bed.origin * (1 + 1j) + bed.spacing * (columns + 0.5 + 1j * (rows + 0.5))
-    aim = cells.mean() + partial * scatter(0.24 * cells.real.std(), 0.3 * cells.imag.std())
-    size = mm * (1.2 - 0.2 * partial) * np.exp(0.1 * wetness + normal(0.06 * partial))
+    aim = cells.mean() + partial * scatter(0.27 * cells.real.std(), 0.38 * cells.imag.std())
+    aim += 0.18j * cells.imag.std()  # people press with the end of the finger
+    size = mm * (1.2 - 0.2 * partial) * np.exp(0.1 * wetness + normal(0.09 * partial))
     slimness = np.exp(normal(0.05))
-    stray = conditions.amount("placement") * scatter(0.06 * sensor.width, 0.07 * sensor.height)
+    stray = conditions.amount("placement") * scatter(0.06 * sensor.width, 0.085 * sensor.height)
     return Placement(
         on_sensor=complex(sensor.width, sensor.height) / 2 + stray,
         on_finger=cells[abs(cells - aim).argmin()],
         rotation=conditions.amount("rotation") * normal(0.2),
-        half_axes=(6.5 * size / slimness, 9.8 * size * slimness),
+        half_axes=(6.1 * size / slimness, 10.4 * size * slimness),
         taper=normal(0.09),
-        lobes=np.array([scatter(0.03 / harmonic) for harmonic in range(2, 9)]),
+        lobes=np.array([scatter(0.022 / harmonic) for harmonic in range(2, 9)]),
         scale=1 + distortion * (normal(0.012) - 0.012 * wetness),
-        stretch=distortion * scatter(0.014),
-        drag=distortion * scatter(0.2 * mm),
+        stretch=distortion * scatter(0.018),
+        drag=distortion * scatter(0.24 * mm),
         twist=distortion * normal(0.028),
         waves=np.array(
             [

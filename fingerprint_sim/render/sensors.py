@@ -14,21 +14,22 @@ from .texture import smooth_noise, stamp
 
 def optical(touch: Touch, rng: np.random.Generator) -> Array:
     shape, pixel = touch.relief.shape, touch.dpi / 500
-    patches = smooth_noise(rng, shape, 2.6 * touch.period)
-    mottle = smooth_noise(rng, shape, 0.55 * touch.period)
-    depth = _depth(touch, patches, mottle, rng)
+    patches = smooth_noise(rng, shape, 2.4 * touch.period)
+    mottle = smooth_noise(rng, shape, 0.5 * touch.period)
+    grain = smooth_noise(rng, shape, 0.8 * pixel)
+    unevenness = _draw_unevenness(touch, rng)
+    depth = _depth(touch, unevenness, patches, mottle) + (0.11 * unevenness) * grain
     # How well the skin couples to the glass decides the grey of a ridge.
-    tone = rng.uniform(0.58, 0.86) + 0.26 * touch.pressure + 0.06 * patches + 0.045 * mottle
-    dark = _ramp(depth, rng.uniform(0.75, 1.15)) * tone
+    tone = rng.uniform(0.38, 0.67) + rng.uniform(0.06, 0.26) * touch.pressure + 0.035 * patches
+    tone += (0.035 * unevenness) * mottle + (0.028 * touch.noise) * grain
+    tone += rng.uniform(0.05, 0.18) * np.minimum(depth - 0.4, 0.5)
+    dark = _ramp(depth, rng.uniform(0.5, 1.0)) * np.clip(tone, 0, 1)
     # Sweat greys the valleys where the finger presses hardest.
-    film = np.maximum(touch.pressure * (touch.wetness + 0.3 + 0.22 * patches) - 0.25, 0)
-    dark += rng.uniform(0.15, 0.55) * film * (1 - dark)
-    dark += (
-        (0.05 * touch.noise) * np.sqrt(np.maximum(dark, 0)) * smooth_noise(rng, shape, 0.6 * pixel)
-    )
+    damp = touch.wetness + 0.3 + (0.16 * unevenness) * patches + 0.15 * mottle
+    dark += rng.uniform(0.05, 0.45) * np.clip(touch.pressure * damp - 0.25, 0, 1.3) * (1 - dark)
     _add_dirt(dark, touch, rng, count=2.5, darkness=0.45)
-    dark = blur(dark, pixel * (0.5 + touch.blur * rng.uniform(0.25, 0.55)))
-    return np.minimum(1.05 - 1.1 * dark, 254 / 255)
+    dark = blur(dark, pixel * (0.4 + touch.blur * rng.uniform(0.1, 0.35)))
+    return np.minimum(1.04 - 1.08 * dark, 254 / 255)
 
 
 def capacitive(touch: Touch, rng: np.random.Generator) -> Array:
@@ -36,7 +37,9 @@ def capacitive(touch: Touch, rng: np.random.Generator) -> Array:
     patches = smooth_noise(rng, shape, 2.8 * touch.period)
     mottle = smooth_noise(rng, shape, 0.4 * touch.period)
     grain = smooth_noise(rng, shape, 0.13 * touch.period)
-    depth = _depth(touch, patches, mottle, rng) + 0.22 * touch.noise * grain
+    depth = (
+        _depth(touch, _draw_unevenness(touch, rng), patches, mottle) + 0.22 * touch.noise * grain
+    )
     dark = _ramp(depth, 0.7) * (0.72 + 0.12 * touch.wetness + 0.06 * patches + 0.06 * grain)
     # Droplets of sweat are left round the finger.
     rim = 4 * touch.contact * (1 - touch.contact) + 0.5 * blur(touch.contact, 1.5 * touch.period)
@@ -58,7 +61,11 @@ def ink(touch: Touch, rng: np.random.Generator) -> Array:
     patches = smooth_noise(rng, shape, 2.2 * touch.period)
     mottle = smooth_noise(rng, shape, 0.5 * touch.period)
     fibres = smooth_noise(rng, shape, 0.75 * pixel)
-    depth = _depth(touch, 1.3 * patches, mottle, rng) + 0.15 + 0.24 * touch.noise * fibres
+    depth = (
+        _depth(touch, _draw_unevenness(touch, rng), 1.3 * patches, mottle)
+        + 0.15
+        + 0.24 * touch.noise * fibres
+    )
     load = 0.8 + 0.12 * touch.wetness + 0.08 * patches + 0.05 * mottle + 0.07 * touch.noise * fibres
     dark = _ramp(depth, 0.6) * np.minimum(load, 0.95)
     smear = np.clip(0.1 + 0.1 * touch.wetness + 0.09 * patches, 0, 1) * touch.contact
@@ -69,14 +76,19 @@ def ink(touch: Touch, rng: np.random.Generator) -> Array:
     return np.asarray((rng.uniform(0.86, 0.94) + touch.noise * stain) * (1 - dark))
 
 
-def _depth(touch: Touch, patches: Array, mottle: Array, rng: np.random.Generator) -> Array:
+def _draw_unevenness(touch: Touch, rng: np.random.Generator) -> float:
+    """Most presses are even, and a few are very patchy."""
+    return touch.noise * float(np.exp(np.clip(rng.normal(0.05, 0.45), -0.8, 0.85)))
+
+
+def _depth(touch: Touch, unevenness: float, patches: Array, mottle: Array) -> Array:
     """How far the skin is pressed past touching; negative where it stays clear."""
-    unevenness = touch.noise * rng.uniform(0.6, 1.5)
-    level = -0.32 + 0.5 * touch.wetness + (0.5 + 0.12 * touch.wetness) * touch.pressure
-    level += (0.11 * unevenness) * patches + (0.1 * unevenness) * mottle
-    lift = 2.6 * np.maximum(1 - touch.contact / 0.9, 0) ** 2
+    level = -0.28 + 0.55 * touch.wetness + (0.5 + 0.12 * touch.wetness) * touch.pressure
+    level += (0.07 * unevenness) * patches + (0.095 * unevenness) * mottle
+    away = np.maximum(1 - touch.contact / 0.97, 0)
+    lift = away * (1.0 - 0.3 * mottle + 9 * np.square(np.square(away * away)) + 1.2 * away)
     # Moisture fills the pores and creases, and dry skin shows every one.
-    return np.asarray(touch.relief - (1 - 0.3 * touch.wetness) * touch.marks + level - lift)
+    return np.asarray(touch.relief - (1 - 0.4 * touch.wetness) * touch.marks + level - lift)
 
 
 def _ramp(depth: Array, softness: float) -> Array:

@@ -23,9 +23,13 @@ def lasting_marks(
     marks = np.zeros(shape, np.float32)
     _add_pores(marks, particles, period, unevenness, pores)
     _add_creases(marks, period, conditions.amount("creases"), creases)
-    grain = unevenness**0.5 * roughness.uniform(0.8, 1.25)
-    marks += np.float32(0.17 * grain) * smooth_noise(roughness, shape, 0.15 * period)
-    marks += np.float32(0.13 * grain) * smooth_noise(roughness, shape, 0.42 * period)
+    # Skin is rougher toward the joint, at the bottom.
+    height = np.linspace(0, 1, shape[0])[:, None]
+    grain = (
+        unevenness**0.5 * roughness.lognormal(0, 0.25) * (1 + 1.2 * np.exp(-((height / 0.25) ** 2)))
+    )
+    fine, broad = (smooth_noise(roughness, shape, scale * period) for scale in (0.15, 0.42))
+    marks += grain.astype(np.float32) * (0.17 * fine + 0.1 * broad)
     return marks
 
 
@@ -45,15 +49,15 @@ def _add_pores(
 ) -> None:
     """Particles lie on the crests, so one from each cell of a grid gives pores along them."""
     centres = particles.x + 1j * particles.y
-    cells = centres * np.exp(1j * rng.uniform(0, np.pi)) / (period * rng.uniform(1.05, 1.45))
-    # The particle nearest the cell's middle, so that pores are spaced about evenly.
-    by_nearness = np.argsort(abs(cells - cells.round()))
+    cells = centres * np.exp(1j * rng.uniform(0, np.pi)) / (period * rng.uniform(0.85, 1.35))
+    # One near the cell's middle, so that pores are spaced about evenly but not in rows.
+    by_nearness = np.argsort(abs(cells - cells.round()) + 0.5 * rng.random(len(cells)))
     keys = (cells.real.round() * 2**20 + cells.imag.round())[by_nearness]
     centres = centres[by_nearness[np.unique(keys, return_index=True)[1]]]
     count = len(centres)
     centres += 0.07 * period * (rng.normal(size=count) + 1j * rng.normal(size=count))
-    depth = amount * rng.uniform(0.55, 1.15) * rng.gamma(4, 0.25, count)
-    stamp(marks, centres, period * rng.uniform(0.28, 0.44, count), depth)
+    depth = amount * rng.uniform(0.5, 1.25) * rng.gamma(5, 0.2, count)
+    stamp(marks, centres, period * rng.uniform(0.24, 0.44, count), depth)
 
 
 def _add_creases(marks: Array, period: float, amount: float, rng: np.random.Generator) -> None:
@@ -66,7 +70,8 @@ def _add_creases(marks: Array, period: float, amount: float, rng: np.random.Gene
         turn = rng.normal(lean, 0.22) + (np.pi / 2 if rng.random() < 0.12 else 0)
         span = period * rng.uniform(6, 22) * np.exp(1j * turn)
         stroke(marks, rng, middle, span, period * rng.uniform(0.35, 0.85), rng.uniform(1.2, 3.2))
-    for _ in range(rng.poisson(8 + 14 * wear) if amount else 0):
-        middle = complex(rng.uniform(0.1, 0.9) * columns, rng.beta(1.2, 2.5) * rows)
-        span = period * rng.uniform(3, 13) * np.exp(1j * rng.normal(lean, 0.55))
-        stroke(marks, rng, middle, span, period * rng.uniform(0.24, 0.4), rng.uniform(0.5, 1.4))
+    for _ in range(rng.poisson(10 * amount + 25 * wear)):  # wrinkles, in two crossing families
+        middle = complex(rng.uniform(0.1, 0.9) * columns, rng.beta(1.2, 1.9) * rows)
+        turn = rng.normal(lean + (1.1 if rng.random() < 0.3 else 0), 0.25)
+        span = period * rng.uniform(4, 15) * np.exp(1j * turn)
+        stroke(marks, rng, middle, span, period * rng.uniform(0.22, 0.36), rng.uniform(0.4, 1.2))

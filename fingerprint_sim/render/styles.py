@@ -24,7 +24,7 @@ def optical(touch: Touch, rng: np.random.Generator) -> Array:
 
 
 def capacitive(touch: Touch, rng: np.random.Generator) -> Array:
-    """A silicon sensor: grey, with streaks along its columns, and dark where sweat bridges ridges."""
+    """A silicon sensor: grey, streaked along its columns, and dark where sweat bridges ridges."""
     from . import sensors
 
     return sensors.capacitive(touch, rng)

@@ -12,6 +12,8 @@ from .lanes import SPARE
 COLUMNS_PER_REACH = 4
 ROWS_PER_REACH = 2
 
+Box = tuple[float, float, float, float]  # left, bottom, right, top
+
 
 class Cells(NamedTuple):
     """Cell (column, row) holds the sorted items from `start[column * rows + row]` to the next."""
@@ -27,10 +29,8 @@ class Cells(NamedTuple):
 
 
 @jit
-def sort_into_cells(
-    x: Array, y: Array, box: tuple[float, float, float, float], reach: float
-) -> Cells:
-    """`box` is left, bottom, right, top. Particles outside it go to its outermost cells."""
+def sort_into_cells(x: Array, y: Array, box: Box, reach: float) -> Cells:
+    """Particles outside the box go to its outermost cells."""
     count, real = len(x), x.dtype.type
     left, bottom, right, top = box
     # Cells grow if there would be far more of them than particles.

@@ -10,7 +10,7 @@ from numpy.typing import DTypeLike
 
 from ..model import Array, Force
 from ..model.errors import require_range
-from .cells import sort_into_cells, with_periodic_images
+from .cells import Box, sort_into_cells, with_periodic_images
 from .exact import exact_sums
 from .fit import TABLE, fit_force
 from .kernel import sum_forces
@@ -64,9 +64,7 @@ class Interaction:
             return np.full(positions.shape, np.nan, self.dtype)
         return self.sums(x, y, direction, np.full(len(direction), cutoff, self.dtype), box).T
 
-    def sums(
-        self, x: Array, y: Array, direction: Array, reach: Array, box: tuple[float, ...]
-    ) -> Array:
+    def sums(self, x: Array, y: Array, direction: Array, reach: Array, box: Box) -> Array:
         """Sums of shape (2, M) for the first M particles: those with a direction and a reach.
 
         The force is stretched for each, so that its cutoff falls at that reach. Coordinates must

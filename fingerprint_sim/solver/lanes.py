@@ -58,7 +58,7 @@ def candidates(_: Any, array: Any, start: Any) -> Any:
     tile = Tile(array.dtype)
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        run = builder.load(_address(context, builder, array, *values, tile.width), align=1)
+        run = builder.load(_address(context, builder, array, values, tile.width), align=1)
         return _shuffle(builder, run, [*range(tile.width)] * GROUP)
 
     return tile(array, types.intp), emit
@@ -127,13 +127,15 @@ def copy_block(_: Any, target: Any, to: Any, source: Any, start: Any) -> Any:
     """Copy `SPARE` items at once."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        block = builder.load(_address(context, builder, source, *values[2:], SPARE), align=1)
-        builder.store(block, _address(context, builder, target, *values[:2], SPARE), align=1)
+        block = builder.load(_address(context, builder, source, values[2:], SPARE), align=1)
+        builder.store(block, _address(context, builder, target, values[:2], SPARE), align=1)
 
     return types.none(target, types.intp, source, types.intp), emit
 
 
-def _address(context: Any, builder: Any, array: Any, value: Any, start: Any, count: int) -> Any:
+def _address(context: Any, builder: Any, array: Any, place: Any, count: int) -> Any:
+    """`place` is the array's value and an index."""
+    value, start = place
     data = context.make_array(array)(context, builder, value).data
     vector = ir.VectorType(context.get_value_type(array.dtype), count)
     return builder.bitcast(builder.gep(data, [start]), vector.as_pointer())
