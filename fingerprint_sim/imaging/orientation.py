@@ -23,7 +23,7 @@ class Orientation:
 
 
 def estimate_orientation(texture: Texture, mask: Array) -> Orientation:
-    votes = _votes(texture, mask)
+    votes = flow_votes(texture, mask)
     cores, deltas = supported(votes, *singular_points(_rough_flow(votes), mask))
     turning = winding(mask.shape, cores, deltas)
     local = blur(votes * turning.conj(), 0.7)
@@ -36,7 +36,7 @@ def estimate_orientation(texture: Texture, mask: Array) -> Orientation:
     return Orientation(flow, reliability, cores, deltas)
 
 
-def _votes(texture: Texture, mask: Array) -> Array:
+def flow_votes(texture: Texture, mask: Array) -> Array:
     """The raw flow, as loud for faint ridges as for bold, and quiet at lone lines and edges."""
     energy = blur(texture.energy, 0.7)
     energy += 0.1 * np.median(energy[mask]) + 1e-9

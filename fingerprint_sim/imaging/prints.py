@@ -11,9 +11,10 @@ from ..model.grid import interpolator
 from ..model.types import PlaneFunction
 from .orientation import estimate_orientation
 from .period import period_map, true_dpi
+from .refusal import is_ridged, why_no_ridges
 from .segment import find_prints
 from .smoothing import CELLS_PER_PERIOD, blur
-from .survey import TILE, Patch, curviness, find_patches
+from .survey import Patch, find_patches
 from .texture import Texture, grid_shape, measure_texture, padded
 
 MAX_SQUARE_PERIODS = 250_000  # of ridges in one piece: a square of skin about 23 cm wide
@@ -50,10 +51,13 @@ def prints_in(grey: Image.Image, name: str) -> list[Print]:
                 "ridge periods. Crop it to one print."
             )
         texture = measure_texture(grey, patch)
-        candidates = (Print(patch, texture, mask) for mask in find_prints(texture) if mask.any())
-        prints += [each for each in candidates if _is_ridged(each, grey)]
+        prints += [
+            Print(patch, texture, mask)
+            for mask in find_prints(texture)
+            if is_ridged(grey, patch, texture, mask)
+        ]
     if not prints:
-        raise FpsimError(f"{name} has no ridges: {_why_no_ridges(grey)}")
+        raise FpsimError(f"{name} has no ridges: {why_no_ridges(grey)}")
     largest = max(each.area for each in prints)
     return _in_reading_order([each for each in prints if each.area > 0.15 * largest])
 
@@ -90,33 +94,6 @@ def field_of(found: Print, size: tuple[int, int], claimed_dpi: float | None) -> 
     )
 
 
-def _is_ridged(candidate: Print, grey: Image.Image) -> bool:
-    """Any photograph has a few tiles that look like ridges, but they do not cover its subject."""
-    patch, mask = candidate.patch, candidate.mask
-    left, top, right, bottom = patch.box
-
-    def cells(x: Array | float, y: Array | float) -> tuple[Array, Array]:
-        rows = (bottom - y) / (bottom - top) * mask.shape[0]
-        columns = (x - left) / (right - left) * mask.shape[1]
-        return np.asarray(rows, int), np.asarray(columns, int)
-
-    tiles = patch.tiles[mask[cells(patch.tiles["x"], patch.tiles["y"])]]
-    curved = curviness(tiles)
-    cover = np.interp(curved, [0.15, 0.4], [0.6, 0.22])
-    if tiles["area"].sum() < max(cover * candidate.area, 30 * patch.period**2):
-        return False
-    if curved > 0.12:
-        return True
-    # Text, bricks and wood come in straight rows too, but the rows are little of what they show.
-    oriented = abs(blur(candidate.texture.flow, 1.0))
-    shares = []
-    for x, y in tiles[["x", "y"]][:: 1 + len(tiles) // 40].tolist():
-        reach = min(2 * patch.period, x, y, grey.width - x, grey.height - y)
-        window = np.asarray(grey.crop((x - reach, y - reach, x + reach, y + reach)))
-        shares.append(oriented[cells(x, y)] / (2 * window.var() + 1))
-    return bool(np.median(shares) > 0.4)
-
-
 def _in_reading_order(prints: list[Print]) -> list[Print]:
     rows: list[list[Print]] = []
     for each in sorted(prints, key=lambda each: each.centre[1]):
@@ -124,18 +101,3 @@ def _in_reading_order(prints: list[Print]) -> list[Print]:
             rows.append([])
         rows[-1].append(each)
     return [each for row in rows for each in sorted(row, key=lambda each: each.centre[0])]
-
-
-def _why_no_ridges(grey: Image.Image) -> str:
-    if min(grey.size) < TILE:
-        return f"it is only {grey.width} x {grey.height} pixels. Give a larger image of a print."
-    pixels = np.asarray(grey)
-    rows = pixels[:: 1 + len(pixels) // 256].astype(np.float32)
-    if rows.std() < 1:
-        return "it is blank. Give an image of a fingerprint."
-    if np.diff(rows).var() > 1.6 * rows.var():  # twice the variance, if neighbours are unrelated
-        return "it is only noise. Give an image of a fingerprint."
-    return (
-        "nothing in it has evenly spaced lines like a fingerprint's. "
-        "Give a sharp image of a print, at 250 to 2,000 dpi."
-    )

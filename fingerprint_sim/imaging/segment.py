@@ -15,15 +15,19 @@ _FINGER_RADIUS = 6 * CELLS_PER_PERIOD  # a narrower piece is not a finger of its
 def find_prints(texture: Texture) -> list[Array]:
     """A mask for each print, without holes, notches or spurs."""
     amplitude = np.sqrt(blur(texture.energy, 0.5))
-    pieces = _without_lines(_opened(_inked(texture, amplitude), 1.0))
+    # The edge of a sheet or a label is bold too, and must not be joined to a print near it.
+    step = abs(blur(texture.edges, 1.0)) > 0.6 * blur(texture.energy, 1.0)
+    inked = _inked(texture, amplitude, step)
+    pieces = _without_lines(_opened(inked & ~step, 1.0))
     solid = _opened(_without_small_holes(_closed(pieces, 1.5)), 2.0)
     # A bold edge glows in the filters' output for a period or so beyond itself.
     glow = amplitude < 0.6 * ndimage.maximum_filter(amplitude, 2 * CELLS_PER_PERIOD + 1)
-    return [
-        _rounded(finger & ~(glow & _grown(~finger, 1.5)))
-        for group in _components(_closed(solid, 3.0))
-        for finger in _fingers(group, pieces & group)
-    ]
+    masks = []
+    for group in _components(_closed(solid, 3.0)):
+        for finger in _fingers(group, pieces & group):
+            whole = finger | (step & inked & _grown(finger, 1.5))
+            masks.append(_rounded(whole & ~(glow & _grown(~whole, 1.5))))
+    return [mask for mask in masks if mask.any()]
 
 
 def _without_lines(mask: Array) -> Array:
@@ -65,13 +69,14 @@ def _components(mask: Array) -> Iterator[Array]:
     return (labels == label for label in range(1, count + 1))
 
 
-def _inked(texture: Texture, amplitude: Array) -> Array:
+def _inked(texture: Texture, amplitude: Array, step: Array) -> Array:
     oriented = abs(blur(texture.flow, 1.2))
     coherence = oriented / (blur(texture.energy, 1.2) + 1e-9)
-    typical = _weighted_median(amplitude, np.sqrt(oriented) * coherence**4)
-    strong = amplitude > typical * np.interp(coherence, [0.25, 0.6], [0.5, 0.27])
+    typical = _weighted_median(amplitude, ~step * np.sqrt(oriented) * coherence**4)
+    strong = amplitude > typical * np.interp(coherence, [0.25, 0.6], [0.38, 0.22])
     grain = np.percentile(amplitude, 15)  # of the background, if any shows
-    return strong & ((amplitude > 1.8 * grain) | (blur(coherence, 1.0) > 0.3))
+    own = amplitude > 0.5 * ndimage.maximum_filter(amplitude, 4 * CELLS_PER_PERIOD + 1)
+    return strong & ((amplitude > 1.8 * grain) | (own & (blur(coherence, 1.0) > 0.3)))
 
 
 def _weighted_median(values: Array, weights: Array) -> float:
@@ -81,7 +86,9 @@ def _weighted_median(values: Array, weights: Array) -> float:
 
 
 def _rounded(mask: Array) -> Array:
-    return blur(ndimage.binary_fill_holes(_closed(mask, 6)).astype(np.float32), 1.5) > 0.48
+    """A fingertip's outline is convex, so a bay in it is a smudge or a dry patch."""
+    full = ndimage.binary_fill_holes(_closed(mask, 12)).astype(np.float32)
+    return blur(full, 2.0) > 0.48
 
 
 def _grown(mask: Array, periods: float) -> Array:

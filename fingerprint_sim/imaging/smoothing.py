@@ -21,16 +21,27 @@ def spread(values: Array, falloff: float) -> Array:
     rows, columns = values.shape
     if max(rows, columns) <= 2:
         return values + falloff * values.mean()
-    coarse = spread(halved(ndimage.gaussian_filter(values, 1.0, truncate=3)), falloff)
-    doubled = coarse.repeat(2, axis=0).repeat(2, axis=1)[:rows, :columns]
-    return values + falloff * ndimage.gaussian_filter(doubled, 1.0, truncate=2)
+    coarse = spread(_shrunk(_shrunk(values).T).T, falloff)
+    return values + falloff * _stretched(_stretched(coarse)[:rows].T)[:columns].T
+
+
+def _shrunk(values: Array) -> Array:
+    """Half as many rows, through a binomial filter."""
+    rows = np.concatenate([values[:1], values, *[values[-1:]] * (1 + len(values) % 2)])
+    return (rows[:-3:2] + rows[3::2] + 3 * (rows[1:-2:2] + rows[2:-1:2])) * 0.125
+
+
+def _stretched(values: Array) -> Array:
+    """Twice as many rows, by linear interpolation."""
+    rows = np.concatenate([values[:1], values, values[-1:]])
+    fine = np.empty((2 * len(values), values.shape[1]), values.dtype)
+    fine[::2] = 0.75 * values + 0.25 * rows[:-2]
+    fine[1::2] = 0.75 * values + 0.25 * rows[2:]
+    return fine
 
 
 def halved(values: Array) -> Array:
     """Means of 2 x 2 blocks."""
-    rows, columns = values.shape
-    if rows % 2 or columns % 2:
-        values = np.pad(values, ((0, rows % 2), (0, columns % 2)), mode="edge")
     pairs = values[::2] + values[1::2]
     return (pairs[:, ::2] + pairs[:, 1::2]) / 4
 

@@ -69,9 +69,14 @@ def measure_texture(grey: Image.Image, patch: Patch) -> Texture:
 
 
 def padded(texture: Texture, cells: int) -> Texture:
+    """With a silent margin. The flow fades at the rim, where the filters saw past the picture."""
+    down, across = (
+        np.minimum(np.arange(n), np.arange(n)[::-1]).clip(max=3) for n in texture.flow.shape
+    )
+    fade = (np.outer(down, across) / 9).astype(np.float32) ** 2
     return Texture(
         np.pad(texture.energy, cells),
-        np.pad(texture.flow, cells),
+        np.pad(texture.flow * fade, cells),
         np.pad(texture.edges, cells),
         np.pad(texture.bands, ((0, 0), (cells, cells), (cells, cells))),
     )

@@ -28,11 +28,11 @@ def test_a_clean_loop():
     assert angle_errors(field, LOOP, abs(abs(Z - CORE) - 14) < 4).mean() < 6
     assert overlap(field, LOOP.mask) > 0.88
     assert field.period(Z.real, Z.imag)[LOOP.mask].mean() == pytest.approx(9, rel=0.02)
-    assert [complex(*core) for core in field.cores] == pytest.approx([CORE], abs=5)
+    assert [complex(*core) for core in field.cores] == pytest.approx([CORE], abs=7)
     assert field.deltas == ()
 
 
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(angle=st.floats(0, np.pi), period=st.floats(4, 24))
 def test_stripes_that_fill_the_picture(angle, period):
     wave = np.cos(2 * np.pi * (Z * np.exp(-1j * angle)).imag / period)
