@@ -1,0 +1,252 @@
+"""`fpsim batch`: a dataset."""
+
+from __future__ import annotations
+
+import logging
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import fields
+from datetime import timedelta
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ..dataset.layout import FAILURES, OUTPUTS, RECIPE
+from ..model import FpsimError
+from ..model.conditions import Conditions
+from .options import FILE, Size, plugin_option, seed_option
+
+if TYPE_CHECKING:
+    from ..dataset.batch import Tally
+
+MAX_JOBS = 1024
+_SECONDS_BETWEEN_LINES = 60  # of progress, where there is no terminal for a bar
+
+log = logging.getLogger(__name__)
+
+
+def _condition_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    for control in reversed(fields(Conditions)):
+        default = "" if control.default is None else f" [default: {control.default}]"
+        name, meaning = control.name.replace("_", "-"), control.metadata["help"] + default
+        command = click.option(f"--{name}", type=float, metavar="0..1", help=meaning)(command)
+    return command
+
+
+@click.command("batch")
+@click.option(
+    "-o", "--output", type=FILE, required=True, metavar="DIR", help="The dataset's folder."
+)
+@click.option("--fingers", type=int, metavar="N", help="[default: one for each image of a folder]")
+@click.option("--subjects", type=int, metavar="N", help="Instead, people with ten fingers each.")
+@click.option("--impressions", type=int, metavar="M", help="Of each finger. [default: 1]")
+@click.option("--recipe", type=FILE, metavar="FILE.toml", help="Settings, which flags override.")
+@seed_option
+@click.option(
+    "--field",
+    metavar="FIELD",
+    help="A name, a file, or a folder of images. [default: the classes in their natural shares]",
+)
+@click.option("--classes", metavar="NAME=SHARE,...", help="Other shares, as whorl=3,arch=1.")
+@click.option(
+    "--style",
+    metavar="STYLE",
+    help="optical, capacitive, ink, clean or a plugin's. [default: optical]",
+)
+@click.option(
+    "--size", type=Size(), metavar="WxH", help="The sensor's window. [default: 416x560 at 500 dpi]"
+)
+@click.option("--dpi", type=int, help="Resolution. [default: 500]")
+@click.option(
+    "--write",
+    multiple=True,
+    metavar="KIND,...",
+    help=f"Any of {', '.join(OUTPUTS)}. [default: png,json]",
+)
+@_condition_options
+@click.option("--force", metavar="FORCE", help="name:key=value [default: ridge]")
+@click.option("--period", type=float, metavar="PX", help="Ridge period. [default: each field's]")
+@click.option(
+    "--steps", type=int, help="More steps leave fewer minutiae. [default: from the force]"
+)
+@click.option(
+    "-j",
+    "--jobs",
+    type=click.IntRange(1, MAX_JOBS),
+    metavar="J",
+    help="Processes. The result does not depend on it. [default: all cores]",
+)
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
+@click.option("--shard", metavar="I/N", help="Make every Nth finger, for job I of an array.")
+@click.option("--only", metavar="17,20-25", help="Make these fingers alone, finished or not.")
+@click.option(
+    "--allow-mixed",
+    is_flag=True,
+    help="Go on even if stored prints would now come out differently.",
+)
+@plugin_option
+def command(
+    output: Path,
+    recipe: Path | None,
+    jobs: int | None,
+    scheduler: str | None,
+    shard: str | None,
+    only: str | None,
+    allow_mixed: bool,
+    plugins: tuple[Path, ...],
+    **flags: Any,
+) -> None:
+    """Make a dataset of impressions with ground truth.
+
+    Run the same command again to resume, or with larger counts to extend.
+    """
+    from ..dataset.batch import Batch, run_batch
+    from ..dataset.plan import plugin_files
+    from ..dataset.selection import Selection, Shard, parse_spans
+
+    if jobs is not None and scheduler is not None:
+        raise FpsimError("--jobs is for this machine and --scheduler for a cluster. Give one.")
+    settings = _settings(flags, recipe, output, plugins)
+    batch = Batch(
+        output=output,
+        settings=settings,
+        plugins=plugin_files(plugins),
+        selection=Selection(
+            Shard() if shard is None else Shard.parse(shard),
+            () if only is None else parse_spans(only),
+        ),
+        jobs=jobs,
+        scheduler=scheduler,
+        allow_mixed=allow_mixed,
+    )
+    with _stopping_on_signals() as stop_if_asked, _progress() as show:
+
+        def watch(tally: Tally) -> None:
+            stop_if_asked()
+            show(tally)
+
+        tally = run_batch(batch, watch)
+    if "seed" not in settings:
+        click.echo(f"Seed {tally.recipe.seed}")
+    click.echo(_summary(tally, output))
+    if tally.failed:
+        raise FpsimError(
+            f"{_count(tally.failed, 'finger')} failed; see {output / FAILURES}. "
+            "Fix the cause, and run the same command to try again."
+        )
+
+
+def _settings(
+    flags: dict[str, Any], recipe: Path | None, output: Path, plugins: tuple[Path, ...]
+) -> dict[str, Any]:
+    from ..dataset.recipe import overridden
+    from ..dataset.recipe_file import read_recipe
+
+    flags = {key: value for key, value in flags.items() if value not in (None, ())}
+    if recipe is None and not flags and (output / RECIPE).is_file():
+        recipe = output
+    if recipe is None:
+        return overridden({}, flags)
+    file = read_recipe(recipe)
+    file.require_plugins(plugins)
+    return overridden(file.settings, flags)
+
+
+def _summary(tally: Tally, output: Path) -> str:
+    folder = click.format_filename(output)
+    if not tally.wanted:
+        return f"Nothing to do: {folder} already has {_count(tally.kept, 'finger')} of those asked"
+    impressions = _count(tally.made * tally.recipe.impressions, "impression")
+    kept = f", beside {tally.kept:,} made before" if tally.kept else ""
+    return f"Wrote {impressions} of {_count(tally.made, 'finger')} to {folder}{kept}"
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+@contextmanager
+def _stopping_on_signals() -> Iterator[Callable[[], None]]:
+    """A job scheduler's SIGTERM stops the run as Ctrl-C does, with the manifest written.
+
+    Compiled code can swallow the interruption, so this yields a function that raises it again.
+    """
+    asked = False
+
+    def stop_if_asked() -> None:
+        if asked:
+            raise KeyboardInterrupt
+
+    def ask(number: int, frame: object) -> None:
+        nonlocal asked
+        asked = True
+        stop_if_asked()
+
+    is_main = threading.current_thread() is threading.main_thread()
+    numbers = (signal.SIGINT, signal.SIGTERM) if is_main else ()
+    before = {n: signal.signal(n, ask) for n in numbers if signal.getsignal(n) != signal.SIG_IGN}
+    try:
+        yield stop_if_asked
+    except BaseException:
+        if asked:
+            log.info("Every finished finger is kept. Run the same command to go on.")
+            raise click.Abort from None
+        raise
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
+class _Pace:
+    """Rate and time left, counted from the first finger so that start-up does not colour them."""
+
+    def __init__(self) -> None:
+        self._first: float | None = None
+
+    def __call__(self, tally: Tally) -> str:
+        done, now = tally.made + tally.failed, time.monotonic()
+        words = f"{tally.kept + done:,} of {tally.kept + tally.wanted:,} fingers"
+        if self._first is None or now <= self._first:
+            self._first = now if done else None
+            return words
+        rate = (done - 1) / (now - self._first)
+        left = timedelta(seconds=round((tally.wanted - done) / rate))
+        return f"{words}, {rate * tally.recipe.impressions:,.1f} prints/s, {left} left"
+
+
+@contextmanager
+def _progress() -> Iterator[Callable[[Tally], None]]:
+    pace = _Pace()
+    if not sys.stderr.isatty():
+        due = time.monotonic() + _SECONDS_BETWEEN_LINES
+
+        def say(tally: Tally) -> None:
+            nonlocal due
+            words = pace(tally)
+            if time.monotonic() >= due:
+                due = time.monotonic() + _SECONDS_BETWEEN_LINES
+                log.info("%s", words)
+
+        yield say
+        return
+
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress
+
+    columns = (BarColumn(bar_width=24), "{task.description}")
+    console = Console(stderr=True)
+    with Progress(
+        *columns, console=console, transient=True, redirect_stdout=False, refresh_per_second=4
+    ) as bar:
+        task = bar.add_task("Starting", total=None)
+        yield lambda tally: bar.update(
+            task,
+            description=pace(tally),
+            completed=tally.kept + tally.made + tally.failed,
+            total=tally.kept + tally.wanted,
+        )

@@ -1,0 +1,41 @@
+"""Settings and plugins, checked as far as they can be before anything is grown."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from ..model import FpsimError
+from ..plugin.loading import resolve_force
+from ..plugin.registry import Registry, distinct
+from ..render.styling import Style
+from .recipe import Settings, checked
+from .sources import Sources
+
+PluginFiles = Iterable[str | os.PathLike[str]] | str | os.PathLike[str]
+
+
+def plugin_files(plugins: PluginFiles) -> tuple[Path, ...]:
+    files = []
+    for plugin in distinct(plugins):
+        if not isinstance(plugin, str | os.PathLike):
+            raise FpsimError(f"Workers cannot load {plugin!r}. Give the plugin's .py file.")
+        files.append(Path(plugin).absolute())
+    return tuple(files)
+
+
+def prepared(
+    settings: Settings, registry: Registry, output: Path | None = None
+) -> tuple[dict[str, Any], Sources]:
+    """The settings with paths made absolute, and a finger for each file unless they say more."""
+    given = checked(settings)
+    if "style" in given:
+        Style(given["style"], registry)
+    if "force" in given:
+        resolve_force(given["force"], registry)
+    sources = Sources(given.get("field"), registry, output)
+    if sources.field:
+        given["field"] = sources.field
+    if sources.is_folder and not given.keys() & {"fingers", "subjects"}:
+        given["fingers"] = len(sources.listed)
+    return given, sources

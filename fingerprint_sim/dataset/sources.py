@@ -1,0 +1,108 @@
+"""Where each finger's field comes from: a class drawn at random, a provider, a file or a folder."""
+
+import hashlib
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..model import FpsimError
+from ..model.seeds import generator
+from ..plugin.loading import file_named
+from ..plugin.registry import ANY_FILE, Registry
+from .population import draw_provider, subject_and_position
+from .recipe import Recipe
+
+PICTURES = (
+    *(".png", ".tif", ".tiff", ".bmp", ".pgm", ".ppm", ".pbm", ".pnm"),
+    *(".jpg", ".jpeg", ".jp2", ".j2k", ".gif", ".webp", ".wsq"),
+)
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str  # for the manifest; it does not change when the files are moved
+    path: Path | None = None
+    options: str = ""
+
+    def __str__(self) -> str:
+        """As `--field` takes it."""
+        if self.path is None:
+            return self.name
+        return f"{self.path}:{self.options}" if self.options else str(self.path)
+
+    def checksum(self) -> str:
+        """Of the file's content; empty if there is no file to read."""
+        if self.path is None:
+            return ""
+        try:
+            with self.path.open("rb") as stream:
+                return "sha256:" + hashlib.file_digest(stream, "sha256").hexdigest()[:16]
+        except OSError:
+            return ""
+
+
+class Sources:
+    """Finger n takes a folder's nth file in order of name, starting again when they run out."""
+
+    def __init__(self, field: str | None, registry: Registry, output: Path | None = None) -> None:
+        self.field = field  # with any path made absolute
+        self.is_folder = False
+        self.listed: list[Source] = []
+        if field is None:
+            return
+        if os.path.isdir(field) and field not in registry.providers["field"]:  # noqa: PTH112
+            folder = Path(field).resolve()
+            self.field, self.is_folder = str(folder), True
+            self.listed = _listing(folder, registry, output)
+        elif file := file_named(field, registry):
+            path, options = file[0].parent.resolve() / file[0].name, file[1]
+            registry.reader_of(path).arguments(options)
+            name = f"{path.name}:{options}" if options else path.name
+            self.listed = [Source(name, path, options)]
+            self.field = str(self.listed[0])
+        else:
+            name, _, options = field.partition(":")
+            registry.find("field", name).arguments(options)
+            self.listed = [Source(field)]
+
+    @property
+    def are_files(self) -> bool:
+        return bool(self.listed and self.listed[0].path)
+
+    def of(self, finger: int, recipe: Recipe) -> Source:
+        if recipe.classes is None:
+            return self.listed[(finger - 1) % len(self.listed)]
+        position = subject_and_position(finger)[1] if recipe.has_subjects else None
+        rng = generator(recipe.seed, "class", finger)
+        return Source(draw_provider(recipe.classes, position, rng))
+
+
+def files_under(folder: Path, endings: tuple[str, ...], skip: Path | None = None) -> list[Path]:
+    """In an order that is the same on every system. Hidden files and folders are left out."""
+
+    def refuse(error: OSError) -> None:
+        raise FpsimError(f"Cannot list {error.filename}: {error.strerror}. Check the path.")
+
+    def walk() -> Iterator[Path]:
+        for parent, folders, names in os.walk(folder, onerror=refuse):
+            folders[:] = [name for name in folders if name[0] != "." and Path(parent, name) != skip]
+            wanted = (name for name in names if name[0] != "." and name.lower().endswith(endings))
+            yield from (Path(parent, name) for name in wanted)
+
+    # A link to nothing stays, to be reported; a pipe or a device would block its reader.
+    files = (path for path in walk() if path.is_file() or not path.exists())
+    return sorted(files, key=lambda path: path.parts)
+
+
+def _listing(folder: Path, registry: Registry, output: Path | None) -> list[Source]:
+    output = output and output.resolve()
+    if output == folder:
+        raise FpsimError(f"{folder} is both the input and the output. Write to another folder.")
+    claimed = (ending for ending in registry.providers["reader"] if ending != ANY_FILE)
+    files = files_under(folder, (*PICTURES, *claimed), output)
+    if not files:
+        raise FpsimError(
+            f"{folder} holds no images. Give a folder of PNG, TIFF, JPEG or WSQ files."
+        )
+    return [Source(path.relative_to(folder).as_posix(), path) for path in files]
