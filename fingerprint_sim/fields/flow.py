@@ -16,6 +16,8 @@ from ..model import Array
 
 _DOME_ONSET = 0.6  # of the way from the crease to the centre, the dome has half its slope
 _CORE_REACH = 4.0  # mm; of the twist and the hairpin
+# The innermost ridges of a real loop are a U, where a bare zero gives a fan of parabolas.
+_INNER_HAIRPIN, _INNER_REACH = 0.4, 1.3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,6 +54,10 @@ class Flow:
         return min(z.imag for z in (0j, *self.cores, *self.deltas)) - self.gap
 
     def angle(self, z: Array) -> Array:
+        angle = self._open_angle(z)
+        return angle + sum(self._closing(z - core, angle) for core in self.cores)
+
+    def _open_angle(self, z: Array) -> Array:
         x, y = z.real, z.imag
         # The height stays positive, so the mirror images are never met, however low z lies.
         height = _above(y - self.crease)
@@ -61,17 +67,19 @@ class Flow:
         crown = self.crown + self.spread * tipward
         slope = self.rise * aside / np.sqrt(crown**2 + aside**2)
         slope /= 1 + (aside / (self.shoulder + crown)) ** 2
-        angle = (
+        return (
             self._winding(x + 1j * height)
             - onset * np.arctan(slope)
             + self.tip_tilt * tipward / 10
             + (1 - onset) * (self.base_tilt + self.sag * np.tanh(x / 20) * 2)
-            + self.twist * _nearness(z) ** 2
+            + self.twist * _nearness(z, _CORE_REACH) ** 2
         )
-        closing = sum(
-            np.sin(2 * (np.angle(z - core) - angle)) * _nearness(z - core) for core in self.cores
-        )
-        return angle - self.hairpin * closing / max(len(self.cores), 1)
+
+    def _closing(self, z: Array, angle: Array) -> Array:
+        """The turn that draws the ridges round a core at 0 toward a U."""
+        strength = self.hairpin * _nearness(z, _CORE_REACH)
+        strength += _INNER_HAIRPIN * _nearness(z, _INNER_REACH)
+        return strength * np.sin(2 * (angle - np.angle(z))) / len(self.cores)
 
     def mirrored(self) -> "Flow":
         """The same finger of the other hand."""
@@ -91,7 +99,7 @@ class Flow:
         """The angle at which the ridges at the centre cross the rings round two cores."""
         near = np.array([1e-3 + 1e-3j])
         rings = sum(np.angle(near - core) for core in self.cores) / 2 + math.pi / 2
-        return math.remainder((rings - replace(self, hairpin=0.0).angle(near)).item(), math.pi)
+        return math.remainder((rings - self._open_angle(near)).item(), math.pi)
 
     def with_pitch(self, pitch: float) -> "Flow":
         return replace(self, twist=replace(self, twist=0.0).pitch - pitch)
@@ -121,5 +129,5 @@ def _above(y: Array | float) -> Array:
     return (y + np.sqrt(y * y + 2)) / 2
 
 
-def _nearness(z: Array) -> Array:
-    return 1 / (1 + (z.real**2 + z.imag**2) / _CORE_REACH**2)
+def _nearness(z: Array, reach: float) -> Array:
+    return 1 / (1 + (z.real**2 + z.imag**2) / reach**2)

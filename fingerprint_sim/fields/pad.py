@@ -24,15 +24,15 @@ _RANGES = {
     "skew": (-0.05, 0.05),
     "tip_power": (2.05, 2.5),
     "base_power": (2.8, 3.8),
-    "rim_widening": (0.14, 0.4),
-    "base_widening": (0.06, 0.26),
-    "core_widening": (0.02, 0.16),
+    "rim_widening": (0.18, 0.5),
+    "base_widening": (0.02, 0.24),
+    "core_widening": (0.06, 0.22),
 }
 
 
 @dataclass(frozen=True)
 class Ripple:
-    """Smooth noise: a sum of plane waves, each a wave vector in radians a millimetre and a phase."""
+    """Smooth noise: a sum of plane waves, each a wave vector (radians a mm) and a phase."""
 
     waves: tuple[tuple[float, float, float], ...] = ()
     amplitude: float = 0.0
@@ -62,9 +62,9 @@ class Pad:
     base_power: float = 3.3
     mean_period: float = _MEDIAN_PERIOD
     # The next three are added to the logarithm of the period.
-    rim_widening: float = 0.27
-    base_widening: float = 0.16
-    core_widening: float = 0.09
+    rim_widening: float = 0.34
+    base_widening: float = 0.13
+    core_widening: float = 0.14
     period_ripple: Ripple = Ripple()
     angle_ripple: Ripple = Ripple()
 
@@ -75,7 +75,7 @@ class Pad:
         return cls(
             **draw(_RANGES, rng),
             mean_period=_MEDIAN_PERIOD * math.exp(0.058 * coarseness + 0.008 * coarseness**2),
-            period_ripple=Ripple.drawn(rng, rms=0.045, shortest=6.0),
+            period_ripple=Ripple.drawn(rng, rms=0.055, shortest=6.0),
             angle_ripple=Ripple.drawn(rng, rms=math.radians(2.5), shortest=5.0),
         )
 
@@ -89,7 +89,7 @@ class Pad:
 
     def relative_period(self, z: Array, crease: float) -> Array:
         """Finest on the flanks of the core, where z is 0, and coarsest at the crease."""
-        squared = z.real**2 + 0.7 * z.imag**2
+        squared = z.real**2 + 0.85 * z.imag**2
         return np.exp(
             self.rim_widening * squared / (squared + 60)
             + self.core_widening / (1 + squared / 4) ** 2

@@ -34,7 +34,7 @@ def drawn_finger(flow: Flow, rng: np.random.Generator) -> Finger:
     jitter = draw(_JITTER, rng)
     aside = mean(flow.deltas).real
     depth = -min((z.imag for z in flow.deltas), default=flow.crease + 3)
-    centre = complex(jitter["x"] - 0.3 * aside, jitter["y"] + 0.45 * (depth - 6.5))
+    centre = complex(jitter["x"] - 0.3 * aside, jitter["y"] + 0.45 * (depth - 7.5))
     return Finger(flow, centre, Pad.drawn(rng))
 
 
