@@ -2,6 +2,7 @@
 
 import logging
 import os
+import sys
 import threading
 import warnings
 from collections.abc import Iterator
@@ -135,7 +136,8 @@ def _explained(path: Path) -> Iterator[None]:
 @contextmanager
 def _libtiff_silenced(image: Image.Image) -> Iterator[None]:
     """libtiff prints its complaints straight to descriptor 2; Pillow raises an error as well."""
-    if not getattr(image, "use_load_libtiff", False) or not _STDERR_TURN.acquire(blocking=False):
+    noisy = getattr(image, "use_load_libtiff", False) and sys.__stderr__ is not None
+    if not noisy or not _STDERR_TURN.acquire(blocking=False):
         yield
         return
     saved = os.dup(2)

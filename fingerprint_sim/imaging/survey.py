@@ -14,8 +14,8 @@ from scipy import fft, ndimage
 from ..model import Array
 
 TILE = 32
-PERIOD_RANGE = (3.0, 72.0)  # pixels: 250 to 2,000 dpi, with room for fine and coarse fingers
-_LEVELS = 4
+_PERIOD_RANGE = (3.0, 144.0)  # pixels: from fine ridges at 250 dpi to a fingertip in close-up
+_LEVELS = 5
 _OCTAVE = (3.0, 9.0)  # the periods that a level sees, overlapping its neighbours'
 _CLEAR = 0.5  # the share of a tile's power in its peak, above which it shows clear ridges
 _FAIR = 0.4
@@ -137,7 +137,7 @@ def _measure_tiles(pixels: Array) -> Array:
 
 
 def _commonest_period(tiles: Array) -> float:
-    candidates = np.geomspace(*PERIOD_RANGE, 48)
+    candidates = np.geomspace(*_PERIOD_RANGE, 58)
     logs = np.log(tiles["period"])
     merits = []
     for candidate in candidates:

@@ -136,6 +136,11 @@ def test_any_scale_with_a_missing_or_false_tag(dpi, tag, tmp_path):
     assert field.period(0.18 * dpi, 0.4 * dpi) == pytest.approx(9 * dpi / 500, rel=0.03)
 
 
+def test_a_close_up_beyond_any_scanner():
+    field = field_from_pixels(np.asarray(Image.fromarray(LOOP.pixels).resize((2400, 2800))))
+    assert field.period(900, 2000) == pytest.approx(90, rel=0.03)
+
+
 def test_a_plausible_tag_is_believed(tmp_path):
     Image.fromarray(LOOP.pixels).save(tmp_path / "a.png", dpi=(569, 569))
     assert read_image(tmp_path / "a.png").canvas.dpi == 569
