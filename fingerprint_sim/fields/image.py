@@ -33,7 +33,8 @@ def read_image(
     if scan.pages > 1 and page is None:
         log.info("%s has %d pages; using page 1. Choose with %s:page=N.", path, scan.pages, path)
     name = str(path) if scan.pages == 1 else f"Page {page or 1} of {path}"
-    return replace(_field(scan.grey, name, finger, scan.dpi, f"{path}:finger=N"), name=path.name)
+    hint = f"{path}:finger=N" if page is None else f"{path}:page={page},finger=N"
+    return replace(_field(scan.grey, name, finger, scan.dpi, hint), name=path.name)
 
 
 def field_from_pixels(
