@@ -20,11 +20,7 @@ from .model.field import fitted
 from .model.seeds import choose_seed, generator
 from .plugin.loading import FieldSource, ForceSource, file_named, resolve_field, resolve_force
 from .plugin.registry import PluginSource, Registry
-from .render.finger import Finger, grow_finger
-from .render.impression import picture_in_place
 from .render.styling import Style
-from .render.timelapse import Timelapse
-from .solver.ridges import RidgeSolver
 from .solver.trackers import Tracker
 
 
@@ -86,8 +82,15 @@ def grow(
         check_writable(Path(animate), inputs)
     paint = Style(style, registry)
     model = resolve_force(force, registry)
-    solver = RidgeSolver(model, steps, threads)
     resolved = sized_field(field, registry, size, dpi, generator(seed, "field"))
+
+    # Only now, so that bad input is refused without waiting for Numba to load.
+    from .render.finger import Finger, grow_finger
+    from .render.impression import picture_in_place
+    from .render.timelapse import Timelapse
+    from .solver.ridges import RidgeSolver
+
+    solver = RidgeSolver(model, steps, threads)
     timelapse = Timelapse()
     watchers: list[Tracker] = [*trackers] if animate is None else [*trackers, timelapse]
     finger = grow_finger(resolved, solver, conditions, generator(seed, "finger"), period, watchers)

@@ -9,7 +9,7 @@ from ..model import Array, Canvas, Field, Force
 from ..model.seeds import generator
 from ..model.spectrum import predicted_period
 from ..solver.bed import make_bed
-from ..solver.fit import EVEN, GENERAL, TABLE, Fit, fit_force
+from ..solver.fit import EVEN, RATIONAL, TABLE, Fit, fit_force
 from ..solver.ridges import RidgeSolver
 
 _SIDE, _PERIOD = 160, 10.0
@@ -21,7 +21,7 @@ _LEAST_ANISOTROPY = 2.0
 _GREATEST_DRIFT = 1.2
 _FORMS = {
     EVEN: "a short polynomial in r², the fastest form",
-    GENERAL: "a long polynomial in r, which is vectorised too",
+    RATIONAL: "a ratio of polynomials in r, which is vectorised too",
     TABLE: "a table of cubics, which is not vectorised",
 }
 

@@ -1,116 +1,116 @@
 """Endings and forks, read from the relief.
 
-The outline of the ridges is where the relief is zero. It runs along the flow, except at the tip of
-a ridge (an ending) or of a valley (a fork), where the slope across the flow is zero too.
+The outline of the ridges is where the relief is zero. It doubles back round the tip of a ridge,
+which is an ending, and round the tip of a valley, which is a fork. Lengths are in periods.
 """
 
 import numpy as np
 
 from ..model import Array
 from ..model.truth import BIFURCATION, ENDING, MINUTIA
-from ..solver.bed import Bed
 from ..solver.jit import inline, jit
 
-# In periods. A tip's ridge or valley must go on this far, and its direction is taken there.
-_BODY = 1.0
-# Two tips that face each other this closely are a nick or a bridge, which examiners do not count.
-_NICK = 0.9
+_POINTS = 6  # on each period of an outline
+_ARM = 1.2  # how far the outline is followed each way from a point
+_SHORTEST_BODY = 0.88  # from a tip to midway between the ends of its arms
+# Not counted: a speck of ridge or valley with a shorter outline than this, and a nick or a bridge,
+# which is two opposed tips closer than this.
+_SPECK, _NICK = 4.8, 0.9
 
 
-def find_minutiae(relief: Array, bed: Bed) -> Array:
-    along = np.sqrt(bed.direction).astype(np.complex128)
-    along /= np.maximum(abs(along), 1e-9)
-    rows = np.reshape(_tips(relief, along, bed.period, bed.origin, bed.spacing), (-1, 5))
-    rows = rows[~_in_nicks(rows)]
-    found = np.empty(len(rows), MINUTIA)
-    found["x"], found["y"], found["angle"] = rows[:, 0], rows[:, 1], rows[:, 2] % (2 * np.pi)
-    found["kind"] = np.where(rows[:, 3] > 0, ENDING, BIFURCATION)
+def find_minutiae(relief: Array, period: float) -> Array:
+    rows, columns = relief.shape
+    # A rim of valley closes every outline. The tips that it makes are dropped again.
+    tips = _tips(np.pad(relief, 1, constant_values=-1), period).reshape(-1, 4) - (1, 1, 0, 0)
+    tips = tips[(tips[:, :2] > 2).all(axis=1) & (tips[:, :2] < (columns - 2, rows - 2)).all(axis=1)]
+    tips = tips[np.argsort(tips[:, 1])]
+    x, y, angle, turn = tips[~_in_nicks(tips, _NICK * period)].T
+    found = np.empty(len(x), MINUTIA)
+    found["x"], found["y"], found["angle"] = x, y, angle % (2 * np.pi)
+    found["kind"] = np.where(turn > 0, ENDING, BIFURCATION)
     return found
 
 
-def _in_nicks(rows: Array) -> Array:
-    """The rows are in order of y, so each need only be compared with the next few."""
-    z, angle, limit = rows[:, 0] + 1j * rows[:, 1], rows[:, 2], _NICK * rows[:, 4]
-    nicked = np.zeros(len(rows), bool)
-    for k in range(1, len(rows)):
+def _in_nicks(tips: Array, limit: float) -> Array:
+    """The tips are in order of y, so each need only be compared with the next few."""
+    z, angle = tips[:, 0] + 1j * tips[:, 1], tips[:, 2]
+    nicked = np.zeros(len(tips), bool)
+    for k in range(1, len(tips)):
         gap = z[k:] - z[:-k]
-        if (gap.imag >= limit[k:]).all():
+        if (gap.imag >= limit).all():
             break
-        pairs = (abs(gap) < limit[k:]) & (np.cos(angle[k:] - angle[:-k]) < 0)
+        pairs = (abs(gap) < limit) & (np.cos(angle[k:] - angle[:-k]) < 0)
         nicked[k:] |= pairs
         nicked[:-k] |= pairs
     return nicked
 
 
 @jit
-def _tips(relief: Array, along: Array, periods: Array, origin: float, spacing: float) -> Array:
-    """Flat rows of x, y, angle, sign (+1 for a ridge) and period."""
-    rows, columns = relief.shape
+def _tips(relief: Array, period: float) -> Array:
+    """Flat rows of x, y, angle and turn, which is positive round a ridge."""
+    heights, columns = relief.ravel(), relief.shape[1]
+    unseen = np.zeros(len(heights), np.bool_)  # pixels where a ridge begins, reading left to right
+    sides = 0
+    for i in range(len(heights) - columns):
+        unseen[i + 1] = (heights[i + 1] > 0) & (heights[i] <= 0)
+        sides += 2 * unseen[i + 1] + 2 * ((heights[i + columns] > 0) & (heights[i] <= 0))
+    outline = np.empty(int(1.5 * sides * _POINTS / period) + 2, np.complex128)
     found = [0.0][:0]
-    crossed = np.empty(columns, np.int32)
-    for row in range(1, rows - 2):
-        count = 0
-        for c in range(1, columns - 2):
-            high = np.int32(relief[row, c] > 0) + np.int32(relief[row, c + 1] > 0)
-            high += np.int32(relief[row + 1, c] > 0) + np.int32(relief[row + 1, c + 1] > 0)
-            crossed[count] = c
-            count += (high & 3) != 0
-        cell_row = int((row + 1 - origin) / spacing)
-        for c in crossed[:count]:
-            cell = cell_row, int((c + 1 - origin) / spacing)
-            s = along[cell]
-            a, b = _phase(relief, row, c, s), _phase(relief, row, c + 1, s)
-            d, e = _phase(relief, row + 1, c + 1, s), _phase(relief, row + 1, c, s)
-            if min(a.imag, b.imag, d.imag, e.imag) * max(a.imag, b.imag, d.imag, e.imag) > 0:
-                continue
-            if _crossing(a, b) + _crossing(b, d) + _crossing(d, e) + _crossing(e, a) == 0:
-                continue
-            tip, period = complex(c + 1, row + 1), float(periods[cell])
-            side = 0.25j * period * s
-            curve = _height(relief, tip + side) + _height(relief, tip - side)
-            sign = 1.0 if curve < 2 * _height(relief, tip) else -1.0
-            rise = _height(relief, tip + s) - _height(relief, tip - s)
-            end = _follow(relief, tip, s if rise * sign > 0 else -s, sign, _BODY * period)
-            if end != tip:
-                found.extend([tip.real, tip.imag, np.angle(end - tip), sign, period])
+    for start in range(len(heights)):
+        if unseen[start]:
+            count = _trace(heights, columns, start, unseen, period / _POINTS, outline)
+            if count > _SPECK * _POINTS:
+                _add_turns(outline[:count], round(_ARM * _POINTS), _SHORTEST_BODY * period, found)
     return np.array(found)
 
 
-@inline
-def _phase(relief: Array, row: int, column: int, s: complex) -> complex:
-    """The height, and as imaginary part its slope across the flow."""
-    dx = relief[row, column + 1] - relief[row, column - 1]
-    dy = relief[row + 1, column] - relief[row - 1, column]
-    return complex(relief[row, column], dy * s.real - dx * s.imag)
-
-
-@inline
-def _crossing(a: complex, b: complex) -> int:
-    """±1 if the line from a to b crosses the positive real axis. A loop's sum is its winding."""
-    if (a.imag > 0) == (b.imag > 0):
-        return 0
-    turn = a.real * b.imag - a.imag * b.real
-    return int(turn > 0) if b.imag > 0 else -int(turn < 0)
+@jit
+def _trace(heights: Array, columns: int, start: int, unseen: Array, gap: float, out: Array) -> int:
+    """Walk once round an outline, with the ridge on the left, and put points `gap` apart in `out`."""
+    strides, offsets = (1, columns, -1, -columns), (1 + 0j, 1j, -1 + 0j, -1j)
+    west = 2
+    pixel, side, count = start, west, 0  # on the ridge, and which way its valley is
+    centre = complex(start % columns + 0.5, start // columns + 0.5)
+    while True:
+        inside, outside = heights[pixel], heights[pixel + strides[side]]
+        point = centre + offsets[side] * (inside / (inside - outside))
+        if count == 0:
+            out[0], count = point, 1
+        while _squared(point - out[count - 1]) >= gap * gap:
+            way = point - out[count - 1]
+            out[count] = out[count - 1] + way * (gap / np.sqrt(_squared(way)))
+            count += 1
+        unseen[pixel] &= side != west
+        onward = (side + 1) & 3
+        if heights[pixel + strides[onward]] <= 0:
+            side = onward
+        else:
+            pixel, centre = pixel + strides[onward], centre + offsets[onward]
+            if heights[pixel + strides[side]] > 0:
+                pixel, centre, side = pixel + strides[side], centre + offsets[side], (side + 3) & 3
+        if pixel == start and side == west:
+            return count
 
 
 @jit
-def _follow(relief: Array, tip: complex, heading: complex, sign: float, length: float) -> complex:
-    """Walk along the crest or the valley's floor. Returns the tip if that gives out first."""
-    point, step = tip, heading * (length / 8)
-    for taken in range(8):
-        point += step
-        left, right = _height(relief, point + 1j * step), _height(relief, point - 1j * step)
-        point += 1j * step * min(max(1.2 * sign * (left - right), -0.7), 0.7)
-        if taken > 1 and sign * _height(relief, point) < 0:
-            return tip
-    return point
+def _add_turns(outline: Array, arm: int, shortest: float, found: list[float]) -> None:
+    count = len(outline)
+    squared = np.empty(count)
+    for i in range(count):
+        squared[i] = _squared((outline[i - arm] + outline[i + arm - count]) * 0.5 - outline[i])
+    for i in range(count):
+        if squared[i] < shortest * shortest:
+            continue
+        is_apex = True
+        for k in range(1, arm):
+            is_apex &= squared[i - k] < squared[i] >= squared[i + k - count]
+        if is_apex:
+            tip = outline[i]
+            before, after = outline[i - arm] - tip, outline[i + arm - count] - tip
+            turn = ((outline[i - 3] - tip) * (outline[i + 3 - count] - tip).conjugate()).imag
+            found.extend([tip.real, tip.imag, np.angle(before + after), turn])
 
 
-@jit
-def _height(relief: Array, at: complex) -> float:
-    u = min(max(at.real - 0.5, 0.0), relief.shape[1] - 1.001)
-    v = min(max(at.imag - 0.5, 0.0), relief.shape[0] - 1.001)
-    c, r = int(u), int(v)
-    below = relief[r, c] + (u - c) * (relief[r, c + 1] - relief[r, c])
-    above = relief[r + 1, c] + (u - c) * (relief[r + 1, c + 1] - relief[r + 1, c])
-    return float(below + (v - r) * (above - below))
+@inline
+def _squared(z: complex) -> float:
+    return z.real * z.real + z.imag * z.imag

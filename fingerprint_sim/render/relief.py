@@ -4,7 +4,16 @@ import numpy as np
 
 from ..model import Array
 from ..solver.bed import Bed
-from ..solver.jit import jit
+from ..solver.jit import inline, jit
+from ..solver.lanes import (
+    GROUP,
+    SPARE,
+    add_rows,
+    candidates,
+    candidates_per_tile,
+    particles,
+    where_below_one,
+)
 from ..solver.ridges import Particles
 from .filters import blur, enlarge
 
@@ -12,18 +21,18 @@ from .filters import blur, enlarge
 _LENGTH, _WIDTH = 1.05, 0.62
 _SURROUNDINGS = 0.5  # periods; the blur that height is measured against
 _COARSE = 0.3  # periods; the cells in which that blur is taken
-_BLOCK = 8
 
 
-def relief_of(particles: Particles, bed: Bed) -> Array:
+def relief_of(grown: Particles, bed: Bed) -> Array:
     """The density against its surroundings, scaled to the same swing everywhere."""
     cell = max(1, round(_COARSE * bed.mean_period))
     pad = cell * int(
         np.ceil(bed.mean_period / cell)
     )  # so that the canvas's edge is no special place
     rows, columns = bed.canvas.height + 2 * pad, bed.canvas.width + 2 * pad
-    p = particles
-    density = _splat(p.x + pad, p.y + pad, p.direction, p.period, rows, columns)
+    density = _splat(
+        grown.x + pad, grown.y + pad, grown.direction, grown.period, rows, columns
+    ).copy()
 
     def local_mean(picture: Array) -> Array:
         coarse = blur(_shrink(picture, cell), _SURROUNDINGS * bed.mean_period / cell)
@@ -36,34 +45,36 @@ def relief_of(particles: Particles, bed: Bed) -> Array:
 
 @jit
 def _splat(x: Array, y: Array, direction: Array, period: Array, rows: int, columns: int) -> Array:
-    real = np.float32
-    stride = (columns + _BLOCK - 1) // _BLOCK * _BLOCK
-    density = np.zeros(rows * stride, real)
+    """Adds each footprint a tile at a time, with pixel rows and columns in the place of pairs."""
+    real, stride = np.float32, columns + SPARE
+    density = np.zeros((rows + GROUP) * stride, real)
+    centres = np.arange(stride).astype(real) + real(0.5)
+    width, lifts = (
+        candidates_per_tile(centres),
+        particles((real(0.5), real(1.5), real(2.5), real(3.5))),
+    )
     mean, skew = (_LENGTH**-2 + _WIDTH**-2) / 2, (_LENGTH**-2 - _WIDTH**-2) / 2
     for i in range(len(x)):
         # The footprint is (1 − q)³, where q = xx dx² + 2 xy dx dy + yy dy² is below 1.
         scale = 1 / period[i] ** 2
-        xx = real(scale * (mean + skew * direction[i].real))
-        yy = real(scale * (mean - skew * direction[i].real))
-        xy = real(scale * skew * direction[i].imag)
-        determinant = xx * yy - xy * xy
-        half_width, half_height = np.sqrt(yy / determinant), np.sqrt(xx / determinant)
-        first = max(int(x[i] - half_width + 0.5), 0) // _BLOCK * _BLOCK
-        stop = min(int(x[i] + half_width + 0.5), columns)
-        lowest, highest = (
-            max(int(y[i] - half_height + 0.5), 0),
-            min(int(y[i] + half_height + 0.5), rows),
-        )
-        for left in range(first, stop, _BLOCK):
-            offset = real(left + 0.5 - x[i])
-            for row in range(lowest, highest):
-                dy = real(row) + real(0.5) - y[i]
-                rest, slope, start = real(1) - yy * dy * dy, real(2) * xy * dy, row * stride + left
-                for k in range(_BLOCK):
-                    dx = offset + real(k)
-                    weight = max(rest - dx * (xx * dx + slope), real(0))
-                    density[np.uint64(start + k)] += weight * weight * weight
-    return density.reshape(rows, stride)[:, :columns].copy()
+        xx = scale * (mean + skew * direction[i].real)
+        yy = scale * (mean - skew * direction[i].real)
+        xy = scale * skew * direction[i].imag
+        left, right = _span(x[i], np.sqrt(yy / (xx * yy - xy * xy)), columns)
+        bottom, top = _span(y[i], np.sqrt(xx / (xx * yy - xy * xy)), rows)
+        for row in range(bottom // GROUP * GROUP, top, GROUP):
+            dy = lifts + (row - y[i])
+            for column in range(left // width * width, right, width):
+                dx = candidates(centres, column) - x[i]
+                q = dx * (xx * dx + 2 * xy * dy) + yy * dy * dy
+                weight = where_below_one(q, 1 - q)
+                add_rows(density, row * stride + column, stride, weight * weight * weight)
+    return density.reshape(-1, stride)[:rows, :columns]
+
+
+@inline
+def _span(centre: float, half: float, count: int) -> tuple[int, int]:
+    return max(int(centre - half + 0.5), 0), min(int(centre + half + 0.5), count)
 
 
 @jit

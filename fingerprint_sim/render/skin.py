@@ -8,7 +8,7 @@ import numpy as np
 from ..model import Array
 from ..model.conditions import Conditions
 from ..solver.ridges import Particles
-from .texture import smooth_noise, stamp, stroke
+from .texture import smooth_noise, stamp, strokes
 
 
 def lasting_marks(
@@ -37,10 +37,10 @@ def scratches(
     shape: tuple[int, ...], period: float, amount: float, rng: np.random.Generator
 ) -> Array:
     marks = np.zeros(shape, np.float32)
-    for _ in range(rng.poisson(2 * amount)):
-        middle = complex(rng.uniform(0.2, 0.8) * shape[1], rng.uniform(0.2, 0.8) * shape[0])
-        span = period * rng.uniform(2, 9) * np.exp(1j * rng.uniform(0, np.pi))
-        stroke(marks, rng, middle, span, period * rng.uniform(0.22, 0.35), rng.uniform(0.6, 1.6))
+    n = rng.poisson(2 * amount)
+    middle = rng.uniform(0.2, 0.8, n) * shape[1] + 1j * rng.uniform(0.2, 0.8, n) * shape[0]
+    span = period * rng.uniform(2, 9, n) * np.exp(1j * rng.uniform(0, np.pi, n))
+    strokes(marks, rng, middle, span, period * rng.uniform(0.22, 0.35, n), rng.uniform(0.6, 1.6, n))
     return marks
 
 
@@ -65,13 +65,15 @@ def _add_creases(marks: Array, period: float, amount: float, rng: np.random.Gene
     rows, columns = marks.shape
     wear = amount * rng.gamma(0.8, 1.25)
     lean = rng.normal(0, 0.2)
-    for _ in range(rng.poisson(3.5 * wear)):
-        middle = complex(rng.uniform(0.15, 0.85) * columns, rng.beta(2, 3.2) * rows)
-        turn = rng.normal(lean, 0.22) + (np.pi / 2 if rng.random() < 0.12 else 0)
-        span = period * rng.uniform(6, 22) * np.exp(1j * turn)
-        stroke(marks, rng, middle, span, period * rng.uniform(0.35, 0.85), rng.uniform(1.2, 3.2))
-    for _ in range(rng.poisson(10 * amount + 25 * wear)):  # wrinkles, in two crossing families
-        middle = complex(rng.uniform(0.1, 0.9) * columns, rng.beta(1.2, 1.9) * rows)
-        turn = rng.normal(lean + (1.1 if rng.random() < 0.3 else 0), 0.25)
-        span = period * rng.uniform(4, 15) * np.exp(1j * turn)
-        stroke(marks, rng, middle, span, period * rng.uniform(0.22, 0.36), rng.uniform(0.4, 1.2))
+
+    n = rng.poisson(3.5 * wear)
+    middle = rng.uniform(0.15, 0.85, n) * columns + 1j * rng.beta(2, 3.2, n) * rows
+    turn = rng.normal(lean, 0.22, n) + np.pi / 2 * (rng.random(n) < 0.12)
+    span = period * rng.uniform(6, 22, n) * np.exp(1j * turn)
+    strokes(marks, rng, middle, span, period * rng.uniform(0.35, 0.85, n), rng.uniform(1.2, 3.2, n))
+
+    n = rng.poisson(10 * amount + 25 * wear)  # fine wrinkles, in two crossing families
+    middle = rng.uniform(0.1, 0.9, n) * columns + 1j * rng.beta(1.2, 1.9, n) * rows
+    turn = rng.normal(lean, 0.25, n) + 1.1 * (rng.random(n) < 0.3)
+    span = period * rng.uniform(4, 15, n) * np.exp(1j * turn)
+    strokes(marks, rng, middle, span, period * rng.uniform(0.22, 0.36, n), rng.uniform(0.4, 1.2, n))

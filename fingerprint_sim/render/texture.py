@@ -30,20 +30,23 @@ def stamp(picture: Array, centres: Array, radius: Array | float, depth: Array | 
     _stamp(picture, x, y, radii, depths)
 
 
-def stroke(
+def strokes(
     picture: Array,
     rng: np.random.Generator,
-    middle: complex,
-    span: complex,
-    radius: float,
-    depth: float,
+    middle: Array,
+    span: Array,
+    radius: Array,
+    depth: Array,
 ) -> None:
-    """A slightly crooked line from middle − span/2 to middle + span/2, thinning at its ends."""
-    t = np.linspace(-1, 1, int(2.5 * abs(span) / radius) + 3)
-    bend, *wobbles = rng.normal(size=5)
+    """Slightly crooked lines from middle − span/2 to middle + span/2, thinning at their ends."""
+    spots = (2.5 * abs(span) / radius).astype(int) + 3
+    line = np.repeat(np.arange(len(spots)), spots)
+    t = 2 * (np.arange(len(line)) - (spots.cumsum() - spots)[line]) / (spots[line] - 1) - 1
+    bend, *wobbles = rng.normal(size=(5, len(spots)))[:, line]
     sway = 0.05 * bend * t * t + 0.012 * np.sin(7 * t + 3 * wobbles[0]) * wobbles[1]
     swell = np.sqrt(1.02 - t * t) * (1 + 0.2 * np.sin((6 + 2 * wobbles[2]) * t + 3 * wobbles[3]))
-    stamp(picture, middle + span * (t / 2 + 1j * sway), radius * (0.3 + 0.7 * swell), depth * swell)
+    centres = middle[line] + span[line] * (t / 2 + 1j * sway)
+    stamp(picture, centres, radius[line] * (0.3 + 0.7 * swell), depth[line] * swell)
 
 
 @jit

@@ -74,7 +74,7 @@ def sort_into_cells(x: Array, y: Array, box: Box, reach: float) -> Cells:
 def with_periodic_images(
     z: Array, other: Array, length: float, reach: float
 ) -> tuple[Array, Array]:
-    """Wrap the coordinate z, and append a copy beyond the far edge of each particle near an edge."""
+    """Wrap the coordinate z, and copy each particle near an edge to beyond the other edge."""
     count = len(z)
     all_z, all_other = np.empty(3 * count, z.dtype), np.empty(3 * count, z.dtype)
     for i in range(len(z)):

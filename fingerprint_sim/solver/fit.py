@@ -1,10 +1,13 @@
 """A force's two functions, replaced by the cheapest form that the kernel has and that is accurate.
 
-With t = distance / cutoff, the forms are a short polynomial in t², which needs no square root;
-a longer one in t; and a table of cubics, which does not vectorise.
+With t = distance / cutoff, the forms are: quartics in t², which need no square root; ratios of
+polynomials in t with a shared denominator, which follow a decay with half the terms that a
+polynomial takes; and a table of cubics, which does not vectorise.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 from numpy.polynomial import polynomial
@@ -13,18 +16,19 @@ from numpy.typing import DTypeLike
 from ..model import Array, Force
 from ..model.force import coefficients
 
-EVEN, GENERAL, TABLE = 0, 1, 2
-EVEN_TERMS, GENERAL_TERMS = 5, 14
+EVEN, RATIONAL, TABLE = 0, 1, 2
+EVEN_TERMS, RATIONAL_TERMS = 5, 7
 TABLE_PIECES = (256, 1024, 4096, 16384)
 
 # The largest error of a pair's force, as a share of the largest force, by bytes in a float.
 TOLERANCE = {4: 1e-3, 8: 1e-10}
 _CHECK_POINTS = 2003
+_FITTED = slice(None, None, 7)  # the rest of the points are an independent check
 
 
 @dataclass(frozen=True)
 class Fit:
-    """`terms` is flat. A polynomial has `along` then `across`, each from its constant up.
+    """`terms` is flat. It has `along`, `across` and any denominator, each from its constant up.
 
     A table has those eight numbers for each piece, and a last piece of zeros.
     """
@@ -40,17 +44,43 @@ def fit_force(force: Force, dtype: DTypeLike) -> Fit | None:
     # Denser near zero, where a force with a generous cutoff does all its work.
     t = ((np.arange(_CHECK_POINTS) + 0.5) / _CHECK_POINTS) ** 2
     exact = coefficients(force, t * force.cutoff)
-    for form, variable, count in ((EVEN, t * t, EVEN_TERMS), (GENERAL, 2 * t - 1, GENERAL_TERMS)):
-        powers = polynomial.polyvander(variable, count - 1)
-        terms = np.linalg.lstsq(powers * t[:, None], (exact * t).T)[0].astype(dtype)
-        error = _error(polynomial.polyval(variable.astype(dtype), terms), exact, t)
-        if error <= tolerance:
-            return Fit(form, terms.T.flatten(), error)
-    for pieces in TABLE_PIECES:
-        fit = _table(force, pieces, dtype)
-        if fit.error <= tolerance:
-            return fit
-    return None
+    fits = chain(
+        [_even(t, exact, dtype)],
+        _rational(t, exact, dtype),
+        (_table(force, pieces, dtype) for pieces in TABLE_PIECES),
+    )
+    return next((fit for fit in fits if fit.error <= tolerance), None)
+
+
+def _even(t: Array, exact: Array, dtype: DTypeLike) -> Fit:
+    powers = polynomial.polyvander(t * t, EVEN_TERMS - 1) * t[:, None]
+    terms = np.linalg.lstsq(powers[_FITTED], (exact * t).T[_FITTED])[0].astype(dtype)
+    values = polynomial.polyval((t * t).astype(dtype), terms)
+    return Fit(EVEN, terms.T.flatten(), _error(values, exact, t))
+
+
+def _rational(t: Array, exact: Array, dtype: DTypeLike) -> Iterator[Fit]:
+    """Solve numerator = force × denominator, weighted by the last denominator; best first."""
+    powers = polynomial.polyvander(t[_FITTED], RATIONAL_TERMS - 1)
+    (along, across), none, higher = exact[:, _FITTED, None], 0 * powers, powers[:, 1:]
+    size = np.abs(exact).max() or 1.0
+    system = np.block(
+        [[powers, none, -along / size * higher], [none, powers, -across / size * higher]]
+    )
+    fits, weights = [], np.tile(t[_FITTED], 2)
+    for _ in range(5):
+        wanted = exact[:, _FITTED].ravel() / size * weights
+        top, rest = np.split(
+            np.linalg.lstsq(system * weights[:, None], wanted)[0], [2 * RATIONAL_TERMS]
+        )
+        bottom = np.append(1, rest)
+        weights = np.tile(t[_FITTED] / np.maximum(np.abs(powers @ bottom), 1e-9), 2)
+        poles = polynomial.polyroots(bottom)
+        if not (abs(poles - poles.real.clip(0, 1)) < 1e-3).any():
+            terms = np.append(top * size, bottom).astype(dtype)
+            values = polynomial.polyval(t.astype(dtype), terms.reshape(3, -1).T)
+            fits.append(Fit(RATIONAL, terms, _error(values[:2] / values[2], exact, t)))
+    yield from sorted(fits, key=lambda fit: fit.error)
 
 
 def _table(force: Force, pieces: int, dtype: DTypeLike) -> Fit:

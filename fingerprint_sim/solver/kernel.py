@@ -11,7 +11,7 @@ import numpy as np
 
 from ..model import Array
 from .cells import ROWS_PER_REACH, Cells
-from .fit import EVEN, EVEN_TERMS, GENERAL_TERMS, TABLE
+from .fit import EVEN, EVEN_TERMS, RATIONAL_TERMS, TABLE
 from .jit import inline, jit
 from .lanes import (
     GROUP,
@@ -87,9 +87,14 @@ def _sum_by_tiles(at: Any, band_x: Array, band_y: Array, run: Any, terms: Array,
         dx, dy = x - candidates(band_x, j), y - candidates(band_y, j)
         t_squared = (dx * dx + dy * dy) * per_reach_squared
         if even:
-            along, across = _polynomials(terms, EVEN_TERMS, t_squared)
+            along, across = _quartic(terms, 0, t_squared), _quartic(terms, EVEN_TERMS, t_squared)
         else:
-            along, across = _long_polynomials(terms, 2 * root(t_squared) - 1)
+            t = root(t_squared)
+            shared = 1 / _sextic(terms, 2 * RATIONAL_TERMS, t)
+            along, across = (
+                _sextic(terms, 0, t) * shared,
+                _sextic(terms, RATIONAL_TERMS, t) * shared,
+            )
         along, across = where_below_one(t_squared, along), where_below_one(t_squared, across)
         along_x += along * dx
         along_y += along * dy
@@ -100,24 +105,15 @@ def _sum_by_tiles(at: Any, band_x: Array, band_y: Array, run: Any, terms: Array,
 
 
 @inline
-def _polynomials(terms: Array, count: int, variable: Any) -> Any:
-    along, across = spread(terms[count - 1]), spread(terms[2 * count - 1])
-    for k in range(1, count):
-        along = along * variable + terms[count - 1 - k]
-        across = across * variable + terms[2 * count - 1 - k]
-    return along, across
+def _quartic(terms: Array, k: int, u: Any) -> Any:
+    return terms[k] + u * (
+        terms[k + 1] + u * (terms[k + 2] + u * (terms[k + 3] + u * terms[k + 4]))
+    )
 
 
 @inline
-def _long_polynomials(terms: Array, u: Any) -> Any:
-    """Two terms at a time, which halves the chain of operations that wait for each other."""
-    last, u_squared = GENERAL_TERMS - 2, u * u
-    along = terms[last + 1] * u + terms[last]
-    across = terms[GENERAL_TERMS + last + 1] * u + terms[GENERAL_TERMS + last]
-    for k in range(last - 2, -1, -2):
-        along = along * u_squared + (terms[k + 1] * u + terms[k])
-        across = across * u_squared + (terms[GENERAL_TERMS + k + 1] * u + terms[GENERAL_TERMS + k])
-    return along, across
+def _sextic(terms: Array, k: int, u: Any) -> Any:
+    return terms[k] + u * (terms[k + 1] + u * _quartic(terms, k + 2, u))
 
 
 @inline

@@ -1,5 +1,5 @@
 """Vectors as values in jitted code. One vector is a tile of pairs: `GROUP` particles, each beside
-the same few candidates. Make one with `particles` or `candidates`, then use + - * as usual.
+the same few candidates. Make one with `particles` or `candidates`, then use + - * / as usual.
 
 Left to itself LLVM picks half the vector width and adds a scalar tail to every short loop. These
 are its own portable vector types, which it maps to AVX-512, AVX2 or NEON as the machine allows.
@@ -123,6 +123,21 @@ def totals(_: Any, tile: Any) -> Any:
 
 
 @intrinsic
+def add_rows(_: Any, picture: Any, start: Any, stride: Any, tile: Any) -> Any:
+    """Add the tile to a flat picture: a row for each of the group, `stride` items apart."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        array, first, step, addend = values
+        for k in range(GROUP):
+            place = array, builder.add(first, builder.mul(step, step.type(k)))
+            row = _address(context, builder, picture, place, tile.width)
+            part = _shuffle(builder, addend, range(k * tile.width, (k + 1) * tile.width))
+            builder.store(builder.fadd(builder.load(row, align=1), part), row, align=1)
+
+    return types.none(picture, types.intp, types.intp, tile), emit
+
+
+@intrinsic
 def copy_block(_: Any, target: Any, to: Any, source: Any, start: Any) -> Any:
     """Copy `SPARE` items at once."""
 
@@ -186,3 +201,4 @@ def _define(instruction: str, *operators: Callable[..., Any]) -> None:
 _define("fadd", operator.add, operator.iadd)
 _define("fsub", operator.sub, operator.isub)
 _define("fmul", operator.mul, operator.imul)
+_define("fdiv", operator.truediv)

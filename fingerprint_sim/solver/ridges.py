@@ -12,24 +12,25 @@ import numpy as np
 from ..model import Array, Force, FpsimError
 from ..model.errors import require_range
 from ..model.spectrum import effective_reach, predicted_period, stiffness, wavenumbers_of
-from .bed import Bed, sow
+from .bed import MARGIN, WALL, Bed, sow
 from .interaction import Interaction
 from .jit import jit
 from .trackers import Moment, Tracker, notify
 
-PARTICLES_PER_SQUARE_PERIOD = 6.0
+PARTICLES_PER_SQUARE_PERIOD = 4.5
 MAX_PARTICLES = 4_000_000
 MAX_STEPS = 100_000
 
-_MOMENTUM = 0.57
-_BOLDNESS = 2.25  # time step × the fastest rate; 2 (1 + momentum) is where it would blow up
+_MOMENTUM = 0.6
+_BOLDNESS = 2.1  # time step × the fastest rate; 2 (1 + momentum) is where it would blow up
 _LONGEST_MOVE = 0.3  # periods in one step
-_GROWTH = 20.0  # time × the growth rate of ridges, in a run of the usual length
+_GROWTH = 16.0  # time × the growth rate of ridges, in a run of the usual length
 _USUAL_STEPS = (20, 1000)
 _SETTLING_STEPS = 4  # short and without momentum, to still the particles for the picture
-_STEPS_PER_LOOK = 3  # how often particles look up the field where they are
-_SETTLED_OVER_PREDICTED = 1.045  # ridges settle a little wider than the fastest ripple
+_STEPS_PER_LOOK = 6  # how often particles look up the field where they are
+_SETTLED_OVER_PREDICTED = 1.04  # ridges settle a little wider than the fastest ripple
 _LONGEST_REACH = 3.0  # periods
+_NO_REACH = 1e-3  # pixels
 
 
 @dataclass(frozen=True)
@@ -70,11 +71,13 @@ class RidgeSolver:
         x, y, moving = sow(bed, PARTICLES_PER_SQUARE_PERIOD, rng)
         velocity = np.zeros((2, moving), np.float32)
         longest = _LONGEST_MOVE * bed.mean_period
+        # A particle that works its way into the wall stops feeling the others, and plugs the gap.
+        reaches = np.where(bed.distance < MARGIN + WALL / 3, bed.period * self.reach, _NO_REACH)
+        ground = bed.direction, reaches, bed.origin, bed.spacing
         for step in range(self.steps):
             if step % _STEPS_PER_LOOK == 0:
-                here = particles_at(bed, x[:moving], y[:moving])
-                reach = here.period * self.reach
-            force = self.interaction.sums(x, y, here.direction, reach, bed.box)
+                direction, reach = _look_up(x[:moving], y[:moving], *ground)
+            force = self.interaction.sums(x, y, direction, reach, bed.box)
             settling = step >= self.steps - _SETTLING_STEPS
             momentum, time_step = (
                 (0.0, self.time_step / 2) if settling else (_MOMENTUM, self.time_step)
