@@ -1,0 +1,129 @@
+import os
+import pty
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from fingerprint_sim import grow
+
+COMMAND = [sys.executable, "-m", "fingerprint_sim"]
+
+
+def test_without_seed_or_name_it_picks_and_prints_both(fpsim):
+    outcome = fpsim("run", "--field", "loop", "--size", "120x150")
+    seed, name = re.fullmatch(r"Seed (\d+)\nWrote (.+)\n", outcome.out).groups()
+    again = fpsim("run", "--field", "loop", "--size", "120x150", "--seed", seed)
+    second = again.out.removeprefix("Wrote ").strip()
+    assert second != name
+    assert Path(second).read_bytes() == Path(name).read_bytes()
+
+
+def test_the_command_and_the_function_agree_on_an_image(fpsim):
+    grow("whorl", seed=1, size=(260, 300), style="capacitive").save("a print, 1:2.png")
+    assert fpsim("run", "--field", "a print, 1:2.png", "--seed", 3, "-o", "out.tif").status == 0
+    with Image.open("out.tif") as saved:
+        assert saved.size == (260, 300)
+        assert np.array_equal(saved, grow("a print, 1:2.png", seed=3).image)
+
+
+def test_the_animation_ends_on_the_print(fpsim):
+    fpsim("run", "--field", "vortex", "--size", "90x90", "-o", "a.png", "--animate", "a.gif")
+    with Image.open("a.gif") as movie, Image.open("a.png") as still:
+        assert movie.n_frames > 20
+        assert not np.array_equal(movie.convert("L"), still)
+        movie.seek(movie.n_frames - 1)
+        assert np.array_equal(movie.convert("L"), still)
+
+
+def test_the_input_is_never_overwritten(fpsim):
+    grow("loop", seed=1).save("in.png")
+    Path("link.png").symlink_to("in.png")
+    before = Path("in.png").read_bytes()
+    for name in ("./in.png", "link.png"):
+        assert "is an input" in fpsim("run", "--field", "in.png", "-o", name).refusal()
+    assert Path("in.png").read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ("--field missing.png", "no file missing.png"),
+        ("--field empty.png", "empty"),
+        ("--field text.png", "text.png"),
+        ("--field cut.png", "cut.png"),
+        ("--field blank.png", "blank"),
+        ("--field .", "folder"),
+        ("--field vortx", "Did you mean 'vortex'"),
+        ("--field vortex:pich=3", "Did you mean 'pitch'"),
+        ("--field vortex:pitch=100", "from -90 to 90"),
+        ("--field vortex:pitch=nan", "cannot be 'nan'"),
+        ("--field loop --force rigde", "Did you mean 'ridge'"),
+        ("--field loop --force kucken-champod:chi=2", "from 0 to 1"),
+        ("--field loop --style optcal", "Did you mean 'optical'"),
+        ("--field loop --period 1", "from 4 to 100"),
+        ("--field loop --period nan", "from 4 to 100"),
+        ("--field loop --dpi 0", "resolution"),
+        ("--field loop --size 10x10", "at least 32x32"),
+        ("--field loop --size 20000x20000", "megapixels"),
+        ("--field loop --size big", "416x560"),
+        ("--field loop --seed -1", "seed"),
+        ("--field loop --steps 0", "steps"),
+        ("--field loop --threads 0", "threads"),
+        ("--field loop --difficulty 3", "from 0 to 1"),
+        ("--field loop -o nowhere/a.png", "no folder nowhere"),
+        ("--field loop -o a.pgn", "Did you mean"),
+        ("--field loop --animate a.mp4", ".gif"),
+        ("--field loop --animate nowhere/a.gif", "no folder nowhere"),
+        ("--field loop --plugin broken.py", "broken.py, at line 1, failed"),
+        ("--feild loop", "--field"),
+    ],
+)
+def test_bad_input_gets_one_line_and_leaves_nothing(fpsim, arguments, words):
+    Path("empty.png").touch()
+    Path("text.png").write_text("not a picture")
+    Path("broken.py").write_text("1 / 0")
+    Image.new("L", (200, 200), 255).save("blank.png")
+    Image.effect_noise((200, 200), 50).save("cut.png")
+    os.truncate("cut.png", 9000)
+    before = set(Path().iterdir())
+    assert words in fpsim("run", *arguments.split()).refusal()
+    assert set(Path().iterdir()) == before
+
+
+def test_help_imports_nothing_heavy():
+    run = [sys.executable, "-X", "importtime", *COMMAND[1:], "--help"]
+    done = subprocess.run(run, capture_output=True, text=True, check=True)
+    assert "reproduce" in done.stdout
+    assert not re.search(r"\| +(numba|matplotlib|scipy)$", done.stderr, re.MULTILINE)
+
+
+def test_only_the_first_run_compiles_and_a_pipe_gets_no_bar(tmp_path):
+    run = [*COMMAND, "run", "--field", "loop", "--seed", "1", "-o", tmp_path / "a.png"]
+    cold = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    results = []
+    for _ in range(2):
+        done = subprocess.run(run, env=cold, capture_output=True, text=True, check=True)
+        results.append((done.stderr, (tmp_path / "a.png").read_bytes()))
+    assert re.fullmatch(r"Compiling.*\n", results[0][0])
+    assert results[1] == ("", results[0][1])
+
+
+def test_a_terminal_gets_a_bar(tmp_path):
+    screen, terminal = pty.openpty()
+    run = [*COMMAND, "run", "--field", "loop", "-o", tmp_path / "a.png"]
+    with subprocess.Popen(run, stderr=terminal, env={**os.environ, "TERM": "xterm"}) as process:
+        os.close(terminal)
+        shown = b""
+        try:
+            while chunk := os.read(screen, 4096):
+                shown += chunk
+        except OSError:  # how Linux says that the terminal has closed
+            pass
+    os.close(screen)
+    assert process.returncode == 0
+    assert b"Growing" in shown
