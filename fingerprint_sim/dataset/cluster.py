@@ -53,7 +53,7 @@ def dask_workers(recipe: Recipe, plugins: Sequence[Path], address: str) -> Itera
     job = Job(secrets.token_hex(8), __version__, recipe, files)
     with _log_silenced("distributed"), _log_silenced("tornado"):
         try:
-            client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+            client = Client(address, timeout=CONNECT_SECONDS)
         except (OSError, ValueError, TypeError, RuntimeError) as error:
             raise FpsimError(
                 f"Cannot reach a Dask scheduler at {address}: {str(error).rstrip('.')}. "

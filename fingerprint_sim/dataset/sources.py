@@ -9,7 +9,7 @@ from pathlib import Path
 from ..model import FpsimError
 from ..model.seeds import generator
 from ..plugin.loading import file_named
-from ..plugin.registry import ANY_FILE, Registry
+from ..plugin.registry import BUILT_IN, Registry
 from .population import draw_provider, subject_and_position
 from .recipe import Recipe
 
@@ -99,8 +99,11 @@ def _listing(folder: Path, registry: Registry, output: Path | None) -> list[Sour
     output = output and output.resolve()
     if output == folder:
         raise FpsimError(f"{folder} is both the input and the output. Write to another folder.")
-    claimed = (ending for ending in registry.providers["reader"] if ending != ANY_FILE)
+    readers = registry.providers["reader"]
+    claimed = [ending for ending in readers if readers[ending].origin != BUILT_IN]
     files = files_under(folder, (*PICTURES, *claimed), output)
+    # Beside pictures, a table or a text is a note on them; without any, it is a field.
+    files = files or files_under(folder, tuple(readers), output)
     if not files:
         raise FpsimError(
             f"{folder} holds no images. Give a folder of PNG, TIFF, JPEG or WSQ files."

@@ -1,0 +1,178 @@
+import csv
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+from dataset_tools import save_rings, small_batch, tree
+from PIL import Image
+
+
+@pytest.fixture
+def small(fpsim, tmp_path):
+    return lambda fingers, *more: fpsim(*small_batch(tmp_path, fingers), *more)
+
+
+def rows(path="d/manifest.csv"):
+    with Path(path).open() as stream:
+        return list(csv.DictReader(stream))
+
+
+def edit(path, old, new):
+    text = Path(path).read_text()
+    assert old in text
+    Path(path).write_text(text.replace(old, new))
+
+
+def test_the_default_batch_opens_in_pandas(fpsim):
+    pandas = pytest.importorskip("pandas")
+    result = fpsim("batch", "--fingers", 2, "--impressions", 2, "-o", "deep/d")
+    assert "Wrote 4 impressions of 2 fingers" in result.out
+    table = pandas.read_csv("deep/d/manifest.csv")
+    assert table[["finger", "impression"]].to_numpy().tolist() == [[1, 1], [1, 2], [2, 1], [2, 2]]
+    assert (table.version == 1).all()
+    assert (table.minutiae > 5).all()
+    assert table.image[3] == "images/0000/0000002_2.png"
+    with Image.open(Path("deep/d", table.image[3])) as picture:
+        assert (picture.size, round(picture.info["dpi"][0])) == ((416, 560), 500)
+    assert {Path(name).suffix for name in tree("deep/d") if "0000" in name} == {".png", ".json"}
+
+
+def test_subjects_carry_their_positions_into_every_label(fpsim):
+    fpsim("batch", "--subjects", 200, "--only", "10,1997", "--write", "iso,json", "-o", "d")
+    assert [(row["subject"], row["position"]) for row in rows()] == [("1", "10"), ("200", "7")]
+    assert Path("d/templates/0001/0001997_1.iso").read_bytes()[24] == 7
+    assert json.loads(Path("d/labels/0001/0001997_1.json").read_text())["position"] == 7
+
+
+def test_extending_gives_what_one_run_would(small):
+    small(4, "--impressions", 3, "--write", "png,json,xyt", "-o", "whole")
+    small(2, "-o", "d")
+    first = Path("d/images/0000/0000001_1.png")
+    written = first.stat().st_mtime_ns
+    assert "beside 2 made before" in small(4, "-o", "d").out
+    small(4, "--impressions", 3, "--write", "png,json", "--write", "xyt", "-o", "d")
+    assert tree("d") == tree("whole")
+    assert first.stat().st_mtime_ns == written
+    assert "Nothing to do" in small(1, "--impressions", 3, "-o", "d").out
+    assert tree("d") == tree("whole")
+
+
+def test_one_finger_is_remade_alone(small):
+    small(3, "-o", "d")
+    whole = tree("d")
+    small(3, "--only", 2, "-o", "alone")
+    made = {name: content for name, content in tree("alone").items() if "0000" in name}
+    assert made == {name: content for name, content in whole.items() if "0000002_" in name}
+    spoilt = Path("d/images/0000/0000002_1.png")
+    spoilt.write_bytes(spoilt.read_bytes()[::-1])
+    small(3, "--only", 2, "-o", "d")
+    assert tree("d") == whole
+
+
+def test_lost_and_cut_files_are_made_again(small):
+    small(3, "-o", "d")
+    whole = tree("d")
+    Path("d/labels/0000/0000001_2.json").unlink()
+    Path("d/images/0000/0000003_1.png").write_bytes(b"")
+    assert "of 2 fingers" in small(3, "-o", "d").out
+    assert tree("d") == whole
+
+
+def test_a_random_seed_is_kept_and_the_recipe_makes_the_same_again(fpsim):
+    batch = ("batch", "--size", "64x64", "--noise", 0.9, "--classes", "arch=1", "-o", "d")
+    seed = fpsim(*batch, "--fingers", 1).out.splitlines()[0]
+    assert fpsim(*batch, "--fingers", 2).out.splitlines()[0] == seed
+    assert {row["pattern"] for row in rows()} == {"arch"}
+    fpsim("batch", "--recipe", "d/recipe.toml", "-o", "again")
+    assert tree("again") == tree("d")
+
+
+@pytest.mark.parametrize(
+    ("flags", "reason"),
+    [
+        (("--seed", 4), "seed was 3, not 4"),
+        (("--style", "ink"), "style was optical, not ink"),
+        (("--blur", 0.1), "blur was unset, not 0.1"),
+        (("--field", "whorl"), "field was patch, not whorl"),
+        (("--impressions", 1), "impressions was 2, not 1"),
+        (("--write", "png"), "write was png,json, not png"),
+    ],
+)
+def test_other_settings_are_refused(small, flags, reason):
+    small(1, "-o", "d")
+    before = tree("d")
+    assert reason in small(2, *flags, "-o", "d").refusal()
+    assert tree("d") == before
+
+
+def test_prints_that_would_differ_are_not_mixed_silently(small):
+    small(1, "-o", "d")
+    edit("patch.py", "uniform(0, 3)", "uniform(1, 2)")
+    before = tree("d")
+    assert "comes out differently" in small(2, "-o", "d").refusal()
+    assert tree("d") == before
+
+    shutil.copytree("d", "moved")
+    edit("moved/manifest.csv", f",{rows()[0]['processor']}\n", ",abacus\n")
+    assert "another processor (abacus)" in small(2, "-o", "moved").err
+
+    edit("d/manifest.csv", f",{rows()[0]['release']},", ",0.0.1,")
+    assert "made by fpsim 0.0.1" in small(2, "-o", "d").refusal()
+    assert small(2, "--allow-mixed", "-o", "d").status == 0
+    assert len({row["release"] for row in rows()}) == 2
+
+
+def test_a_bad_input_is_recorded_skipped_and_tried_again(fpsim, tmp_path):
+    save_rings(tmp_path / "in/sub/c.png")
+    (tmp_path / "in/=bad.png").write_text("not a picture")
+    (tmp_path / "in/notes.txt").write_text("ignored")
+    batch = ("batch", "--size", "96x96", "--seed", 1, "-o", "d", "--field")
+    result = fpsim(*batch, "in")
+    assert result.status == 1
+    assert "Skipped finger 1" in result.err
+    assert [(row["finger"], row["source"]) for row in rows("d/failures.csv")] == [
+        ("1", "'=bad.png")
+    ]
+    assert [(row["finger"], row["source"]) for row in rows()] == [("2", "sub/c.png")]
+
+    save_rings(tmp_path / "in/=bad.png", period=10)
+    assert fpsim("batch", "-o", "d").status == 0
+    assert len(rows()) == 2
+    assert not Path("d/failures.csv").exists()
+
+    Path("in").rename("moved")
+    assert "Nothing to do" in fpsim(*batch, "moved").out
+    save_rings(tmp_path / "moved/sub/c.png", period=8)
+    assert "sub/c.png, which has changed" in fpsim(*batch, "moved").refusal()
+    Path("moved/=bad.png").unlink()
+    assert "would now come from sub/c.png" in fpsim(*batch, "moved").refusal()
+
+
+@pytest.mark.parametrize(
+    ("flags", "reason"),
+    [
+        ((), "Say how many fingers"),
+        (("--fingers", 0), "from 1 to"),
+        (("--fingers", 1, "--subjects", 1), "Keep one"),
+        (("--fingers", 1, "--style", "inc"), "Did you mean 'ink'"),
+        (("--fingers", 1, "--field", "lost.png"), "no file lost.png"),
+        (("--fingers", 1, "--field", "."), "holds no images"),
+        (("--fingers", 50, "--period", 0.5, "-j", 1), "ridge period is 0.5"),
+        (("--fingers", 1, "--write", "wsq", "--size", "64x64"), "WSQ"),
+        (("--fingers", 1, "--shard", "3/2"), "not a shard"),
+        (("--fingers", 1, "--only", 2), "no finger 2"),
+        (("--fingers", 1, "--size", "8000x8000", "--impressions", 9), "over the limit"),
+        (("--recipe", "lost.toml"), "Cannot read lost.toml"),
+    ],
+)
+def test_bad_input_is_one_line_and_leaves_nothing(fpsim, flags, reason):
+    assert reason in fpsim("batch", *flags, "-o", "d").refusal()
+    assert not Path("d").exists()
+
+
+@pytest.mark.parametrize("name", ["recipe.toml", "manifest.csv", "images"])
+def test_a_users_own_files_are_not_overwritten(fpsim, name):
+    Path(name).write_text("fingers = 1")
+    assert f"its {name} would be overwritten" in fpsim("batch", "--fingers", 1, "-o", ".").refusal()
+    assert tree(".") == {name: b"fingers = 1"}

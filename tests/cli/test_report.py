@@ -1,0 +1,96 @@
+import base64
+import re
+import shutil
+from html.parser import HTMLParser
+from pathlib import Path
+
+import numpy as np
+import pytest
+from dataset_tools import STORED, save_rings
+
+from fingerprint_sim.dataset import nist
+from fingerprint_sim.dataset.manifest import read_rows
+
+
+class Page(HTMLParser):
+    def __init__(self, path):
+        super().__init__()
+        self.tags, self.text = [], []
+        self.feed(Path(path).read_text(encoding="utf-8"))
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append((tag, dict(attributes)))
+
+    def handle_data(self, data):
+        self.text.append(data)
+
+    def all(self, tag):
+        return [attributes for name, attributes in self.tags if name == tag]
+
+    def after(self, label, count=1):
+        return self.text[self.text.index(label) + 1 :][:count]
+
+
+def test_the_page_is_self_contained_and_shows_every_minutia(fpsim):
+    assert fpsim("report", STORED, "--no-nist", "-o", "r.html").status == 0
+    page = Page("r.html")
+    links = [value for _, tag in page.tags for key, value in tag.items() if key in ("src", "href")]
+    assert len(links) == 2 + 4 + 6  # the sheet, the close-ups and the charts
+    assert all(link.startswith("data:") for link in links)
+    marks = [mark for mark in page.all("g") if mark["class"] in ("ending", "bifurcation")]
+    assert len(marks) == sum(int(row["minutiae"]) for row in read_rows(STORED)) > 0
+
+
+def test_users_text_stays_text_and_damage_is_left_out(fpsim, monkeypatch):
+    monkeypatch.setattr(nist, "is_available", lambda: False)
+    folder = shutil.copytree(STORED, Path("<script>&"))
+    manifest = folder / "manifest.csv"
+    manifest.write_text(re.sub(r",,,[a-z-]+,", ",,,<script>$_$,", manifest.read_text()))
+    (folder / "images/0000/0000001_2.png").write_bytes(b"cut")
+    result = fpsim("report", folder)
+    assert result.status == 0
+    assert "0000001_2.png" in result.err
+    assert "pip install nbis-py" in result.err
+    page = Page(folder / "report.html")
+    assert not page.all("script")
+    assert {"<script>&", "1_1, <script>$_$"} <= set(page.text)
+    chart = next(image["src"] for image in page.all("img") if image["alt"] == "Pattern class")
+    assert b"&lt;script&gt;$_$" in base64.b64decode(chart.partition(",")[2])
+
+
+def test_nist_scores_ours_beside_another_folder(fpsim, tmp_path):
+    pytest.importorskip("nbis")
+    fpsim("batch", "--fingers", 2, "--impressions", 2, "--seed", 1, "--difficulty", 0.2, "-o", "d")
+    shutil.copytree("d/images", "other")
+    Path("other/0000/0000002_2.png").unlink()
+    save_rings(tmp_path / "other/tiny.png", side=40)
+    assert fpsim("report", "d", "--real", "other").status == 0
+    page = Page("d/report.html")
+    assert page.after("Images scored", 2) == ["4", "3"]
+    assert page.after("Images refused", 2) == ["0", "1"]
+    assert page.after("Genuine pairs", 2) == ["2", "1"]
+    assert page.after("Impostor pairs", 2) == ["4", "2"]
+    assert page.after("Equal error rate") == ["0.0%"]
+    assert int(page.after("NFIQ 2")[0].split()[0]) > 10
+    assert {"Beside real prints", "Error trade-off"} <= set(page.text)
+
+
+def test_error_rates_by_hand():
+    genuine, impostor = np.array([1, 3, 3, 3]), np.array([0, 0, 0, 2, 2])
+    false_match, false_non_match = nist.error_rates(genuine, impostor)
+    assert false_match == pytest.approx([1, 0.4, 0.4, 0, 0])
+    assert false_non_match == pytest.approx([0, 0, 0.25, 0.25, 1])
+    assert nist.equal_error_rate(genuine, impostor) == 0.25
+
+
+@pytest.mark.parametrize(
+    ("arguments", "reason"),
+    [
+        ((".",), "is not a dataset"),
+        ((STORED, "-o", "manifest.csv"), "End the name in .html"),
+        ((STORED, "-o", "r.html", "--real", "."), "holds no images"),
+        ((STORED, "-o", "r.html", "--real", "lost"), "Cannot list lost"),
+    ],
+)
+def test_bad_input_is_one_line(fpsim, arguments, reason):
+    assert reason in fpsim("report", *arguments).refusal()

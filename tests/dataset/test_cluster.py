@@ -1,0 +1,77 @@
+"""A real scheduler and two worker processes, on loopback."""
+
+import json
+import os
+import signal
+import socket
+import subprocess
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+from dataset_tools import held, running, save_rings, small_batch, tree, until
+
+from fingerprint_sim import FpsimError
+from fingerprint_sim.dataset import cluster
+
+distributed = pytest.importorskip("distributed")
+
+LOCAL = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+
+
+@pytest.fixture(scope="module")
+def address(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("cluster")
+    contact = folder / "scheduler.json"
+    options = {"module": "dask", "cwd": folder, "stderr": subprocess.DEVNULL}
+    with ExitStack() as stack:
+        shared = (*LOCAL, "--scheduler-file", contact)
+        stack.enter_context(running("scheduler", *shared, "--port", 0, **options))
+        until(lambda: contact.exists() and contact.read_text().rstrip().endswith("}"))
+        for _ in range(2):
+            own = ("--no-nanny", "--nthreads", 1, "--local-directory", folder)
+            stack.enter_context(running("worker", *shared, *own, **options))
+        yield json.loads(contact.read_text())["address"]
+
+
+def test_a_run_that_loses_a_worker_gives_the_same_bytes(fpsim, tmp_path, address):
+    batch = small_batch(tmp_path, fingers=30)
+    fpsim(*batch, "-j", 1, "-o", "whole")
+    (tmp_path / "hold").touch()
+    with distributed.Client(address, set_as_default=False) as client:
+        client.wait_for_workers(2, timeout=120)
+        with running(*batch, "--scheduler", address, "-o", "d") as run:
+            victim = held(tmp_path, 2)[0]
+            in_flight = client.run_on_scheduler(lambda dask_scheduler: len(dask_scheduler.tasks))
+            assert 2 <= in_flight <= 2 * cluster.TASKS_PER_THREAD + 4  # with the four just done
+            os.kill(victim, signal.SIGKILL)
+            (tmp_path / "hold").unlink()
+            said = run.communicate(timeout=120)[1]
+    assert (run.returncode, said) == (0, "")
+    assert tree("d") == tree("whole")
+
+
+def test_input_files_travel_to_the_workers(fpsim, tmp_path, address):
+    save_rings(tmp_path / "in/a.png")
+    (tmp_path / "in/b.png").write_text("not a picture")
+    batch = ("batch", "--field", "in", "--seed", 1, "--size", "96x96")
+    assert fpsim(*batch, "-o", "whole").status == 1
+    assert fpsim(*batch, "--scheduler", address, "-o", "d").status == 1
+    assert tree("d") == tree("whole")
+
+
+def test_a_worker_of_another_release_is_refused():
+    job = replace(cluster.Job("token", "", None, ()), release="0.0.1")
+    with pytest.raises(FpsimError, match="same release"):
+        cluster._maker_for(job)
+
+
+def test_an_unreachable_scheduler_is_one_line(fpsim, monkeypatch):
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.3)
+    with socket.socket() as reserved:
+        reserved.bind(("127.0.0.1", 0))
+        address = "tcp://{}:{}".format(*reserved.getsockname())
+        result = fpsim("batch", "--fingers", 1, "--scheduler", address, "-o", "d")
+    assert "Cannot reach a Dask scheduler" in result.refusal()
+    assert not Path("d").exists()

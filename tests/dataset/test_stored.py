@@ -1,0 +1,71 @@
+"""A dataset of the first version must open for ever. Never make this fixture again."""
+
+import shutil
+
+import pytest
+from dataset_tools import STORED, tree
+from hypothesis import given
+from hypothesis import strategies as st
+
+from fingerprint_sim import Canvas, FpsimError
+from fingerprint_sim.dataset.lazy import Dataset
+from fingerprint_sim.dataset.manifest import cell, read_rows
+from fingerprint_sim.formats.labels import read_points
+from fingerprint_sim.formats.templates import encode_iso, encode_xyt
+
+
+@pytest.fixture
+def copy(tmp_path):
+    return shutil.copytree(STORED, tmp_path / "d")
+
+
+def test_recipe_manifest_and_labels_open():
+    dataset, rows = Dataset.from_recipe(STORED), list(read_rows(STORED))
+    assert (len(dataset), dataset.seed) == (4, 5)
+    assert [row["finger"] + row["impression"] for row in rows] == ["11", "12", "21", "22"]
+    for row in rows:
+        labels = STORED / row["image"].replace("images", "labels").replace(".png", ".json")
+        assert len(read_points(labels).minutiae) == int(row["minutiae"])
+
+
+def test_templates_are_still_written_the_same_way():
+    minutiae = read_points(STORED / "labels/0000/0000001_1.json").minutiae
+    iso, xyt = (STORED / f"templates/0000/0000001_1.{kind}" for kind in ("iso", "xyt"))
+    assert encode_iso(minutiae, Canvas(128, 128)) == iso.read_bytes()
+    assert encode_xyt(minutiae, 128) == xyt.read_bytes()
+
+
+def test_it_counts_as_finished(fpsim, copy):
+    assert "Nothing to do" in fpsim("batch", "-o", copy).out
+
+
+def test_extending_it_leaves_its_prints_alone(fpsim, copy):
+    assert fpsim("batch", "--recipe", copy, "--fingers", 3, "--allow-mixed", "-o", copy).status == 0
+    before, after = tree(STORED), tree(copy)
+    assert after["manifest.csv"].startswith(before["manifest.csv"])
+    assert {name for name in before if before[name] != after[name]} == {
+        "manifest.csv",
+        "recipe.toml",
+    }
+
+
+def test_a_manifest_saved_again_on_windows_reads_the_same(copy):
+    header, *rows = (copy / "manifest.csv").read_text().splitlines()
+    (copy / "manifest.csv").write_bytes("\r\n".join([header, *rows[::-1]]).encode("utf-8-sig"))
+    assert list(read_rows(copy)) == list(read_rows(STORED))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "reason"), [("\n1,", "\n2,", "newer fpsim"), (",", ";", "damaged or edited")]
+)
+def test_another_manifest_is_refused(copy, old, new, reason):
+    (copy / "manifest.csv").write_text((copy / "manifest.csv").read_text().replace(old, new))
+    with pytest.raises(FpsimError, match=reason):
+        list(read_rows(copy))
+
+
+@given(st.sampled_from(["", "=", "+", "-", "@", " =", "\udcff"]), st.text())
+def test_text_in_a_cell_is_one_line_and_no_formula(start, rest):
+    text = cell(start + rest)
+    assert len(text.encode().splitlines()) <= 1
+    assert not text.lstrip().startswith(("=", "+", "-", "@"))
