@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
 
 log = logging.getLogger(__name__)
 
-MAX_GRID_CELLS = 4096 * 4096
+MAX_GRID_CELLS = 10_000_000
 MAX_POINTS = 1_000_000
 
 Unit = Literal["degrees", "radians"] | None
@@ -29,7 +30,10 @@ Positive = Literal["tension", "compression"]
 Axes = Literal["y-up", "y-down", "picture"]
 Scale = Annotated[float | None, Range(1e-12, 1e12)]
 
-_IMAGE_SIGNATURES = (b"\x89PNG", b"\xff\xd8\xff", b"II*\0", b"MM\0*", b"GIF8", b"RIFF", b"\xff\xa0")
+_IMAGE_SIGNATURE = re.compile(
+    rb"\x89PNG|\xff[\xd8\xa0\x4f]|II[*+]\0|MM\0[*+]|GIF8|RIFF|BM....\0|P[1-6][\r\n]|....jP  ",
+    re.DOTALL,
+)
 _UNNAMED = {3: (*PLACE, "angle"), 5: (*PLACE, *STRESS)}
 
 
@@ -88,7 +92,7 @@ def read_points(
 
     if _is_image(path):
         return read_image(path)
-    table = read_table(path)
+    table = read_table(path, _is_header)
     found = _columns_of(table, columns)
     values = dict(zip(found, table.numbers(list(found.values()), decimal), strict=True))
     for key in PLACE:
@@ -112,7 +116,7 @@ def _is_image(path: Path) -> bool:
     """An image is read as one whatever its name says."""
     try:
         with path.open("rb") as stream:
-            return stream.read(4).startswith(_IMAGE_SIGNATURES)
+            return bool(_IMAGE_SIGNATURE.match(stream.read(16)))
     except OSError:
         return False  # the reader says why
 
@@ -120,7 +124,7 @@ def _is_image(path: Path) -> bool:
 def _columns_of(table: Table, chosen: Sequence[str]) -> dict[str, int]:
     width = len(table.columns)
     filled = [index for index, column in enumerate(table.columns) if any(column)]
-    header = _header_of(table)
+    header = table.header
     if chosen:
         return picked(chosen, header if len(header) <= width else [], width, table.name)
     if not header and len(filled) in _UNNAMED:
@@ -144,25 +148,14 @@ def _columns_of(table: Table, chosen: Sequence[str]) -> dict[str, int]:
     return {key: index for key, index in found.items() if key not in unused}
 
 
-def _header_of(table: Table) -> list[str]:
-    """The heading that names the most quantities, or else the last that is as wide as the table."""
-
-    def quantities(row: list[str]) -> int:
-        return len(set(map(quantity_of, row)) - {None})
-
-    rows = [
-        row
-        for row in reversed(table.headings)
-        if quantities(row) >= 3 or (len(row) == len(table.columns) and sum(map(bool, row)) >= 3)
-    ]
-    return max(rows, key=quantities, default=[])
+def _is_header(cells: list[str]) -> bool:
+    named = set(map(quantity_of, cells)) - {None}
+    return len(named) >= 3 or (named >= set(PLACE) and len(cells) <= 3)
 
 
 def _unit_of_column(table: Table, column: int) -> str | None:
     """From the header, a row of units under it, or a degree sign in the values."""
-    header = _header_of(table)
-    rows = table.headings[table.headings.index(header) :] if header else []
-    texts = [row[column] for row in rows if len(row) == len(header) > column]
+    texts = [row[column] for row in (table.header, *table.subheadings) if len(row) > column]
     return next(filter(None, map(unit_in, [*texts, table.columns[column][0]])), None)
 
 

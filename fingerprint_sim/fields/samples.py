@@ -13,6 +13,7 @@ import numpy as np
 
 from ..model import Array, Canvas, Field, FpsimError
 from ..model.canvas import cell_centres, typical_period
+from ..model.field import sample_direction
 from ..model.grid import interpolator
 from .quantities import STRESS
 
@@ -21,6 +22,8 @@ log = logging.getLogger(__name__)
 _FULL_TURN = 6.3  # 2π, as rounded in a file
 _RASTER_SIDE = 1024
 _MOST_TRIANGULATED = 90_000  # more points are first averaged in this many bins
+_SURVEY_SIDE = 200  # cells in which cores and deltas are sought
+_MOST_SINGULAR_POINTS = 20  # more are noise, and none is listed
 _ISOTROPIC = 1e-9  # a deviator below this share of the stress has no direction
 
 Layers = dict[str, Array]
@@ -141,10 +144,9 @@ def _from_lattice(x: Array, y: Array, layers: Layers, raster: tuple[Array, Array
 
     (xs, column), (ys, row) = (np.unique(v.round(6), return_inverse=True) for v in (x, y))
     cell = row * len(xs) + column
-    if len(xs) * len(ys) != len(x) or len(np.unique(cell)) != len(x):
+    if len(np.unique(cell)) != len(xs) * len(ys):
         return None
-    order = cell.argsort()
-    grids = _filled({key: v[order].reshape(len(ys), len(xs)) for key, v in layers.items()})
+    grids = _filled({key: _means(v, cell).reshape(len(ys), len(xs)) for key, v in layers.items()})
     return {
         key: RegularGridInterpolator((ys, xs), grid * 1.0)(raster[::-1])
         for key, grid in grids.items()
@@ -211,6 +213,7 @@ def _field(layers: Layers, canvas: Canvas, reading: Reading) -> Field:
         period=interpolator(layers["period"], canvas) if "period" in layers else None,
         canvas=canvas,
     )
+    field = _with_singular_points(field, layers["mask"], canvas)
     if layers["mask"].all():
         return field
     # Without this, an outline that touches the edge would be drawn out into a stripe beyond it.
@@ -218,6 +221,21 @@ def _field(layers: Layers, canvas: Canvas, reading: Reading) -> Field:
     return field.masked(layers["mask"]).masked(
         lambda x, y: (abs(x - canvas.width / 2) < right) & (abs(y - canvas.height / 2) < top)
     )
+
+
+def _with_singular_points(field: Field, mask: Array, canvas: Canvas) -> Field:
+    from ..imaging.singular import singular_points
+
+    x, y = cell_centres(canvas, _SURVEY_SIDE, _SURVEY_SIDE)
+    found = singular_points(sample_direction(field, x, y), interpolator(mask, canvas)(x, y) > 0.5)
+    if sum(map(len, found)) > _MOST_SINGULAR_POINTS:
+        return field
+    across, up = canvas.width / _SURVEY_SIDE, canvas.height / _SURVEY_SIDE
+    cores, deltas = (
+        tuple((float(z.real + 0.5) * across, float(z.imag + 0.5) * up) for z in points)
+        for points in found
+    )
+    return replace(field, cores=cores, deltas=deltas)
 
 
 def _no_area(reading: Reading) -> FpsimError:

@@ -4,6 +4,7 @@ import logging
 import math
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -12,8 +13,8 @@ from ..model import Array, FpsimError
 log = logging.getLogger(__name__)
 
 MARKS = {"point": ".", "comma": ","}
-MISSING = frozenset(["", "-", "na", "n/a", "#n/a", "nan", "-nan", "null", "none"])
-_TIDY = str.maketrans("−–dD", "--ee", "°")
+_MISSING = frozenset(["", "-", "na", "n/a", "#n/a", "nan", "-nan", "null", "none"])
+_TIDY = str.maketrans("−–－＋．dD", "---+.ee", "°")
 _GROUPED = r"[+-]?[1-9]\d{{0,2}}(?:[{other} '’\u00a0\u202f\u2009]\d{{3}})+(?:[{mark}]\d*)?"
 _PLAIN = r"[+-]?(?:\d+[{mark}]?\d*|[{mark}]\d+)(?:[eE][+-]?\d+)?"
 _NUMERALS = {
@@ -34,14 +35,14 @@ def is_number(cell: str) -> bool:
 
 def numbers_of(cells: Sequence[str], mark: str, place: Place) -> Array:
     """Floats, with NaN for each cell that is empty or says that it is missing."""
-    if mark == ".":
-        try:
+    with suppress(ValueError):  # the quick way, for a column with nothing unusual
+        if mark == ".":
             return np.array(cells, float)
-        except ValueError:
-            pass
+        if not any("." in cell for cell in cells):
+            return np.array([cell.replace(",", ".") for cell in cells], float)
     values = np.empty(len(cells))
     for index, cell in enumerate(cells):
-        value = math.nan if cell.lower() in MISSING else _value(cell, mark)
+        value = math.nan if cell.lower() in _MISSING else _value(cell, mark)
         if value is None:
             words = "a decimal point" if mark == "." else "a decimal comma"
             raise FpsimError(

@@ -4,23 +4,23 @@ import codecs
 import csv
 import io
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import chain, islice
+from itertools import chain, islice, repeat
 from pathlib import Path
+from typing import NamedTuple
 
 from ..model import Array, FpsimError
-from .numerals import MARKS, MISSING, decimal_mark, is_number, numbers_of
+from .numerals import MARKS, decimal_mark, is_number, numbers_of
 
 MAX_BYTES = 100 * 2**20
 MAX_ROWS = 1_000_000
 MAX_CELLS = 10_000_000
 _SPACES = " "
-_SEPARATORS = ("\t", ";", "|", ",", _SPACES)  # on a tie the first wins: 1,5;2,5 has two numbers
-_COMMENT_MARKS = ("#", "%", "//", "!")
+_SEPARATORS = ("\t", ";", "|", _SPACES, ",")  # on a tie the first wins: 1,5;2,5 has two numbers
+_COMMENT = re.compile(r"\s*(?:#(?!N/A|[A-Z/0]+[!?])|%|//|!)[#%/!]*")  # not a sheet's #DIV/0!
 _LINES_SURVEYED = 200
-_HEADINGS_KEPT = 20
 _LONGEST_LINE = 100_000
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -34,12 +34,19 @@ _WORD = re.compile(r'"[^"]*"|\S+(?:\s+[(\[][^)\]]*[)\]])?')
 Line = tuple[int, str]
 
 
+class Row(NamedTuple):
+    line: int
+    is_comment: bool
+    cells: list[str]
+
+
 @dataclass(frozen=True)
 class Table:
-    """`headings` are the rows above the numbers, any of which may name the columns."""
+    """`header` may be empty. `subheadings` lie between it and the numbers, and may hold units."""
 
     name: str
-    headings: list[list[str]]
+    header: list[str]
+    subheadings: list[list[str]]
     columns: list[list[str]]
     lines: list[int]
     separator: str
@@ -57,40 +64,37 @@ class Table:
         return f"In {self.name}, line {self.lines[row]}, column {column + 1}"
 
 
-def read_table(path: Path) -> Table:
-    text = _read_text(path)
-    separator = _separator([line for _, line in islice(_lines(text, path), _LINES_SURVEYED)])
-    headings: list[list[str]] = []
-    columns: list[list[str]] = []
-    numbers: list[int] = []
-    trailing = 0  # empty cells that end the first row, which later rows may leave off
-    for number, is_comment, cells in _rows(_lines(text, path), separator):
-        if not columns:
-            if is_comment or not _is_data(cells):
-                headings = [*headings[-_HEADINGS_KEPT:], cells]
-                continue
-            columns = [[] for _ in cells]
-        elif is_comment or cells in headings or _is_remark(cells):
-            continue
-        if len(cells) < len(columns) - trailing or any(cells[len(columns) :]):
-            raise FpsimError(
-                f"In {path}, line {number} has {len(cells)} values where line {numbers[0]} has "
-                f"{len(columns)}. Give every row the same columns, and quote decimal commas."
-            )
-        if not numbers:
-            trailing = next(index for index, cell in enumerate(reversed(cells)) if cell)
-        numbers.append(number)
-        if len(numbers) > MAX_ROWS or len(numbers) * len(columns) > MAX_CELLS:
-            raise _too_large(path)
-        cells += [""] * (len(columns) - len(cells))
-        for column, cell in zip(columns, cells, strict=False):
-            column.append(cell)
-    if not numbers:
+def read_table(path: Path, is_header: Callable[[list[str]], bool]) -> Table:
+    """`is_header` knows the names to expect. A table without them is read all the same."""
+    lines = _lines(_read_text(path), path)
+    opening = list(islice(lines, _LINES_SURVEYED))
+    separator = _separator(opening, is_header)
+    rows = list(_rows(opening, separator))
+    header, headings, start = _headings(rows, is_header)
+    if start is None:
         raise FpsimError(
             f"{path} has no rows of numbers. Give a table with the columns x, y and angle, "
             "or x, y, sxx, sxy and syy."
         )
-    return Table(str(path), headings, columns, numbers, separator)
+    first = rows[start]
+    columns: list[list[str]] = [[] for _ in first.cells]
+    # Empty cells that end the first row may be left off the others.
+    least = max(index for index, cell in enumerate(first.cells) if cell) + 1
+    numbers: list[int] = []
+    for number, is_comment, cells in chain(rows[start:], _rows(lines, separator)):
+        if is_comment or cells == header or cells in headings or _is_remark(cells):
+            continue
+        if len(cells) < least or any(cells[len(columns) :]):
+            raise FpsimError(
+                f"In {path}, line {number} has {len(cells)} values where line {first.line} has "
+                f"{len(columns)}. Give every row the same columns, and quote decimal commas."
+            )
+        numbers.append(number)
+        if len(numbers) > MAX_ROWS or len(numbers) * len(columns) > MAX_CELLS:
+            raise _too_large(path)
+        for column, cell in zip(columns, chain(cells, repeat("")), strict=False):
+            column.append(cell)
+    return Table(str(path), header, headings, columns, numbers, separator)
 
 
 def _read_text(path: Path) -> str:
@@ -125,7 +129,7 @@ def _decoded(content: bytes) -> str:
 
 
 def _lines(text: str, path: Path) -> Iterator[Line]:
-    if max(text.count("\n"), text.count("\r")) > 3 * MAX_ROWS:
+    if (text.count("\n") or text.count("\r")) > MAX_ROWS + _LINES_SURVEYED:
         raise _too_large(path)
     for number, line in enumerate(io.StringIO(text, newline=None), 1):
         if len(line) > _LONGEST_LINE:
@@ -134,10 +138,40 @@ def _lines(text: str, path: Path) -> Iterator[Line]:
             yield number, line.rstrip("\n")
 
 
-def _separator(lines: list[str]) -> str:
-    """The first that splits about as many lines into numbers as any does."""
-    rows = {each: sum(_is_data(_split(line, each)) for line in lines) for each in _SEPARATORS}
-    return next(each for each in _SEPARATORS if 2 * rows[each] >= max(rows.values()))
+def _separator(lines: list[Line], is_header: Callable[[list[str]], bool]) -> str:
+    """Of those that split about the most lines into numbers, the first that splits a header too."""
+    splits = {each: [row.cells for row in _rows(lines, each)] for each in _SEPARATORS}
+    # In "1, 2, 3" the spaces only follow the commas.
+    splits[_SPACES] = [
+        cells for cells in splits[_SPACES] if not any("," in (c[:1], c[-1:]) for c in cells)
+    ]
+    counts = {each: sum(map(_is_data, rows)) for each, rows in splits.items()}
+    likely = [each for each in _SEPARATORS if 2 * counts[each] >= max(counts.values())]
+    return next((each for each in likely if any(map(is_header, splits[each]))), likely[0])
+
+
+def _headings(
+    rows: list[Row], is_header: Callable[[list[str]], bool]
+) -> tuple[list[str], list[list[str]], int | None]:
+    """The header, the rows from there down to the numbers, and the index of the first of those."""
+
+    def first(test: Callable[[list[str]], bool], start: int = 0) -> int | None:
+        later = range(start, len(rows))
+        return next((i for i in later if not rows[i].is_comment and test(rows[i].cells)), None)
+
+    plain = first(_is_data)
+    for index, row in enumerate(rows):
+        # A lone cell may be a header with another separator, as numpy.savetxt allows.
+        lone = [_split(row.cells[0], each) for each in _SEPARATORS] if len(row.cells) == 1 else []
+        if header := next(filter(is_header, [row.cells, *lone]), None):
+            # Under a header any number starts the data, so that a flawed first row is not lost.
+            start = first(lambda cells: any(map(is_number, cells)), index + 1)
+            below = [each.cells for each in rows[index + 1 : start]]
+            if start is None or not any(map(is_header, below)):
+                return header, below, start
+    above = [row.cells for row in rows[: plain or 0]]
+    names = [cells for cells in above if len(cells) == len(rows[plain or 0].cells)]
+    return next((cells for cells in reversed(names) if sum(map(bool, cells)) > 1), []), [], plain
 
 
 def _split(line: str, separator: str) -> list[str]:
@@ -149,24 +183,22 @@ def _split(line: str, separator: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
-def _rows(lines: Iterable[Line], separator: str) -> Iterator[tuple[int, bool, list[str]]]:
-    """Each row that is not empty: its line number, whether it is a comment, and its cells."""
+def _rows(lines: Iterable[Line], separator: str) -> Iterator[Row]:
+    """Those that are not empty."""
     for number, line in lines:
-        is_comment = line.lstrip().startswith(_COMMENT_MARKS) and not line.startswith("#N/A")
-        cells = _split(line.lstrip().lstrip("#%/!") if is_comment else line, separator)
+        comment = _COMMENT.match(line)
+        cells = _split(line[comment.end() :] if comment else line, separator)
         if any(cells):
-            yield number, is_comment, cells
+            yield Row(number, bool(comment), cells)
 
 
 def _is_data(cells: list[str]) -> bool:
-    numbers = sum(map(is_number, cells))
-    return numbers >= 2 and numbers + sum(cell.lower() in MISSING for cell in cells) >= 3
+    return sum(map(is_number, cells)) >= 2
 
 
 def _is_remark(cells: list[str]) -> bool:
-    """A line of text alone, such as a footer."""
-    filled = [cell for cell in cells if cell]
-    return len(filled) == 1 and not is_number(filled[0])
+    """Words alone on a line, such as a footer."""
+    return cells[0][:1].isalpha() and not any(cells[1:])
 
 
 def _too_large(path: Path) -> FpsimError:
