@@ -56,8 +56,9 @@ def check_plugin(name: str | os.PathLike[str], *, plugins: Iterable[PluginSource
             raise FpsimError(f"{error} To install it: python -m pip install -e ./{key}") from None
         if "." not in key or not (file := file_named(text, registry)):
             raise
+        sample = resolve_field(text, registry, None, generator(0))
         lines = [f"The {registry.reader_of(file[0])}, on {file[0]}"]
-        return _report([lines + _check_field(text, registry, _CANVASES[:1], _SEEDS[:1])], [])
+        return _report([lines + _check_field(lambda canvas, rng: sample)], [])
     if not providers or any(each is not registry.find(each.kind, each.name) for each in providers):
         raise FpsimError(f"Another plugin hides what {key} provides. Rename one of them.")
     sections, verdicts = [], []
@@ -92,7 +93,9 @@ def _check(
     if not alone and any(parameter.default is REQUIRED for parameter in parameters):
         return [*lines, f"Not called. To call it, check {provider.name}:key=value,..."], None
     if provider.kind == "field":
-        return lines + _check_field(text, registry, _CANVASES, _SEEDS), None
+        return lines + _check_field(
+            lambda canvas, rng: resolve_field(text, registry, None, rng, default=canvas)
+        ), None
     if provider.kind == "style":
         return lines + _check_style(text, provider, registry), None
 
@@ -108,41 +111,37 @@ def _check(
     ], forms_ridges
 
 
-def _check_field(
-    source: str, registry: Registry, canvases: Iterable[Canvas], seeds: Iterable[int]
-) -> list[str]:
+def _check_field(make: Callable[[Canvas, np.random.Generator], Field]) -> list[str]:
+    findings = [
+        _examine(make(canvas, generator(seed, "field")), make(canvas, generator(seed, "field")))
+        for canvas in _CANVASES
+        for seed in _SEEDS
+    ]
+    return findings[0]
+
+
+def _examine(field: Field, twin: Field) -> list[str]:
     from ..solver.bed import PERIOD_RANGE, mean_of_periods, require_print
 
-    fields = []
-    for canvas in canvases:
-        for seed in seeds:
-            field, twin = (
-                resolve_field(source, registry, None, generator(seed, "field"), default=canvas)
-                for _ in range(2)
-            )
-            own = field.canvas or canvas
-            x, y = cell_centres(own, 96, 96)
-            around = [v + _OVERHANG * (2 * v - n) for v, n in ((x, own.width), (y, own.height))]
-            _require_steady(f"The field '{field.name}'", _layers(field), _layers(twin), *around)
-            inside = require_print(field, sample_mask(field, x, y))
-            periods = sample_period(field, x[inside], y[inside], typical_period(own))
-            period = mean_of_periods(field, periods)
-            if field.period and not PERIOD_RANGE[0] <= period <= PERIOD_RANGE[1]:
-                raise FpsimError(
-                    f"The field '{field.name}' has a ridge period of {period:.3g}. "
-                    f"Give it in pixels, from {PERIOD_RANGE[0]} to {PERIOD_RANGE[1]}."
-                )
-            fields.append((field, inside.mean(), period, np.abs(field.angle(x, y)).max()))
-    field, cover, period, largest = fields[0]
+    canvas = field.canvas or Canvas()
+    x, y = cell_centres(canvas, 96, 96)
+    around = [v + _OVERHANG * (2 * v - n) for v, n in ((x, canvas.width), (y, canvas.height))]
+    _require_steady(f"The field '{field.name}'", _layers(field), _layers(twin), *around)
+    inside = require_print(field, sample_mask(field, x, y))
+    periods = sample_period(field, x[inside], y[inside], typical_period(canvas))
+    period = mean_of_periods(field, periods)
+    if field.period and not PERIOD_RANGE[0] <= period <= PERIOD_RANGE[1]:
+        raise FpsimError(
+            f"The field '{field.name}' has a ridge period of {period:.3g}. "
+            f"Give it in pixels, from {PERIOD_RANGE[0]} to {PERIOD_RANGE[1]}."
+        )
     lines = [
-        "Finite on the canvas and around it, and the same for the same seed.",
-        f"Covers {cover:.0%} of the canvas, at a period of {period:.1f} pixels. "
+        "Finite and repeatable, on the canvas and around it.",
+        f"Covers {inside.mean():.0%} of the canvas, at a period of {period:.1f} pixels. "
         f"Cores: {len(field.cores)}. Deltas: {len(field.deltas)}.",
     ]
-    if largest > _DEGREES_SUSPECTED:
-        lines.append(
-            f"Note: its angles reach {largest:.0f}. They are read as radians, not degrees."
-        )
+    if (largest := np.abs(field.angle(x, y)).max()) > _DEGREES_SUSPECTED:
+        lines.append(f"Note: its angles reach {largest:.0f}. They are radians, not degrees.")
     return lines
 
 
