@@ -197,8 +197,8 @@ def _is_data(cells: list[str]) -> bool:
 
 
 def _is_remark(cells: list[str]) -> bool:
-    """Words alone on a line, such as a footer."""
-    return cells[0][:1].isalpha() and not any(cells[1:])
+    """Words or a rule alone on a line, such as a footer."""
+    return not any(cells[1:]) and (cells[0][0].isalpha() or not re.search(r"\d", cells[0]))
 
 
 def _too_large(path: Path) -> FpsimError:

@@ -72,6 +72,7 @@ FORMS = {
     "Excel's separator line": "sep=;\n" + GERMAN,
     "empty rows": "\n\n" + CLEAN.replace("\n", "\n,,\n \n"),
     "comments and footer": "# made by a solver\n" + CLEAN + "# 1,2,3\nEnd of data\n",
+    "between rules": "-----\n" + CLEAN + "=====\n",
     "savetxt": "# x y angle\n" + ROWS,
     "header repeated": CLEAN + CLEAN,
     "no header": ROWS,
