@@ -5,7 +5,7 @@ must both vanish. The first involves f_l alone and gives a curve of (R, r); the 
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -70,9 +70,15 @@ def balanced(force: Force, conditions: Conditions, aspect: float) -> Ellipse | N
 
 
 def ring_radius(force: Force, count: int | None = None) -> float | None:
-    """The smallest ring in equilibrium. An anisotropic force has none."""
-    ring = balanced(force, Conditions(count), 1.0) if is_isotropic(force) else None
-    return None if ring is None else ring.major
+    """The smallest ring in equilibrium. The force must be isotropic as far as its diameter.
+
+    A ring of two is the exception: that pair lies across the ridges, and feels f_l alone.
+    """
+    ring = balanced(force, Conditions(count), 1.0)
+    if ring is None:
+        return None
+    within = replace(force, cutoff=min(force.cutoff, 2 * ring.major))
+    return ring.major if count == 2 or is_isotropic(within) else None
 
 
 def equilibrium(force: Force, conditions: Conditions) -> Ellipse | None:

@@ -92,8 +92,8 @@ def _force(family: Family) -> Findings:
 
 def _ring(force: Force, count: int) -> Findings:
     radius, note = ellipse.ring_radius(force, count), None
-    if not is_isotropic(force):
-        note = "No ring is an equilibrium: the force differs along and across the ridges (χ < 1)."
+    if radius is None and not is_isotropic(force):
+        note = "No ring is an equilibrium: the force differs along and across the ridges."
     elif radius is None:
         note = "No ring is an equilibrium: repulsion gives way to attraction at no radius."
     spectrum = None if radius is None else stability.ring_spectrum(force, radius, count)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..model import Array, Force
 from ..model.force import coefficients
-from .calculus import ACROSS, slopes
+from .calculus import ACROSS, ALONG, is_isotropic, slopes
 from .family import Family
 
 # Growth below this share of the fastest rate is lost in the rounding of the slopes.
@@ -34,7 +34,11 @@ class Spectrum:
 
 
 def ring_spectrum(force: Force, radius: float, count: int) -> Spectrum:
-    """The lower and the upper rate of modes 0 to N/2, for an isotropic force."""
+    """The lower and the upper rate of modes 0 to N/2, for a ring in equilibrium."""
+    if count == 2:  # the pair's gap, and its turning
+        gap = np.array(2 * radius)
+        turning = np.nan if is_isotropic(force) else coefficients(force, gap)[ALONG]
+        return Spectrum(np.array([[slopes(force, gap)[ACROSS], np.nan], [turning, np.nan]]))
     angles = 2 * np.pi * np.arange(1, count) / count
     cos, sin = np.cos(angles), np.sin(angles)
     offsets = radius * np.stack([1 - cos, -sin], axis=1)
@@ -49,8 +53,6 @@ def ring_spectrum(force: Force, radius: float, count: int) -> Spectrum:
     rates = np.linalg.eigvalsh(np.fft.rfft(blocks, axis=0)).T
     for mode in (0, 1):  # turning the ring, and shifting it
         rates[np.argmin(np.abs(rates[:, mode])), mode] = np.nan
-    if count == 2:  # both shifts fall in the one mode
-        rates[:, 1] = np.nan
     return Spectrum(rates)
 
 

@@ -172,7 +172,7 @@ def _snapshot(
 
 def _setup(values: Any) -> Setup:
     setup = Setup(**{field.name: values[field.name] for field in fields(Setup)})
-    numbers = [setup.chi or 0, setup.dt or 0, setup.tolerance]
+    numbers = [setup.tolerance, *(value for value in (setup.chi, setup.dt) if value is not None)]
     numbers += setup.field_samples + setup.force_samples
     texts = setup.field, setup.force, setup.integrator or ""
     _require(all(isinstance(n, int | float) and math.isfinite(n) for n in numbers), "setup")
