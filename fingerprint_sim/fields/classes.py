@@ -165,9 +165,11 @@ def singular(
     if cores is not None or deltas is not None:
         given = located(cores, "cores", canvas) or (), located(deltas, "deltas", canvas) or ()
         finger = placed(finger, *given)
-    # Each further core arches the ridges by itself, and leaves less for the dome to do.
-    rise = finger.flow.rise / max(len(finger.flow.cores), 1) if rise is None else rise
-    flow = replace(finger.flow, rise=rise, offset=0.0, lean=0.0, twist=0.0)
+    # A further core arches the ridges by itself, and a spare delta stands them up at the tip.
+    flow = finger.flow
+    if rise is None:
+        rise = 0.0 if len(flow.deltas) > len(flow.cores) else flow.rise / max(len(flow.cores), 1)
+    flow = replace(flow, rise=rise, offset=0.0, lean=0.0, twist=0.0, hairpin=0.0)
     return replace(finger, flow=flow).on(canvas, "singular")
 
 

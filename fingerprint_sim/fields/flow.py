@@ -8,7 +8,7 @@ Every other term is a plain added angle, so none can make or move a core or a de
 
 import math
 from dataclasses import dataclass, replace
-from itertools import zip_longest
+from itertools import combinations, zip_longest
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from ..model import Array
 _DOME_ONSET = 0.6  # of the way from the crease to the centre, the dome has half its slope
 _CORE_REACH = 4.0  # mm; of the twist and the hairpin
 # The innermost ridges of a real loop are a U, where a bare zero gives a fan of parabolas.
-_INNER_HAIRPIN, _INNER_REACH = 0.4, 1.3
+_INNER_HAIRPIN, _INNER_REACH = 0.52, 1.3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,7 +55,10 @@ class Flow:
 
     def angle(self, z: Array) -> Array:
         angle = self._open_angle(z)
-        return angle + sum(self._closing(z - core, angle) for core in self.cores)
+        # Two cores that nearly meet are the eye of a whorl, whose pitch a U would undo.
+        closest = min((abs(a - b) for a, b in combinations(self.cores, 2)), default=math.inf)
+        closing = sum(self._closing(z - core, angle) for core in self.cores)
+        return angle + math.tanh(closest / _INNER_REACH) ** 2 * closing
 
     def _open_angle(self, z: Array) -> Array:
         x, y = z.real, z.imag

@@ -42,7 +42,7 @@ def draw(ranges: Ranges, rng: np.random.Generator) -> dict[str, float]:
 def _loop(aside: float, depth: float, **traits: float) -> Flow:
     # Real traits go together. The core stands more upright than the line from its delta and does
     # not follow the dome aside, and ridges that a narrow crown pinches fan out again.
-    traits["twist"] += 0.35 * math.atan2(aside, depth) - 0.3 * traits["offset"]
+    traits["twist"] += 0.5 * math.atan2(aside, depth) - 0.3 * traits["offset"]
     traits["hairpin"] += 0.1 * (traits["crown"] - 3.5)
     return Flow(cores=(0j,), deltas=(complex(aside, -depth),), **traits)
 
@@ -108,7 +108,7 @@ TENTED_ARCH = Pattern(
         "crown": (2.2, 4.6),
         "spread": (0.5, 1.1),
         "twist": (-0.06, 0.06),
-        "hairpin": (-0.35, 0.0),
+        "hairpin": (-0.35, -0.05),
         "aside": (-0.5, 0.5),
         "depth": (2.4, 6.0),
     },
@@ -136,7 +136,8 @@ WHORLS = {
     "concentric": Pattern(_whorl, _EVERY_WHORL | {"length": (0.1, 1.2), "pitch": (-0.06, 0.06)}),
     "elliptical": Pattern(_whorl, _EVERY_WHORL | {"length": (1.2, 6.6), "pitch": (-0.1, 0.1)}),
     "spiral": Pattern(
-        _whorl, _EVERY_WHORL | {"length": (0.4, 2.6), "pitch": (0.1, 0.38), "hairpin": (-0.3, 0.25)}
+        _whorl,
+        _EVERY_WHORL | {"length": (0.3, 2.0), "pitch": (0.15, 0.35), "hairpin": (-0.3, 0.25)},
     ),
 }
 DOUBLE_LOOP = Pattern(
