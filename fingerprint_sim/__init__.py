@@ -9,9 +9,11 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
+    from .formats.field import save_field
     from .growth import Fingerprint, grow
     from .model import Canvas, Field, Force, FpsimError
     from .model.touch import Touch
+    from .plugin.checking import check_plugin
     from .plugin.hookspecs import hookimpl
     from .plugin.loading import load_field, load_force
     from .plugin.parameters import Angle, Range
@@ -19,19 +21,21 @@ if TYPE_CHECKING:
 
 # Imported on first use, so that `fpsim --help` and plugins do not wait for Numba.
 _HOMES = {
-    "grow": "growth",
-    "Fingerprint": "growth",
-    "Touch": "model.touch",
-    "Moment": "solver.trackers",
     "Angle": "plugin.parameters",
     "Canvas": "model",
     "Field": "model",
+    "Fingerprint": "growth",
     "Force": "model",
     "FpsimError": "model",
+    "Moment": "solver.trackers",
     "Range": "plugin.parameters",
+    "Touch": "model.touch",
+    "check_plugin": "plugin.checking",
+    "grow": "growth",
     "hookimpl": "plugin.hookspecs",
     "load_field": "plugin.loading",
     "load_force": "plugin.loading",
+    "save_field": "formats.field",
 }
 
 __all__ = [
@@ -44,10 +48,12 @@ __all__ = [
     "Moment",
     "Range",
     "Touch",
+    "check_plugin",
     "grow",
     "hookimpl",
     "load_field",
     "load_force",
+    "save_field",
 ]
 
 

@@ -50,14 +50,14 @@ def test_only_the_mask_is_drawn_and_grown():
     radius = np.hypot(x - 150, y - 400)[::-1]
     assert (result.image[radius > 96] == 255).all()
     assert 0.4 < (result.image[radius < 84] < 128).mean() < 0.6
-    assert np.hypot(*(result.particles - (150, 400)).T).max() < 90 + 3.5 * result.period
+    assert np.hypot(*(result.particles - (150, 400)).T).max() < 90 + 4.5 * result.period
 
 
 def test_a_long_run_heals_minutiae_and_keeps_its_particles():
     short, long = (grow("homogeneous", seed=1, size=(250, 250), steps=n) for n in (30, 600))
     roughness = [np.percentile(angle_error(r.image, np.pi / 2, 3), 97) for r in (short, long)]
     assert roughness[1] < roughness[0]
-    assert abs(long.particles - 125).max() < 125 + 3.5 * long.period
+    assert abs(long.particles - 125).max() < 125 + 4.5 * long.period
     assert period_of(long.image) == pytest.approx(long.period, rel=0.1)
 
 

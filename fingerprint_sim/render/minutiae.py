@@ -66,7 +66,7 @@ def _tips(relief: Array, period: float) -> Array:
 
 @jit
 def _trace(heights: Array, columns: int, start: int, unseen: Array, gap: float, out: Array) -> int:
-    """Walk once round an outline, with the ridge on the left, and put points `gap` apart in `out`."""
+    """Walk round an outline, ridge on the left, putting points `gap` apart in `out`."""
     strides, offsets = (1, columns, -1, -columns), (1 + 0j, 1j, -1 + 0j, -1j)
     west = 2
     pixel, side, count = start, west, 0  # on the ridge, and which way its valley is

@@ -17,7 +17,7 @@ from .interaction import Interaction
 from .jit import jit
 from .trackers import Moment, Tracker, notify
 
-PARTICLES_PER_SQUARE_PERIOD = 4.5
+PARTICLES_PER_SQUARE_PERIOD = 5.0
 MAX_PARTICLES = 4_000_000
 MAX_STEPS = 100_000
 
