@@ -1,0 +1,35 @@
+# Needs only Python 3.11 or later. Everything is installed into .venv.
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint bench samples
+
+demo: .venv/.installed
+	mkdir -p demo
+	$(BIN)/fpsim run --field sample_images/left-loop.png --seed 1 -o demo/regrown.png --animate demo/growth.gif
+	$(BIN)/fpsim run --field whorl --style optical --seed 1 -o demo/whorl.png
+
+test: .venv/.installed-dev
+	$(BIN)/python -m pytest -n 2 --dist loadfile
+
+lint: .venv/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: .venv/.installed-bench
+	$(BIN)/python benchmarks/speed.py
+
+samples: .venv/.installed
+	$(BIN)/python sample_images/make.py
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/.installed: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+.venv/.installed-%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable '.[$*]'
+	touch $@

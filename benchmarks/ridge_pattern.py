@@ -1,0 +1,54 @@
+"""A whole ridge pattern, from a field to a relief, beside Gabor growth of the same fingers."""
+
+import gabor
+import numpy as np
+from scipy import ndimage
+from timing import seconds
+
+from fingerprint_sim import load_field, load_force
+from fingerprint_sim.model.canvas import cell_centres
+from fingerprint_sim.model.field import sample_mask
+from fingerprint_sim.render.minutiae import find_minutiae
+from fingerprint_sim.render.relief import relief_of
+from fingerprint_sim.render.window import window_on
+from fingerprint_sim.solver.bed import make_bed
+from fingerprint_sim.solver.ridges import RidgeSolver
+
+MOST_IN_REAL_PRINTS = 0.24  # minutiae / mm²: the median of FVC2002 DB1, the densest optical set
+
+
+def against_gabor(baseline):
+    names = ["left-loop", "whorl", "right-loop", "arch"] * 3
+    fields = [load_field(name, seed=seed) for seed, name in enumerate(names)]
+    inner = [
+        ndimage.binary_erosion(sample_mask(f, *cell_centres(f.canvas, 560, 416)), iterations=16)
+        for f in fields
+    ]
+    solver, bank = RidgeSolver(load_force("ridge"), threads=1), gabor.filter_bank()
+
+    def ours():
+        beds = (make_bed(f, f.canvas, window_on(f, None).mean_period) for f in fields)
+        return [relief_of(solver.grow(bed, np.random.default_rng(0)), bed) for bed in beds]
+
+    def theirs(passes):
+        return [gabor.grow(f, bank, np.random.default_rng(k), passes) for k, f in enumerate(fields)]
+
+    def density(reliefs):
+        found = (find_minutiae(relief, 9.2) for relief in reliefs)
+        count = sum(
+            m[p["y"].astype(int), p["x"].astype(int)].sum()
+            for m, p in zip(inner, found, strict=True)
+        )
+        return count / np.sum(inner) / (25.4 / 500) ** 2
+
+    our_time, our_density = seconds(ours, 5), density(ours())
+    yield (
+        "ridge pattern",
+        f"{our_time / len(fields) / baseline:.2f} baseline steps, {our_density:.2f} minutiae/mm²",
+    )
+    passes = 4
+    for goal, limit in (("a real print's", MOST_IN_REAL_PRINTS), ("our", our_density)):
+        while density(theirs(passes)) > limit and passes < 200:
+            passes += max(2, passes // 8)
+        ratio = seconds(lambda passes=passes: theirs(passes), 3) / our_time
+        yield f"against Gabor growth to {goal} minutiae density", f"{ratio:.1f} x ({passes} passes)"
