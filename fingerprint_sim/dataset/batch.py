@@ -74,7 +74,7 @@ def run_batch(batch: Batch, watch: Callable[[Tally], None]) -> Tally:
             folder.save_recipe()
             return tally
         with _pool(batch, recipe, registry, wanted) as pool:
-            if not batch.allow_mixed:
+            if found.witnesses and not batch.allow_mixed:
                 require_same_rendering(batch.output, found.witnesses, recipe, sources, pool)
             folder.save_recipe()
             outcomes = pool(Task(n, sources.of(n, recipe), recipe.impressions) for n in missing())

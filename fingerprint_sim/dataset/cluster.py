@@ -51,7 +51,7 @@ def dask_workers(recipe: Recipe, plugins: Sequence[Path], address: str) -> Itera
 
     files = tuple((path.name, path.read_bytes()) for path in plugins)
     job = Job(secrets.token_hex(8), __version__, recipe, files)
-    with _log_silenced("distributed"), _log_silenced("tornado"):
+    with _log_silenced("distributed"), _log_silenced("distributed.client"):
         try:
             client = Client(address, timeout=CONNECT_SECONDS)
         except (OSError, ValueError, TypeError, RuntimeError) as error:
@@ -72,7 +72,7 @@ def _explained(outcomes: Iterator[Outcome], address: str) -> Iterator[Outcome]:
     except FpsimError:
         raise
     except Exception as error:
-        detail = str(error).strip().partition("\n")[0].rstrip(".")
+        detail = str(error).strip().partition("\n")[0].rstrip(".:")
         raise FpsimError(
             f"The cluster at {address} failed with {type(error).__name__}: {detail}. Check that "
             f"the scheduler is up, and that it and every worker have fpsim {__version__}."

@@ -119,6 +119,8 @@ def _sensor(size: tuple[int, int] | None, dpi: int) -> Canvas:
 
 
 def _wrong(key: str, value: object, wanted: str) -> FpsimError:
+    if isinstance(value, str) and "number" in wanted:
+        wanted += ", without quotes"
     return FpsimError(f"The setting '{key}' cannot be {repr(value)[:80]}. Give {wanted}.")
 
 

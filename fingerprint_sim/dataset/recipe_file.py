@@ -66,7 +66,8 @@ def read_recipe(path: Path) -> RecipeFile:
         settings = checked(table)
     except FpsimError as error:
         raise FpsimError(f"In {path}: {error}") from error
-    if "field" in settings:
+    # A saved recipe starts each path with a dot, so a plugin's field may have one in its name.
+    if "field" in settings and (release is None or re.match(r"\.|[^:]*/", settings["field"])):
         settings["field"] = _anchored(settings["field"], path.parent)
     return RecipeFile(path, settings, tuple(plugins), None if release is None else str(release))
 
@@ -82,13 +83,13 @@ def write_recipe(folder: Path, recipe: Recipe, plugins: Iterable[Path]) -> None:
 
 
 def is_path(field: str) -> bool:
-    """Whether a field is spelled as a file or a folder, and not as a provider."""
-    return bool(re.match(r"[A-Za-z]:[\\/]|[^:]*[./\\]", field))
+    """Whether a recipe's field is a file or a folder, which are made absolute as they come in."""
+    return Path(field).is_absolute()
 
 
 def _anchored(field: str, folder: Path) -> str:
     beside = os.path.join(folder.resolve(), os.path.expanduser(field))  # noqa: PTH111, PTH118
-    if is_path(field):
+    if re.match(r"[A-Za-z]:[\\/]|[^:]*[./\\]", field):
         return os.path.normpath(beside)
     # A bare word is a folder beside the recipe, unless it is also a built-in field.
     from ..fields import fpsim_fields
@@ -117,7 +118,11 @@ def _parse(path: Path) -> dict[str, Any]:
         where = re.search(r"at line (\d+)", str(error))
         line = text.split("\n")[int(where[1]) - 1] if where else ""
         advice = 'Write key = value, with text in straight quotes: style = "ink".'
-        if "\\" in line:
+        if "\u00a0" in line:
+            advice = "That line has a no-break space. Type an ordinary one."
+        elif line.startswith("```"):
+            advice = "Remove the lines of backticks."
+        elif "\\" in line:
             advice = "Write a path with forward slashes, or in 'single quotes'."
         elif re.search(r"=\s*\d+,\d", line):
             advice = "Write numbers with a decimal point and no commas, as 0.5 or 10000."

@@ -87,6 +87,11 @@ def test_paths_are_relative_to_the_recipe(tmp_path):
         assert read(tmp_path, f'field = "{field}"').settings["field"] == str(meant)
 
 
+def test_a_saved_field_with_a_dot_in_its_name_is_no_path(tmp_path):
+    write_recipe(tmp_path, recipe_from({"fingers": 1, "field": "waves.v2"}), [])
+    assert read_recipe(tmp_path).settings["field"] == "waves.v2"
+
+
 def test_a_recipe_runs_no_code_by_itself(tmp_path):
     file = read(tmp_path, 'plugins = ["mine.py"]')
     file.require_plugins([tmp_path / "elsewhere" / "mine.py"])
