@@ -102,7 +102,8 @@ def command(output: Path | None, plot: Path | None, animate: Path | None, **opti
 
         write_gif(animate, animation_frames(state))
     written = ", ".join(click.format_filename(path) for path in (output, plot, animate) if path)
-    click.echo(f"Wrote {written} (seed {state.setup.seed}).")
+    seed = state.setup.seed if options["seed"] is None else options["seed"]
+    click.echo(f"Wrote {written} (seed {seed}).")
 
 
 def _check_destinations(

@@ -11,11 +11,8 @@ time, and merge in the end. So the run is cut into ever longer stretches, and is
 from collections.abc import Callable
 from typing import Generic, TypeVar
 
-import numpy as np
-
 from ..model import Force
-from ..model.force import coefficients
-from ..model.spectrum import effective_reach
+from .scales import reach_of, response_time
 
 Shape = TypeVar("Shape")
 
@@ -26,13 +23,6 @@ _STRETCH = 1.5
 _ROUNDING = 1e-13
 
 
-def response_time(force: Force) -> float:
-    """The time scale of a crowd of particles: one over the largest coefficient."""
-    r = effective_reach(force, 1e-2) * np.linspace(0.01, 1, 100)
-    peak = float(np.abs(coefficients(force, r)).max())
-    return 1 / peak if peak else 1.0
-
-
 class Rest(Generic[Shape]):
     """`moved` measures the distance between two shapes, and `size` the width of one."""
 
@@ -40,7 +30,7 @@ class Rest(Generic[Shape]):
         self, force: Force, moved: Callable[[Shape, Shape], float], size: Callable[[Shape], float]
     ) -> None:
         self._moved, self._size = moved, size
-        self._response, self._reach = response_time(force), effective_reach(force, 1e-2)
+        self._response, self._reach = response_time(force), reach_of(force)
         self._mark: tuple[float, Shape] | None = None
         self._start = self._last_drift = 0.0
 

@@ -137,6 +137,14 @@ def test_says_when_there_is_none(subject, force, chi, key):
     json.dumps(found, allow_nan=False)
 
 
+def test_a_force_with_a_pole():
+    newtonian = isotropic(lambda r: r**-2 - 1, cutoff=10)
+    assert analyze("force", newtonian)["d_a"] == approx(1)
+    found = analyze("ellipse", newtonian, n=4)
+    assert found["major"] == approx(np.sqrt(1 / 2))
+    assert found["simulated"]["major"] == approx(np.sqrt(3 / 8), rel=1e-5)
+
+
 def test_a_force_without_chi_still_has_its_ellipse():
     force = Force(lambda r: paper.f_R(r) + 0.7 * paper.f_A(r), paper_like, 0.5)
     found = analyze("ellipse", force, n=100)
