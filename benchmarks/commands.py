@@ -1,4 +1,4 @@
-"""Whole commands, each in a process of its own. Needs Linux, to pin a process to one core."""
+"""Whole commands, each in a process of its own. Needs Linux, to pin a process to its cores."""
 
 import itertools
 import os
@@ -6,33 +6,23 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-import numpy as np
-
 IMAGE = Path(__file__).resolve().parents[1] / "sample_images" / "left-loop.png"
-_names = itertools.count()
 
 
-def fpsim(*arguments, cores=1, **environment):
-    """Seconds and peak megabytes."""
-    allowed = sorted(os.sched_getaffinity(0))[:cores]
-    start = time.perf_counter()
-    process = subprocess.Popen(
-        [sys.executable, "-m", "fingerprint_sim", *map(str, arguments)],
-        env=os.environ | environment,
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.DEVNULL,
-        preexec_fn=lambda: os.sched_setaffinity(0, allowed),
-    )
-    _, status, usage = os.wait4(process.pid, 0)
-    process.returncode = status
-    if status:
-        raise SystemExit(f"fpsim {arguments} failed.")
-    return time.perf_counter() - start, usage.ru_maxrss / 1024
+def fpsim(*arguments, cores="0", **environment):
+    """Seconds and peak megabytes. A small launcher starts it, or it would inherit our own peak."""
+    launcher = [sys.executable, __file__, cores, *map(str, arguments)]
+    done = subprocess.run(launcher, env=os.environ | environment, capture_output=True, check=True)
+    return [float(word) for word in done.stdout.split()[-2:]]
 
 
-def start_up(baseline):
+def start_up():
+    import numpy as np
+    from timing import baseline_seconds
+
     with tempfile.TemporaryDirectory() as folder:
         run = ("run", "--field", IMAGE, "-o", f"{folder}/out.png")
         for name, arguments, repeats in (
@@ -40,30 +30,49 @@ def start_up(baseline):
             ("fpsim run --field image.png", run, 7),
             ("fpsim --help", ["--help"], 7),
         ):
-            runs = [fpsim(*arguments, NUMBA_CACHE_DIR=folder) for _ in range(repeats)]
-            taken, memory = np.median(runs, axis=0)
-            yield name, f"{taken / baseline:.1f} baseline steps, {memory:.0f} MB"
+            runs = [
+                np.divide(fpsim(*arguments, NUMBA_CACHE_DIR=folder), (baseline_seconds(), 1))
+                for _ in range(repeats)
+            ]
+            yield name, "{:.1f} baseline steps, {:.0f} MB".format(*np.median(runs, axis=0))
 
 
-def batch(baseline):
-    with tempfile.TemporaryDirectory() as folder:
+def batch():
+    """Differences between runs leave out the start-up, as a long batch does."""
+    import numpy as np
+    from timing import baseline_seconds
 
-        def run(fingers, impressions=1, jobs=1):
-            counts = ("--fingers", fingers, "--impressions", impressions, "--jobs", jobs)
-            return fpsim(
-                "batch", *counts, "--seed", 1, "-o", f"{folder}/{next(_names)}", cores=jobs
-            )[0]
+    with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(2) as pool:
+        outputs = (f"{folder}/{n}" for n in itertools.count())
+
+        def run(fingers, impressions=1, cores="0", output=None):
+            counts = ("--fingers", fingers, "--impressions", impressions, "--jobs", len(cores))
+            return fpsim("batch", *counts, "--seed", 1, "-o", output or next(outputs), cores=cores)[
+                0
+            ]
+
+        def one_round():
+            few, few_on_two = run(20), run(20, cores="01")
+            finger, baseline = (run(220) - few) / 200, baseline_seconds()
+            on_two = (run(420, cores="01") - few_on_two) / 400
+            apart = [pool.submit(run, 220, 1, core, next(outputs)) for core in "01"]
+            ceiling = sum(200 * finger / (each.result() - few) for each in apart)
+            further = (run(20, 11) - few) / 200
+            return finger / baseline, further / baseline, finger / on_two, ceiling, 1000 * finger
 
         run(1)
-        few, short, long = run(20), run(220), run(1020)
-        finger, further = (long - few) / 1000, (run(220, impressions=4) - short) / 660
-        yield (
-            "one finger in a batch, with an impression and files",
-            f"{finger / baseline:.2f} baseline steps",
-        )
-        yield "each further impression", f"{further / baseline:.2f} baseline steps"
-        yield (
-            "1,020 fingers on two cores, start-up included",
-            f"{long / run(1020, jobs=2):.2f} x one core",
-        )
-        yield "prints a day on one core, one to a finger", f"{86_400 / finger:,.0f}"
+        finger, further, speed_up, ceiling, ms = np.median([one_round() for _ in range(5)], axis=0)
+    yield "one finger in a batch, with an impression and files", f"{finger:.2f} baseline steps"
+    yield "the same", f"{ms:.0f} ms"
+    yield "each further impression", f"{further:.2f} baseline steps"
+    yield "batch on two cores", f"{speed_up:.2f} x one core"
+    yield "two separate batches, the most that this machine gives", f"{ceiling:.2f} x one core"
+
+
+if __name__ == "__main__":
+    allowed = sorted(os.sched_getaffinity(0))
+    os.sched_setaffinity(0, [allowed[int(digit)] for digit in sys.argv[1]])
+    command, start = [sys.executable, "-m", "fingerprint_sim", *sys.argv[2:]], time.perf_counter()
+    _, status, usage = os.wait4(os.posix_spawn(sys.executable, command, os.environ), 0)
+    print(time.perf_counter() - start, usage.ru_maxrss / 1024)
+    sys.exit(bool(status))

@@ -1,6 +1,6 @@
 """LAMMPS on the standard particles, with an isotropic force from a table.
 
-It runs in a process of its own, because its wheel needs the environment's `lib` on the library path.
+It runs in its own process, because its wheel needs the environment's `lib` on the library path.
 """
 
 import os
@@ -16,7 +16,7 @@ POINTS, STEPS = 2000, 20
 
 
 def measure(coefficient):
-    """The forces, and the seconds for a step that rebuilds its neighbour list and one that does not."""
+    """The forces, and the seconds for a step with and without rebuilding the neighbour list."""
     r = np.linspace(0.005, CUTOFF, POINTS)
     rows = "".join(
         f"{k + 1} {at} 0 {f}\n" for k, (at, f) in enumerate(zip(r, coefficient(r) * r, strict=True))

@@ -1,9 +1,11 @@
 """A whole ridge pattern, from a field to a relief, beside Gabor growth of the same fingers."""
 
+from functools import partial
+
 import gabor
 import numpy as np
 from scipy import ndimage
-from timing import seconds
+from timing import in_baseline_steps, in_turns, seconds
 
 from fingerprint_sim import load_field, load_force
 from fingerprint_sim.model.canvas import cell_centres
@@ -17,7 +19,7 @@ from fingerprint_sim.solver.ridges import RidgeSolver
 MOST_IN_REAL_PRINTS = 0.24  # minutiae / mm²: the median of FVC2002 DB1, the densest optical set
 
 
-def against_gabor(baseline):
+def against_gabor():
     names = ["left-loop", "whorl", "right-loop", "arch"] * 3
     fields = [load_field(name, seed=seed) for seed, name in enumerate(names)]
     inner = [
@@ -41,14 +43,12 @@ def against_gabor(baseline):
         )
         return count / np.sum(inner) / (25.4 / 500) ** 2
 
-    our_time, our_density = seconds(ours, 5), density(ours())
-    yield (
-        "ridge pattern",
-        f"{our_time / len(fields) / baseline:.2f} baseline steps, {our_density:.2f} minutiae/mm²",
-    )
+    our_timer, our_density = partial(seconds, ours, 1), density(ours())
+    steps = in_baseline_steps(our_timer) / len(fields)
+    yield "ridge pattern", f"{steps:.2f} baseline steps, {our_density:.2f} minutiae/mm²"
     passes = 4
     for goal, limit in (("a real print's", MOST_IN_REAL_PRINTS), ("our", our_density)):
         while density(theirs(passes)) > limit and passes < 200:
             passes += max(2, passes // 8)
-        ratio = seconds(lambda passes=passes: theirs(passes), 3) / our_time
+        (ratio,) = in_turns(our_timer, partial(seconds, partial(theirs, passes), 1), rounds=3)
         yield f"against Gabor growth to {goal} minutiae density", f"{ratio:.1f} x ({passes} passes)"

@@ -1,26 +1,39 @@
 """One solver step: beside the baseline and LAMMPS, against the core's peak, and as N grows."""
 
 import re
-import subprocess
-import sys
+import tracemalloc
+from functools import partial
 from importlib.util import find_spec
 
 import lammps_step
 import numba
 import numpy as np
 from scipy.spatial import cKDTree
-from timing import CUTOFF, TORUS_UNITS_PER_PIXEL, baseline_step, scatter, seconds
+from timing import (
+    COUNT,
+    CUTOFF,
+    TORUS_UNITS_PER_PIXEL,
+    baseline_seconds,
+    baseline_step,
+    in_baseline_steps,
+    in_turns,
+    scatter,
+    seconds,
+)
 
 from fingerprint_sim import Force, load_force
-from fingerprint_sim.solver import kernel, lanes
+from fingerprint_sim.solver import lanes
+from fingerprint_sim.solver.bed import reading_order
 from fingerprint_sim.solver.interaction import Interaction
+from fingerprint_sim.solver.kernel import sum_forces
 from fingerprint_sim.solver.ridges import _move
 
 # Arithmetic in the kernel's loop for one pair under the default force; a fused one counts twice.
 FLOPS_PER_PAIR = 2 + 4 + 2 * 8 + 8
 
 
-def in_pixels(force, units_per_pixel):
+def in_pixels(name, units_per_pixel=TORUS_UNITS_PER_PIXEL):
+    force = load_force(name)
     return Force(
         lambda r: force.along(r * units_per_pixel),
         lambda r: force.across(r * units_per_pixel),
@@ -29,131 +42,107 @@ def in_pixels(force, units_per_pixel):
 
 
 def default_force():
-    ridge = load_force("ridge")
-    return in_pixels(ridge, ridge.cutoff / CUTOFF)
+    return in_pixels("ridge", load_force("ridge").cutoff / CUTOFF)
 
 
-def stepper(force, count=16_640):
-    """A function that sorts, sums and moves once, by nothing, and returns the sums."""
-    positions, angle, box = scatter(count)
-    x, y = positions.T.astype(np.float32, order="C")
-    direction, reach = np.exp(2j * angle).astype(np.complex64), np.full(count, CUTOFF, np.float32)
-    interaction, velocity = (
-        Interaction(force, None, np.float32, 1),
-        np.zeros((2, count), np.float32),
-    )
+class Stepper:
+    """Sorts, sums and moves. Particles are kept in the solver's order, and sway to and fro so that
+    the density stays put while no two steps in a row are alike."""
 
-    def step():
-        sums = interaction.sums(x, y, direction, reach, box)
-        _move(x, y, velocity, sums, 0.0, 0.0, 1.0)
-        return sums.T
+    def __init__(self, force, count=COUNT):
+        positions, angle, self.box = scatter(count)
+        self.order = reading_order(*positions.T, CUTOFF)
+        self.x, self.y = positions[self.order].T.astype(np.float32, order="C")
+        self.direction = np.exp(2j * angle[self.order]).astype(np.complex64)
+        self.reach = np.full(count, CUTOFF, np.float32)
+        self.velocity = np.random.default_rng(1).normal(0, 0.2, (2, count)).astype(np.float32)
+        self.interaction, self.steps = Interaction(force, None, np.float32, 1), 0
 
-    return step
+    def __call__(self):
+        sums = self.interaction.sums(self.x, self.y, self.direction, self.reach, self.box)
+        self.steps += 1
+        _move(self.x, self.y, self.velocity, sums, 1.0 if self.steps % 10 else -1.0, 0.0, 3.0)
+        return sums
+
+    def seconds(self):
+        return seconds(self, max(3, 10**6 // len(self.x)))
 
 
-def require_same(ours, theirs):
-    error = abs(ours - theirs).max() / abs(theirs).max()
+def require_same(force, theirs):
+    stepper = Stepper(force)
+    error = abs([1, 1j] @ stepper() - theirs[stepper.order]).max() / abs(theirs).max()
     if error > 2e-3:
         raise SystemExit(f"The forces differ by {error:.1e}, so the times are not comparable.")
 
 
-def against_peers(baseline):
-    weakened = in_pixels(
-        load_force("kucken-champod", attraction=0.3, chi=2 / 3), TORUS_UNITS_PER_PIXEL
-    )
-    require_same(stepper(weakened)() @ [1, 1j], baseline_step(*scatter()[:2]))
+def against_peers():
+    weakened = in_pixels(f"kucken-champod:attraction=0.3,chi={2 / 3}")
+    require_same(weakened, baseline_step(*scatter()[:2]))
     for name, force in (("default force", default_force()), ("Kücken–Champod", weakened)):
-        yield (
-            f"solver step, {name}",
-            f"1/{baseline / seconds(stepper(force), 300):.0f} baseline step",
-        )
+        share = in_baseline_steps(Stepper(force).seconds, rounds=9)
+        yield f"solver step, {name}", f"1/{1 / share:.0f} baseline step"
     if find_spec("lammps") is None:
         yield "LAMMPS", "not installed: pip install '.[bench]'"
         return
     across = default_force().across
     for name, force in (
         ("default force made isotropic", Force(across, across, CUTOFF)),
-        (
-            "Kücken–Champod at χ = 1",
-            in_pixels(load_force("kucken-champod", chi=1), TORUS_UNITS_PER_PIXEL),
-        ),
+        ("Kücken–Champod at χ = 1", in_pixels("kucken-champod:chi=1")),
     ):
-        forces, rebuilding, reusing = lammps_step.measure(force.across)
-        require_same(stepper(force)(), forces)
-        ours = seconds(stepper(force), 300)
-        yield (
-            f"against LAMMPS, {name}",
-            (f"{rebuilding / ours:.1f} x ({reusing / ours:.1f} x if it never rebuilds its lists)"),
-        )
+        ratios = []
+        for _ in range(3):
+            forces, *times = lammps_step.measure(force.across)
+            ratios.append(np.array(times) / Stepper(force).seconds())
+        require_same(force, forces @ [1, 1j])
+        result = "{:.1f} x ({:.1f} x if it never rebuilds its lists)"
+        yield f"against LAMMPS, {name}", result.format(*np.median(ratios, axis=0))
 
 
 @numba.njit
 def _multiply_adds(numbers, rounds):
+    """Does nothing but independent multiply-adds. Returns their sums and the operations done."""
     a = lanes.particles((numbers[0], numbers[1], numbers[2], numbers[3]))
     b, c, d, e, f = a + 1, a + 2, a + 3, a + 4, a + 5
     m = lanes.candidates(numbers, 8)
     for _ in range(rounds):
         a, b, c, d, e, f = a * m + m, b * m + m, c * m + m, d * m + m, e * m + m, f * m + m
-    return lanes.totals(a + b + c + d + e + f), 12 * lanes.GROUP * lanes.candidates_per_tile(
-        numbers
-    )
+    tile = lanes.GROUP * lanes.candidates_per_tile(numbers)
+    return lanes.totals(a + b + c + d + e + f), 12 * tile * rounds
 
 
-def arithmetic(baseline):
-    numbers, rounds = np.full(32, 0.5, np.float32), 1_000_000
-    peak = (
-        _multiply_adds(numbers, 1)[1] * rounds / seconds(lambda: _multiply_adds(numbers, rounds), 9)
-    )
-    tree = cKDTree(scatter()[0])
-    useful = 2 * len(tree.query_pairs(CUTOFF, output_type="ndarray")) * FLOPS_PER_PAIR
-    share = useful / seconds(stepper(default_force()), 300) / peak
+def arithmetic():
+    at_peak = partial(_multiply_adds, np.full(32, 0.5, np.float32), 10**6)
+    pairs = 2 * len(cKDTree(scatter()[0]).query_pairs(CUTOFF, output_type="ndarray"))
+    (ratio,) = in_turns(partial(seconds, at_peak, 9), Stepper(default_force()).seconds)
+    share, peak = pairs * FLOPS_PER_PAIR / ratio / at_peak()[1], at_peak()[1] / seconds(at_peak, 9)
     yield (
-        "share of the core's peak, pairs within the cutoff",
+        "useful share of the core's peak",
         f"{share:.0%} of {peak / 1e9:.0f} GFLOP/s",
     )
 
-    fresh = numba.njit(
-        **{k: v for k, v in kernel.sum_forces.targetoptions.items() if k != "nopython"}
-    )(kernel.sum_forces.py_func)
-    fresh.compile(kernel.sum_forces.signatures[0])
+    # Compiled again, since code from the cache cannot be inspected.
+    options = {key: value for key, value in sum_forces.targetoptions.items() if key != "nopython"}
+    fresh = numba.njit(sum_forces.signatures[0], **options)(sum_forces.py_func)
     assembly = fresh.inspect_asm(fresh.signatures[0])
-    packed = re.findall(r"vfmadd\w+ps\s.*%([xyz]mm)|fmla\s+(v)\d+\.4s", assembly)
+    packed = [*map("".join, re.findall(r"vfmadd\w+ps\s.*%([xyz]mm)|fmla\s+(v)\d+\.4s", assembly))]
     if not packed:
         raise SystemExit("The kernel's assembly has no vector multiply-adds.")
-    yield (
-        "vector multiply-adds in the kernel's assembly",
-        f"{len(packed)}, on {max(map(''.join, packed))}",
-    )
+    yield "vector multiply-adds in the kernel's assembly", f"{len(packed)}, on {max(packed)}"
 
 
-def scaling(baseline):
-    """Each size runs in a new process, so that its peak memory is its own."""
-    before = None
-    for count in (10**4, 10**5, 10**6):
-        done = subprocess.run(
-            [sys.executable, __file__, str(count)], capture_output=True, check=True
+def scaling():
+    counts, force, steppers, memory = (10**4, 10**5, 10**6), default_force(), [], []
+    Stepper(force, 100)()
+    for count in counts:
+        tracemalloc.start()
+        steppers.append(Stepper(force, count))
+        tracemalloc.reset_peak()
+        steppers[-1]()
+        memory.append(tracemalloc.get_traced_memory()[1] / 1e6)
+        tracemalloc.stop()
+    times = in_turns(baseline_seconds, *(stepper.seconds for stepper in steppers), rounds=15)
+    for k, count in enumerate(counts):
+        growth = (
+            f" ({times[k] / times[k - 1]:.1f} x, {memory[k] / memory[k - 1]:.2f} x)" if k else ""
         )
-        now = np.array(done.stdout.split(), float)
-        growth = "" if before is None else " ({:.1f} x, {:.1f} x)".format(*now / before)
-        yield (
-            f"{count:,} particles",
-            f"{now[0] / baseline:.3f} baseline steps, {now[1]:.2f} MB{growth}",
-        )
-        before = now
-
-
-def _time_and_memory(count):
-    import tracemalloc
-
-    stepper(default_force(), 100)()
-    step = stepper(default_force(), count)
-    tracemalloc.start()
-    step()
-    working = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    state = count * 28  # x, y, reach, velocity and direction
-    print(seconds(step, max(9, 3 * 10**6 // count)), (working + state) / 1e6)
-
-
-if __name__ == "__main__":
-    _time_and_memory(int(sys.argv[1]))
+        yield f"{count:,} particles", f"{times[k]:.4f} baseline steps, {memory[k]:.2f} MB{growth}"

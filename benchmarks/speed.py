@@ -15,7 +15,7 @@ import solver_step
 from timing import baseline_seconds
 
 
-def paper(baseline):
+def paper():
     for name, value in paper_run.measure().items():
         yield name, f"{value:.4g}"
 
@@ -35,7 +35,6 @@ if __name__ == "__main__":
     if not PARTS.keys() >= set(chosen):
         sys.exit(f"The parts are: {', '.join(PARTS)}")
     for part in chosen:
-        baseline = baseline_seconds()  # again for each part, in case the machine's speed drifts
-        print(f"{part} (a baseline step takes {baseline * 1000:.1f} ms)")
-        for work, result in PARTS[part](baseline):
+        print(f"{part} (a baseline step takes {baseline_seconds() * 1000:.1f} ms)")
+        for work, result in PARTS[part]():
             print(f"  {work:<56} {result}", flush=True)

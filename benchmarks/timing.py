@@ -1,6 +1,9 @@
 """The unit of speed, and how things are timed against it."""
 
+import subprocess
+import sys
 import time
+from functools import partial
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -45,5 +48,19 @@ def seconds(work, repeats):
 
 
 def baseline_seconds():
-    positions, angle, _ = scatter()
-    return seconds(lambda: baseline_step(positions, angle), 21)
+    """Timed in a new process, where nothing else has shaped the allocator."""
+    return float(subprocess.run([sys.executable, __file__], capture_output=True, check=True).stdout)
+
+
+def in_turns(*timers, rounds=7):
+    """Each timer's result over the first's. They take turns, as a machine's speed drifts."""
+    times = np.array([[timer() for timer in timers] for _ in range(rounds)])
+    return np.median(times[:, 1:] / times[:, :1], axis=0)
+
+
+def in_baseline_steps(timer, rounds=7):
+    return in_turns(baseline_seconds, timer, rounds=rounds)[0]
+
+
+if __name__ == "__main__":
+    print(seconds(partial(baseline_step, *scatter()[:2]), 9))

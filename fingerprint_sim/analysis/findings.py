@@ -9,11 +9,11 @@ import numpy as np
 from ..model import Array, Force, FpsimError
 from ..model.errors import require_range, unknown
 from ..model.force import coefficients
-from ..model.spectrum import predicted_period
+from ..model.spectrum import effective_reach, has_pole, predicted_period
 from ..plugin.loading import ForceSource
 from ..plugin.registry import PluginSource, Registry
 from ..simulation import checked_count, simulate
-from ..solver.scales import has_pole, reach_of, response_time
+from ..solver.scales import response_time
 from . import ellipse, stability
 from .assumptions import assumptions, attraction_distance, strongest_distance
 from .calculus import is_isotropic, potential
@@ -70,7 +70,7 @@ def analyze(
 
 def _force(family: Family) -> Findings:
     force = family.force
-    r = reach_of(force) * np.linspace(0.001, 1, 400)
+    r = effective_reach(force) * np.linspace(0.001, 1, 400)
     along, across = coefficients(force, r).tolist()
     verdicts, isotropic = assumptions(family), is_isotropic(force)
     return {
@@ -150,7 +150,7 @@ def _ellipse(family: Family, count: int | None) -> Findings:
 def _simulated(force: Force, count: int) -> Findings:
     """From a circle about three rings wide, as in the paper; on the torus if the force fits it."""
     ring = ellipse.balanced(force, ellipse.Conditions(), 1.0)
-    radius = 3 * ring.major if ring else reach_of(force) / 20
+    radius = 3 * ring.major if ring else effective_reach(force) / 20
     torus = force.cutoff <= 0.5
     state = simulate(
         force=force,
@@ -188,7 +188,7 @@ def _line(family: Family, count: int) -> Findings:
 
 def _stripe(force: Force, width: float | None) -> Findings:
     """Without a width, the one that comes closest to equilibrium."""
-    reach = reach_of(force, 1e-9)
+    reach = effective_reach(force, 1e-9)
     stripes = Stripes(replace(force, cutoff=reach))
     if width is None:
         width = min(reach * np.geomspace(1e-3, 2, 200), key=stripes.imbalance)

@@ -15,7 +15,7 @@ from scipy import fft
 from ..model import Array, Field, Force
 from ..model.field import sample_direction
 from ..model.force import coefficients
-from ..solver.scales import reach_of
+from ..model.spectrum import effective_reach
 from .density import NEGLIGIBLE, Density
 
 COURANT = 0.45
@@ -66,7 +66,7 @@ class MeanField:
         self.time, self.density = time, density
         self.steps = self.evaluations = 0
         self._flow = Flow(field, force, density)
-        self._resolved = _COARSE * reach_of(force)
+        self._resolved = _COARSE * effective_reach(force)
 
     def step(self, limit: float) -> None:
         """Advance, but not past the time `limit`."""

@@ -6,10 +6,10 @@ import numpy as np
 
 from ..formats.state import Setup, Snapshot
 from ..model import Array, Field, Force
+from ..model.spectrum import effective_reach
 from ..solver.integrators import DormandPrince, Euler, Integrator, Stabilised
 from ..solver.motion import Motion, on_domain
 from ..solver.rest import Rest
-from ..solver.scales import reach_of
 from .density import Density, distance
 from .mean_field import MeanField
 from .shape import half_axes, unwrapped, wrapped
@@ -41,7 +41,7 @@ class Particles:
         )
         self.solver: Integrator
         if setup.dt is not None:
-            self.solver = Euler(*beginning, setup.dt, reach_of(force))
+            self.solver = Euler(*beginning, setup.dt, effective_reach(force))
         else:
             method = Stabilised if setup.integrator == "stabilised" else DormandPrince
             self.solver = method(*beginning, first_step, setup.tolerance)

@@ -44,6 +44,8 @@ def cli() -> None:
 
 def main(arguments: list[str] | None = None) -> NoReturn:
     """Set FPSIM_DEBUG=1 to see the traceback behind an error."""
+    # Our own threads and processes use the cores; starting BLAS's as well only costs time.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from ..model import FpsimError
 
     log = logging.getLogger("fingerprint_sim")

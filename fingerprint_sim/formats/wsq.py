@@ -24,7 +24,7 @@ def check_wsq_size(width: int, height: int) -> None:
 
 def encode_wsq(picture: Image.Image, dpi: int, comment: str) -> bytes:
     # The package's Pillow plugin calls this too, after copying the pixels one by one.
-    import _wsq  # type: ignore[import-not-found]
+    import _wsq
 
     check_wsq_size(*picture.size)
     content: bytes = _wsq.compress(picture.tobytes(), picture.height, picture.width, _RATIO)

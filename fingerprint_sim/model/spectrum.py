@@ -1,7 +1,8 @@
 """How a force acts on a faint ripple in an even spread of particles.
 
 At density ρ, a ripple of wavenumber k whose crests run along the ridge direction grows at the rate
-−ρ S_across(k), and one whose crests cross it at −ρ S_along(k), where S(k) = 2πk ∫ f(r) r² J₁(kr) dr.
+−ρ S_across(k), and one whose crests cross it at −ρ S_along(k). For either function f,
+S(k) = 2πk ∫ f(r) r² J₁(kr) dr.
 """
 
 import numpy as np
@@ -25,8 +26,17 @@ def stiffness(force: Force, wavenumbers: Array) -> Array:
     return 2 * np.pi * k * np.tensordot(weighted, j1(np.multiply.outer(r, k)), 1)
 
 
-def effective_reach(force: Force, negligible: float) -> float:
-    """The distance beyond which the force stays below this share of its peak."""
+def has_pole(force: Force) -> bool:
+    """Whether the force grows without bound as particles meet."""
+    r = force.cutoff * np.array([1e-6, 1e-5])
+    nearer, near = np.abs(coefficients(force, r)).max(axis=0) * r
+    return bool(nearer > 1.05 * near)
+
+
+def effective_reach(force: Force, negligible: float = 1e-2) -> float:
+    """Where the force fades to this share of its peak. One with a pole has no peak to go by."""
+    if has_pole(force):
+        return float(force.cutoff)
     r = force.cutoff * np.linspace(0, 1, 1025)[1:] ** 2
     size = np.abs(coefficients(force, r)).max(axis=0) * r
     felt = np.flatnonzero(size >= negligible * size.max())
@@ -35,7 +45,7 @@ def effective_reach(force: Force, negligible: float) -> float:
 
 def wavenumbers_of(force: Force) -> Array:
     """A range that holds every ripple which the force tells apart."""
-    return 2 * np.pi / effective_reach(force, 1e-2) * np.geomspace(1 / _LONGEST_WAVE, 16, 160)
+    return 2 * np.pi / effective_reach(force) * np.geomspace(1 / _LONGEST_WAVE, 16, 160)
 
 
 def predicted_period(force: Force) -> float | None:

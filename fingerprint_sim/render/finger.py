@@ -42,7 +42,6 @@ def grow_finger(
     trackers: Sequence[Tracker] = (),
 ) -> Finger:
     """The ridges do not depend on the conditions."""
-    _keep_freed_memory()
     growth, skin = rng.spawn(2)
     window = window_on(field, period)
     bed = make_bed(window.field, window.canvas, window.mean_period)
@@ -50,9 +49,3 @@ def grow_finger(
     relief = relief_of(particles, bed)
     marks = lasting_marks(particles, relief.shape, bed.mean_period, conditions, skin)
     return Finger(window, bed, particles, relief, marks, float(skin.normal()))
-
-
-def _keep_freed_memory() -> None:
-    """Once glibc has freed a block this large, it reuses smaller ones instead of mapping new pages
-    for every picture-sized array. That saves a tenth of the time, and is harmless elsewhere."""
-    np.empty(24 * 2**20, np.uint8)

@@ -79,7 +79,7 @@ def _draw_wetness(
     finger: Finger, conditions: Conditions, rng: np.random.Generator, spread: float = 1.0
 ) -> float:
     drawn = np.tanh(
-        spread * conditions.amount("moisture") * (0.35 * finger.wetness + rng.normal(0, 0.5))
+        spread * conditions.amount("moisture") * (0.38 * finger.wetness + rng.normal(0, 0.55))
     )
     return float(drawn if conditions.pressure is None else 2 * conditions.pressure - 1)
 

@@ -20,7 +20,7 @@ def optical(touch: Touch, rng: np.random.Generator) -> Array:
     unevenness = _draw_unevenness(touch, rng)
     depth = _depth(touch, unevenness, patches, mottle) + (0.11 * unevenness) * grain
     # How well the skin couples to the glass decides the grey of a ridge.
-    tone = rng.uniform(0.38, 0.67) + rng.uniform(0.06, 0.26) * touch.pressure + 0.035 * patches
+    tone = rng.uniform(0.34, 0.66) + rng.uniform(0.06, 0.26) * touch.pressure + 0.035 * patches
     tone += (0.035 * unevenness) * mottle + (0.028 * touch.noise) * grain
     tone += rng.uniform(0.05, 0.18) * np.minimum(depth - 0.4, 0.5)
     dark = _ramp(depth, rng.uniform(0.5, 1.0)) * np.clip(tone, 0, 1)
@@ -78,12 +78,12 @@ def ink(touch: Touch, rng: np.random.Generator) -> Array:
 
 def _draw_unevenness(touch: Touch, rng: np.random.Generator) -> float:
     """Most presses are even, and a few are very patchy."""
-    return touch.noise * float(np.exp(np.clip(rng.normal(0.05, 0.45), -0.8, 0.85)))
+    return touch.noise * float(np.exp(np.clip(rng.normal(0.17, 0.5), -0.8, 0.9)))
 
 
 def _depth(touch: Touch, unevenness: float, patches: Array, mottle: Array) -> Array:
     """How far the skin is pressed past touching; negative where it stays clear."""
-    level = -0.28 + 0.55 * touch.wetness + (0.5 + 0.12 * touch.wetness) * touch.pressure
+    level = -0.2 + 0.58 * touch.wetness + (0.5 + 0.12 * touch.wetness) * touch.pressure
     level += (0.07 * unevenness) * patches + (0.095 * unevenness) * mottle
     away = np.maximum(1 - touch.contact / 0.97, 0)
     lift = away * (1.0 - 0.3 * mottle + 9 * np.square(np.square(away * away)) + 1.2 * away)

@@ -13,6 +13,7 @@ CELLS_PER_PERIOD = 2.5
 # In periods. Ridges grow on a margin that is never shown, walled in by particles that stay put.
 MARGIN = 1.5
 WALL = 1.4
+_LINE_HEIGHT = 1.5
 _PERIOD_SPREAD = 2.0  # a period map may stray from its mean by this factor
 
 
@@ -93,6 +94,13 @@ def sow(bed: Bed, per_square_period: float, rng: np.random.Generator) -> tuple[A
     count = int(running[-1])
     place = np.interp(np.arange(count) + rng.random(count), running, np.arange(len(running)))
     in_wall = bed.distance.ravel()[place.astype(np.intp)] > MARGIN
-    row, column = np.divmod(np.concatenate([place[~in_wall], place[in_wall]]), bed.mask.shape[1])
+    row, column = np.divmod(place, bed.mask.shape[1])
     x, y = bed.origin + bed.spacing * np.array([column, row + rng.random(count)])
-    return x.astype(np.float32), y.astype(np.float32), count - int(in_wall.sum())
+    order = reading_order(x, y, _LINE_HEIGHT * bed.mean_period)
+    order = np.concatenate([order[~in_wall[order]], order[in_wall[order]]])
+    return x[order].astype(np.float32), y[order].astype(np.float32), count - int(in_wall.sum())
+
+
+def reading_order(x: Array, y: Array, line_height: float) -> Array:
+    """Line by line, left to right. The kernel then streams through memory instead of hopping."""
+    return np.argsort(np.floor(y / line_height) * (np.ptp(x) + 1) + x)

@@ -11,6 +11,8 @@ from .lanes import SPARE
 # Cells in one cutoff. Finer cells waste fewer candidate pairs, and cost more to sort into.
 COLUMNS_PER_REACH = 4
 ROWS_PER_REACH = 2
+# A wide canvas is worked through in upright strips, each narrow enough to stay in cache.
+_MOST_STRIP_COLUMNS = 150
 
 Box = tuple[float, float, float, float]  # left, bottom, right, top
 
@@ -22,7 +24,8 @@ class Cells(NamedTuple):
     y: Array
     particle: Array  # the number that each sorted item had
     start: Array
-    in_row: Array  # how many particles each row holds
+    held: Array  # how many particles there are in each row of each strip
+    strip_columns: int
     columns: int
     left: float
     columns_per_unit: float
@@ -51,15 +54,18 @@ def sort_into_cells(x: Array, y: Array, box: Box, reach: float) -> Cells:
     for i in range(count):
         place[i] = start[cell[i]]
         start[cell[i]] = place[i] + 1
-    in_row = np.zeros(rows, np.intp)
+    strips = (columns - 1) // _MOST_STRIP_COLUMNS + 1
+    strip_columns = (columns - 1) // strips + 1
+    held = np.zeros((strips, rows), np.intp)
     so_far = 0
     for column in range(columns):
+        strip = column // strip_columns
         for row in range(rows):
             index = np.uint64(column * rows + row)
-            held = start[index]
+            in_cell = start[index]
             start[index] = so_far
-            in_row[row] += held
-            so_far += held
+            held[strip, row] += in_cell
+            so_far += in_cell
     start[-1] = count
 
     sorted_x, sorted_y = np.empty(count + SPARE, real), np.empty(count + SPARE, real)
@@ -67,7 +73,7 @@ def sort_into_cells(x: Array, y: Array, box: Box, reach: float) -> Cells:
     for i in range(count):
         item = start[cell[i]] + place[i]
         sorted_x[item], sorted_y[item], particle[item] = x[i], y[i], i
-    return Cells(sorted_x, sorted_y, particle, start, in_row, columns, left, 1 / width)
+    return Cells(sorted_x, sorted_y, particle, start, held, strip_columns, columns, left, 1 / width)
 
 
 @jit

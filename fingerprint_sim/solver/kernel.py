@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..model import Array
-from .cells import ROWS_PER_REACH, Cells
+from .cells import COLUMNS_PER_REACH, ROWS_PER_REACH, Cells
 from .fit import EVEN, EVEN_TERMS, RATIONAL_TERMS, TABLE
 from .jit import inline, jit
 from .lanes import (
@@ -50,19 +50,19 @@ def sum_forces(
     members = np.empty_like(cells.particle)
     cosine, sine, out_x, out_y = direction.real, direction.imag, out[0], out[1]
     rank = 0
-    for row, held in enumerate(cells.in_row):
+    for (strip, row), held in np.ndenumerate(cells.held):
         first, stop = share[0] - rank, share[1] - rank
         rank += held
         if held == 0 or first >= held or stop <= 0:
             continue
-        _gather_band(cells, row, band_x, band_y, column_start, members)
+        span = _gather_band(cells, strip, row, band_x, band_y, column_start, members)
         moving = _keep_below(members, held, len(direction))
         for member in range(0, moving, GROUP):
             if not first <= member < stop:
                 continue
             group = _pick(members, (member, member + 1, member + 2, member + 3))
             xs, ys, reaches = _pick(x, group), _pick(y, group), _pick(reach, group)
-            run = _run(cells, column_start, min(xs) - max(reaches), max(xs) + max(reaches))
+            run = _run(cells, span, column_start, min(xs) - max(reaches), max(xs) + max(reaches))
             if form == TABLE:
                 for i in group:
                     sums = _sum_by_table(x[i], y[i], reach[i], band_x, band_y, run, terms)
@@ -149,24 +149,40 @@ def _project(sums: Any, cosine: Any, sine: Any) -> Any:
 
 @inline
 def _gather_band(
-    cells: Cells, row: int, band_x: Array, band_y: Array, column_start: Array, members: Array
-) -> None:
-    """Copy the rows within reach into the band, and list the particles of the row itself."""
+    cells: Cells,
+    strip: int,
+    row: int,
+    band_x: Array,
+    band_y: Array,
+    column_start: Array,
+    members: Array,
+) -> tuple[int, int]:
+    """Copy the cells in reach to the band, list the row's own, and return the band's columns."""
     x, y, particle, start = cells.x, cells.y, cells.particle, cells.start
-    rows = len(cells.in_row)
+    rows, own, beyond = (
+        cells.held.shape[1],
+        strip * cells.strip_columns,
+        (strip + 1) * cells.strip_columns,
+    )
+    left, right = (
+        max(own - COLUMNS_PER_REACH - 1, 0),
+        min(beyond + COLUMNS_PER_REACH + 1, cells.columns),
+    )
     below, above = max(row - ROWS_PER_REACH, 0), min(row + ROWS_PER_REACH + 1, rows)
     filled = listed = 0
-    for column in range(cells.columns):
+    for column in range(left, right):
         base = column * rows
         column_start[column] = filled
         first, stop = start[np.uint64(base + below)], start[np.uint64(base + above)]
         _append(band_y, filled, y, first, stop)
         filled = _append(band_x, filled, x, first, stop)
-        first, stop = start[np.uint64(base + row)], start[np.uint64(base + row + 1)]
-        listed = _append(members, listed, particle, first, stop)
-    column_start[cells.columns] = filled
+        if own <= column < beyond:
+            first, stop = start[np.uint64(base + row)], start[np.uint64(base + row + 1)]
+            listed = _append(members, listed, particle, first, stop)
+    column_start[right] = filled
     for spare in range(filled, filled + SPARE):
         band_x[spare] = band_y[spare] = FAR_AWAY
+    return left, right
 
 
 @inline
@@ -193,10 +209,12 @@ def _keep_below(members: Array, count: int, limit: int) -> int:
 
 
 @inline
-def _run(cells: Cells, column_start: Array, left: float, right: float) -> Any:
-    last = cells.columns - 1.0
-    lowest = min(max((left - cells.left) * cells.columns_per_unit, 0.0), last)
-    highest = min(max((right - cells.left) * cells.columns_per_unit, 0.0), last)
+def _run(
+    cells: Cells, span: tuple[int, int], column_start: Array, left: float, right: float
+) -> Any:
+    first, last = float(span[0]), span[1] - 1.0
+    lowest = min(max((left - cells.left) * cells.columns_per_unit, first), last)
+    highest = min(max((right - cells.left) * cells.columns_per_unit, first), last)
     return column_start[np.uint32(lowest)], column_start[np.uint32(highest + 1)]
 
 

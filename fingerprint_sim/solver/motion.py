@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from ..model import Array, Field, Force
+from ..model.spectrum import effective_reach
 from .fit import TOLERANCE
 from .interaction import Interaction
 from .jumps import Jumps
-from .scales import reach_of
 
 
 def on_domain(force: Force, torus: bool) -> Force:
@@ -22,9 +22,9 @@ class Motion:
 
     def __init__(self, field: Field, force: Force, torus: bool, threads: int | None = None) -> None:
         self._force, self._torus, self._threads = on_domain(force, torus), torus, threads
-        self.jumps = Jumps(field, torus, reach_of(self._force))
+        self.jumps = Jumps(field, torus, effective_reach(self._force))
         # Further out, the force is smaller than the error with which the kernel fits it.
-        self._reach = reach_of(self._force, TOLERANCE[8])
+        self._reach = effective_reach(self._force, TOLERANCE[8])
         self._whole = self._interaction(self._reach)
         self._short: dict[float, Interaction] = {}
 

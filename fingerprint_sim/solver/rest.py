@@ -12,7 +12,8 @@ from collections.abc import Callable
 from typing import Generic, TypeVar
 
 from ..model import Force
-from .scales import reach_of, response_time
+from ..model.spectrum import effective_reach
+from .scales import response_time
 
 Shape = TypeVar("Shape")
 
@@ -30,7 +31,7 @@ class Rest(Generic[Shape]):
         self, force: Force, moved: Callable[[Shape, Shape], float], size: Callable[[Shape], float]
     ) -> None:
         self._moved, self._size = moved, size
-        self._response, self._reach = response_time(force), reach_of(force)
+        self._response, self._reach = response_time(force), effective_reach(force)
         self._mark: tuple[float, Shape] | None = None
         self._start = self._last_drift = 0.0
 

@@ -79,6 +79,14 @@ def test_each_particle_has_its_own_reach_and_walls_only_push(scatter, shape):
     np.testing.assert_allclose(got.T, expected[:moving], atol=1e-9)
 
 
+def test_a_wide_canvas_has_no_seam_between_its_strips():
+    rng = np.random.default_rng(0)
+    positions, angle = rng.random((1500, 2)) * (150, 2), rng.uniform(0, np.pi, 1500)
+    force = force_of("quartic", 1.0)
+    got = Interaction(force)(positions, np.exp(2j * angle))
+    np.testing.assert_allclose(got, all_pairs(force, positions, angle)[0], atol=1e-9)
+
+
 def test_the_papers_force_is_exact_to_nine_digits():
     rng = np.random.default_rng(0)
     positions, angle = rng.normal(0, 0.02, (400, 2)), rng.uniform(0, np.pi, 400)
