@@ -18,6 +18,7 @@ from .styling import Style
 
 _CELL = 0.6  # periods; the distortion and the outline are smooth at this scale
 _OUTLINE_BLUR = 0.55  # periods
+_CORNER_BLUR = 3.2  # rounds the corners where the contact meets the finger's own outline
 _DOME_BLUR = 6.0
 
 
@@ -41,7 +42,9 @@ def impress(
     nodes = spacing * (columns + 1j * rows[:, None])
     grid = _Grid(shape, spacing, -2 * spacing)
     source = placement.to_finger(nodes)
-    touching = placement.touches(nodes) & _on_print(bed, source)
+    on_print = _on_print(bed, source)
+    rounded = blur(placement.touches(nodes) & on_print, _CORNER_BLUR / _CELL)
+    touching = on_print & (rounded > 0.45 * rounded.max())
     relief, marks = sample_pair(
         finger.relief, finger.marks, grid.pixels(source.real), grid.pixels(source.imag)
     )
@@ -79,7 +82,7 @@ def _draw_wetness(
     finger: Finger, conditions: Conditions, rng: np.random.Generator, spread: float = 1.0
 ) -> float:
     drawn = np.tanh(
-        spread * conditions.amount("moisture") * (0.38 * finger.wetness + rng.normal(0, 0.55))
+        spread * conditions.amount("moisture") * (0.25 * finger.wetness + rng.normal(0, 0.66))
     )
     return float(drawn if conditions.pressure is None else 2 * conditions.pressure - 1)
 

@@ -77,16 +77,16 @@ def draw_placement(
 
     rows, columns = np.nonzero(bed.distance == 0)
     cells = bed.origin * (1 + 1j) + bed.spacing * (columns + 0.5 + 1j * (rows + 0.5))
-    aim = cells.mean() + partial * scatter(0.27 * cells.real.std(), 0.38 * cells.imag.std())
+    aim = cells.mean() + partial * scatter(0.27 * cells.real.std(), 0.45 * cells.imag.std())
     aim += 0.18j * cells.imag.std()  # people press with the end of the finger
-    size = mm * (1.2 - 0.2 * partial) * np.exp(0.1 * wetness + normal(0.105 * partial))
+    size = mm * (1.2 - 0.2 * partial) * np.exp(0.1 * wetness + normal(0.12 * partial))
     slimness = np.exp(normal(0.05))
     stray = conditions.amount("placement") * scatter(0.06 * sensor.width, 0.085 * sensor.height)
     return Placement(
         on_sensor=complex(sensor.width, sensor.height) / 2 + stray,
         on_finger=cells[abs(cells - aim).argmin()],
         rotation=conditions.amount("rotation") * normal(0.2),
-        half_axes=(5.85 * size / slimness, 10.0 * size * slimness),
+        half_axes=(6.0 * size / slimness, 9.7 * size * slimness),
         taper=normal(0.09),
         lobes=np.array([scatter(0.022 / harmonic) for harmonic in range(2, 9)]),
         scale=1 + distortion * (normal(0.012) - 0.012 * wetness),

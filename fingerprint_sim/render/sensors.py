@@ -20,13 +20,14 @@ def optical(touch: Touch, rng: np.random.Generator) -> Array:
     unevenness = _draw_unevenness(touch, rng)
     depth = _depth(touch, unevenness, patches, mottle) + (0.11 * unevenness) * grain
     # How well the skin couples to the glass decides the grey of a ridge.
-    tone = rng.uniform(0.34, 0.66) + rng.uniform(0.06, 0.26) * touch.pressure + 0.035 * patches
-    tone += (0.035 * unevenness) * mottle + (0.028 * touch.noise) * grain
+    tone = rng.uniform(0.35, 0.71) + rng.uniform(0.06, 0.26) * touch.pressure + 0.035 * patches
+    tone += 0.17 * min(touch.wetness + 0.2, 0)  # dry skin hardly wets the glass
+    tone += (0.028 * unevenness) * mottle + (0.028 * touch.noise) * grain
     tone += rng.uniform(0.05, 0.18) * np.minimum(depth - 0.4, 0.5)
     dark = _ramp(depth, rng.uniform(0.5, 1.0)) * np.clip(tone, 0, 1)
     # Sweat greys the valleys where the finger presses hardest.
     damp = touch.wetness + 0.3 + (0.16 * unevenness) * patches + 0.15 * mottle
-    dark += rng.uniform(0.05, 0.45) * np.clip(touch.pressure * damp - 0.25, 0, 1.3) * (1 - dark)
+    dark += rng.uniform(0.1, 0.55) * np.clip(touch.pressure * damp - 0.25, 0, 1.3) * (1 - dark)
     _add_dirt(dark, touch, rng, count=2.5, darkness=0.45)
     dark = blur(dark, pixel * (0.4 + touch.blur * rng.uniform(0.1, 0.35)))
     return np.minimum(1.04 - 1.08 * dark, 254 / 255)
@@ -83,12 +84,12 @@ def _draw_unevenness(touch: Touch, rng: np.random.Generator) -> float:
 
 def _depth(touch: Touch, unevenness: float, patches: Array, mottle: Array) -> Array:
     """How far the skin is pressed past touching; negative where it stays clear."""
-    level = -0.2 + 0.58 * touch.wetness + (0.5 + 0.12 * touch.wetness) * touch.pressure
-    level += (0.07 * unevenness) * patches + (0.095 * unevenness) * mottle
+    level = -0.13 + 0.5 * touch.wetness + (0.5 + 0.12 * touch.wetness) * touch.pressure
+    level += (0.07 * unevenness) * patches + (0.085 * unevenness) * mottle
     away = np.maximum(1 - touch.contact / 0.97, 0)
     lift = away * (1.0 - 0.3 * mottle + 9 * np.square(np.square(away * away)) + 1.2 * away)
     # Moisture fills the pores and creases, and dry skin shows every one.
-    return np.asarray(touch.relief - (1 - 0.4 * touch.wetness) * touch.marks + level - lift)
+    return np.asarray(touch.relief - (1 - 0.5 * touch.wetness) * touch.marks + level - lift)
 
 
 def _ramp(depth: Array, softness: float) -> Array:

@@ -5,7 +5,10 @@ release the GIL and run on ordinary threads instead.
 """
 
 import logging
+import zlib
 from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -21,14 +24,25 @@ _OPTIONS = {
     "error_model": "numpy",
     "fastmath": {"contract", "arcp", "nsz", "afn"},
 }
+# The files whose code or constants are compiled into other files' functions.
+_SHARED_STAMP = tuple(
+    zlib.crc32(path.read_bytes())
+    for name in ("jit", "lanes", "cells", "fit")
+    for path in Path(__file__).parent.glob(f"{name}.py")
+)
 
 
 def jit(function: Function) -> Function:
-    """Compile on first call. The cache notices edits to the function's own file only."""
+    """Compile on first call, and keep the result on disk."""
     try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+        compiled = numba.njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:  # neither the package nor the user's cache folder is writable
         return cast(Function, numba.njit(**_OPTIONS)(function))
+    # Numba watches the function's own file only, and would run stale code after a `git pull`.
+    with suppress(AttributeError):
+        index = compiled._cache._cache_file
+        index._source_stamp = index._source_stamp, _SHARED_STAMP
+    return cast(Function, compiled)
 
 
 def inline(function: Function) -> Function:

@@ -1,0 +1,120 @@
+"""How real the prints are, by NIST's MINDTCT, BOZORTH3 and NFIQ 2 (the `nist` extra).
+
+    python benchmarks/realism.py set [FOLDER...]   default datasets, then any real ones
+    python benchmarks/realism.py truth             true minutiae against MINDTCT's
+    python benchmarks/realism.py regrow FOLDER...  regrown prints against their sources
+
+Real prints are named <finger>_<impression>.tif, and are taken to be 500 dpi.
+"""
+
+import io
+import itertools
+import sys
+from pathlib import Path
+
+import nbis
+import numpy as np
+from PIL import Image
+from scipy import ndimage
+
+import fingerprint_sim as fp
+from fingerprint_sim.dataset.nist import equal_error_rate
+from fingerprint_sim.model.canvas import cell_centres
+from fingerprint_sim.model.field import sample_direction, sample_mask, sample_period
+
+SQUARE_MM_PER_PIXEL = (25.4 / 500) ** 2
+EXTRACTOR = nbis.new_nbis_extractor(
+    nbis.NbisExtractorSettings(
+        min_quality=0.0, get_center=False, check_fingerprint=False, compute_nfiq2=True, ppi=None
+    )
+)
+
+
+def template_of(image):
+    stream = io.BytesIO()
+    Image.fromarray(image).save(stream, "PNG")
+    return EXTRACTOR.extract_minutiae(stream.getvalue())
+
+
+def away_from_edge(mask):
+    """The outline itself makes false endings."""
+    return ndimage.binary_erosion(mask, iterations=16)
+
+
+def read(image):
+    """The inner mask, doubled direction and period at each pixel, by the image reader."""
+    field = fp.load_field(image)
+    x, y = (axis[::-1] for axis in cell_centres(field.canvas, *image.shape))
+    inside = away_from_edge(sample_mask(field, x, y))
+    return inside, sample_direction(field, x, y), sample_period(field, x, y, np.nan)
+
+
+def real_prints(folder):
+    for path in sorted(Path(folder).glob("*_*.tif")):
+        yield path.stem.partition("_")[0], np.array(Image.open(path).convert("L"))
+
+
+def spread(values):
+    return "{1:.3g} ({0:.3g}–{2:.3g})".format(*np.percentile(values, [10, 50, 90]))
+
+
+def describe(name, prints):
+    rows, templates = [], []
+    for finger, image in prints:
+        template, (inside, _, period) = template_of(image), read(image)
+        forks = ["BIF" in str(m.kind()) for m in template.get() if inside[m.y(), m.x()]]
+        density = len(forks) / inside.sum() / SQUARE_MM_PER_PIXEL
+        rows.append((template.quality().score, density, np.mean(forks), period[inside].mean()))
+        templates.append((finger, template))
+    pairs = itertools.combinations(templates, 2)
+    same, scores = np.transpose([(f == g, a.compare(b)) for (f, a), (g, b) in pairs])
+    genuine, impostor = scores[same == 1], scores[same == 0]
+    rates = f"{equal_error_rate(genuine, impostor):.1%}", f"{(impostor >= 40).mean():.2%}"
+    print(name, *map(spread, np.transpose(rows)), spread(genuine), *rates, sep=" | ", flush=True)
+
+
+def sets(*folders):
+    print("set | NFIQ 2 | minutiae/mm² | fork share | period | genuine | EER | impostors from 40")
+    for seed in (1, 2, 3):
+        samples = fp.Dataset(fingers=30, impressions=4, seed=seed)
+        describe(f"seed {seed}", ((sample.finger, sample.image) for sample in samples))
+    for folder in folders:
+        describe(Path(folder).name, real_prints(folder))
+
+
+def truth():
+    confirmed, known = [], []
+    for sample in fp.Dataset(fingers=100, style="clean", seed=1):
+        ours, inside = sample.minutiae, away_from_edge(sample.mask)
+        x, y, degrees = np.transpose(
+            [(m.x(), m.y(), m.angle()) for m in template_of(sample.image).get()]
+        )
+        near = np.hypot(ours["x"][:, None] - x, ours["y"][:, None] - y) <= 8
+        agree = near & (
+            np.cos(ours["angle"][:, None] - np.radians(degrees)) >= np.cos(np.radians(20))
+        )
+        confirmed += [*agree.any(1)[inside[ours["y"].astype(int), ours["x"].astype(int)]]]
+        known += [*agree.any(0)[inside[y.astype(int), x.astype(int)]]]
+    print(f"MINDTCT finds {np.mean(confirmed):.1%} of {len(confirmed)} true minutiae")
+    print(f"{np.mean(known):.1%} of its {len(known)} are true ones")
+
+
+def regrow(*folders):
+    print("set | angle error | period ratio | score against the source | scores from 40")
+    for folder in folders:
+        rows = []
+        for seed, (_, source) in enumerate(real_prints(folder)):
+            grown = fp.grow(source, seed=seed).image
+            (inside, wanted, period), (_, direction, grown_period) = read(source), read(grown)
+            error = np.degrees(np.median(abs(np.angle(direction / wanted))[inside]) / 2)
+            score = template_of(source).compare(template_of(grown))
+            rows.append((error, np.mean((grown_period / period)[inside]), score))
+        matches = f"{sum(row[2] >= 40 for row in rows)} of {len(rows)}"
+        print(Path(folder).name, *map(spread, np.transpose(rows)), matches, sep=" | ", flush=True)
+
+
+if __name__ == "__main__":
+    parts = {"set": sets, "truth": truth, "regrow": regrow}
+    if len(sys.argv) < 2 or sys.argv[1] not in parts:
+        sys.exit(__doc__)
+    parts[sys.argv[1]](*sys.argv[2:])
