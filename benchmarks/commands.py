@@ -52,16 +52,17 @@ def batch():
             ]
 
         def one_round():
-            few, few_on_two = run(20), run(20, cores="01")
-            finger, baseline = (run(220) - few) / 200, baseline_seconds()
-            on_two = (run(420, cores="01") - few_on_two) / 400
+            alone = run(20), run(220), run(20, 11), run(20, cores="01"), run(420, cores="01")
             apart = [pool.submit(run, 220, 1, core, next(outputs)) for core in "01"]
-            ceiling = sum(200 * finger / (each.result() - few) for each in apart)
-            further = (run(20, 11) - few) / 200
-            return finger / baseline, further / baseline, finger / on_two, ceiling, 1000 * finger
+            return *alone, np.mean([each.result() for each in apart]), baseline_seconds()
 
         run(1)
-        finger, further, speed_up, ceiling, ms = np.median([one_round() for _ in range(5)], axis=0)
+        # The best of each: runs this long cannot take turns quickly, and a disturbance only adds.
+        best = np.min([one_round() for _ in range(5)], axis=0)
+    few, many, pressed, few_on_two, many_on_two, side_by_side, baseline = best
+    seconds = (many - few) / 200
+    finger, further, ms = seconds / baseline, (pressed - few) / 200 / baseline, 1000 * seconds
+    speed_up, ceiling = 400 * seconds / np.array([many_on_two - few_on_two, side_by_side - few])
     yield "one finger in a batch, with an impression and files", f"{finger:.2f} baseline steps"
     yield "the same", f"{ms:.0f} ms"
     yield "each further impression", f"{further:.2f} baseline steps"

@@ -8,7 +8,7 @@ from PIL import Image
 import fingerprint_sim as fp
 
 HERE = Path(__file__).resolve().parent
-SAMPLES = [("left-loop", "optical", 2), ("whorl", "ink", 1), ("right-loop", "capacitive", 5)]
+SAMPLES = [("left-loop", "optical", 7), ("whorl", "ink", 1), ("right-loop", "capacitive", 5)]
 STEADY_HAND = {"placement": 0, "partial": 0.1, "rotation": 0.25, "pressure": 0.48}
 
 row = []
