@@ -56,6 +56,12 @@ def window_on(field: Field, period: float | None) -> Window:
     x, y = x[mask], y[mask]
     if period is None:
         period = mean_of_periods(field, sample_period(field, x, y, typical_period(page)))
+        if not PERIOD_RANGE[0] <= period <= PERIOD_RANGE[1]:
+            raise FpsimError(
+                f"At {page.dpi} dpi the ridges of '{field.name}' are {period:.3g} pixels apart, "
+                f"and only {PERIOD_RANGE[0]} to {PERIOD_RANGE[1]} can be drawn. "
+                "Give a period in that range, or another resolution or size."
+            )
     require_range("The ridge period", period, *PERIOD_RANGE, " pixels")
 
     border = np.inf if area <= _ALWAYS_WHOLE else _BORDER * period + step

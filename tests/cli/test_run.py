@@ -68,6 +68,7 @@ def test_the_input_is_never_overwritten(fpsim):
         ("--field loop --period 1", "from 4 to 100"),
         ("--field loop --period nan", "from 4 to 100"),
         ("--field loop --dpi 0", "resolution"),
+        ("--field loop --dpi 100", "At 100 dpi"),
         ("--field loop --size 10x10", "at least 32x32"),
         ("--field loop --size 20000x20000", "megapixels"),
         ("--field loop --size big", "416x560"),

@@ -68,10 +68,10 @@ def test_a_dislocation_in_closed_form_is_one_minutia(sign, kind):
     assert found["kind"] == kind
 
 
-def test_the_true_minutiae_are_the_ones_mindtct_finds(fingers, nist):
+def test_the_true_minutiae_are_the_ones_mindtct_finds(nist):
     ours_found, theirs_found = [], []
-    for seed, finger in enumerate(fingers * 2):
-        impression = press(finger, seed)
+    for seed, name in enumerate(["left-loop", "right-loop", "whorl"] * 20):
+        impression = press(finger_of(load_field(name, seed=seed), seed), seed)
         truth, inside = impression.truth.minutiae, interior(impression.truth)
         detected = nist(impression.image).get()
         ours = truth["x"] + 1j * truth["y"]
@@ -80,7 +80,7 @@ def test_the_true_minutiae_are_the_ones_mindtct_finds(fingers, nist):
         agree = (abs(ours[:, None] - theirs) <= 8) & (np.cos(turn) >= np.cos(np.radians(20)))
         ours_found += [*agree.any(1)[inside[ours.imag.astype(int), ours.real.astype(int)]]]
         theirs_found += [*agree.any(0)[inside[theirs.imag.astype(int), theirs.real.astype(int)]]]
-    assert len(ours_found) > 300
+    assert len(ours_found) > 1500
     assert min(np.mean(ours_found), np.mean(theirs_found)) >= 0.9
 
 
