@@ -12,7 +12,7 @@ from . import __version__
 from .formats.animation import check_gif_name, write_gif
 from .formats.atomic import check_writable
 from .formats.images import write_image
-from .model import Array, Canvas, Field
+from .model import Array, Canvas, Field, FpsimError
 from .model.canvas import DPI_RANGE
 from .model.conditions import Conditions
 from .model.errors import require_range
@@ -73,6 +73,8 @@ def grow(
     The arguments are those of `fpsim run`. Each tracker is called with a `Moment` after every
     step, and stops the growth by returning true.
     """
+    if callable(trackers):
+        raise FpsimError("`trackers` is a single function. Put it in a list.")
     seed = choose_seed(seed)
     conditions = Conditions(difficulty=difficulty, pressure=pressure)
     registry = plugins if isinstance(plugins, Registry) else Registry(plugins)
@@ -140,10 +142,14 @@ def sized_field(
 ) -> Field:
     """A field on a canvas of this size and resolution, or else of its own."""
     usual = Canvas()
+    if size is not None and np.shape(size) != (2,):
+        raise FpsimError(f"The size is {size!r}. Give (width, height), such as (416, 560).")
     if dpi is not None:
         require_range("The resolution", dpi, *DPI_RANGE, " dpi")
     scale = (dpi or usual.dpi) / usual.dpi
-    width, height = size or (round(usual.width * scale), round(usual.height * scale))
+    width, height = (
+        (round(usual.width * scale), round(usual.height * scale)) if size is None else size
+    )
     asked = Canvas(width, height, dpi or usual.dpi)
     field = resolve_field(source, registry, None, rng, default=asked)
     own = field.canvas or asked

@@ -114,6 +114,18 @@ def test_an_array_is_regrown_in_place_with_new_ridges():
     assert abs(np.corrcoef(regrown[inside], source.image[inside])[0, 1]) < 0.3
 
 
+def test_an_outline_near_the_edge_of_an_image_is_not_drawn_to_it():
+    disc = Field.from_angle(0.3, mask=lambda x, y: np.hypot(x - 150, y - 150) < 138)
+    regrown = grow(grow(disc, size=(300, 300), seed=1).image, seed=2).image
+    assert min(regrown[:4].min(), regrown[-4:].min()) == 255
+
+
+def test_the_finest_ridges_that_a_batch_allows_are_drawn():
+    assert all(len(sample.minutiae) for sample in fp.Dataset(fingers=8, dpi=200, seed=1))
+    with pytest.raises(FpsimError, match="At 150 dpi"):
+        fp.Dataset(fingers=1, dpi=150)
+
+
 def test_a_small_print_on_a_large_page_lands_in_its_place():
     field = Field.from_angle(0.5, mask=lambda x, y: np.hypot(x - 2200, y - 500) < 100)
     result = grow(field, size=(3000, 2000), seed=1)
@@ -147,6 +159,10 @@ def test_files_hold_the_picture_its_resolution_and_its_settings(tmp_path, suffix
         (Field.from_angle(0.0, period=-3.0), {}, "positive"),
         (Field.from_angle(lambda x, y: [1, 2]), {}, "failed with ValueError"),
         ("loop", {"force": Force(np.zeros_like, np.zeros_like, 1)}, "cannot form ridges"),
+        ("loop", {"size": "300x400"}, "width, height"),
+        ("loop", {"dpi": "500"}, "Give a number"),
+        ("loop", {"steps": 2.5}, "whole number"),
+        ("loop", {"trackers": print}, "in a list"),
         ("homogeneous", {"size": (6000, 6000), "period": 5}, "particles"),
     ],
 )

@@ -160,7 +160,7 @@ def _settings(
 def _summary(tally: Tally, output: Path) -> str:
     folder = click.format_filename(output)
     if not tally.wanted:
-        return f"Nothing to do: {folder} already has {_count(tally.kept, 'finger')} of those asked"
+        return f"Nothing to do: {folder} already has the {_count(tally.kept, 'finger')} asked for"
     impressions = _count(tally.made * tally.recipe.impressions, "impression")
     kept = f", beside {tally.kept:,} made before" if tally.kept else ""
     return f"Wrote {impressions} of {_count(tally.made, 'finger')} to {folder}{kept}"

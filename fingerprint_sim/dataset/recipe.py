@@ -20,6 +20,7 @@ from .population import FINGERS_PER_SUBJECT, NATURAL_SHARES
 MAX_FINGERS = 100_000_000
 MAX_IMPRESSIONS = 1000
 SIDE_RANGE = (32, 8192)
+_LEAST_DPI = 200
 MAX_PIXELS_PER_FINGER = 500_000_000  # a finger's files travel from its worker in one piece
 CONTROLS = tuple(control.name for control in fields(Conditions))
 
@@ -85,6 +86,11 @@ def recipe_from(settings: Settings) -> Recipe:
         conditions=Conditions(**{key: given[key] for key in CONTROLS if key in given}),
         write=given.get("write", ("png", "json")),
     )
+    if recipe.period is None and recipe.sensor.dpi < _LEAST_DPI:
+        raise FpsimError(
+            f"At {recipe.sensor.dpi} dpi the ridges of many fingers are too fine to draw. "
+            f"Give a dpi of {_LEAST_DPI} or more, or a period."
+        )
     if recipe.impressions * recipe.sensor.width * recipe.sensor.height > MAX_PIXELS_PER_FINGER:
         raise FpsimError(
             f"A finger's impressions are over the limit of {MAX_PIXELS_PER_FINGER // 10**6} "

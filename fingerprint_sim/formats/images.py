@@ -18,6 +18,8 @@ _ZLIB_RUN_LENGTH = 3  # on a print, as small as a search for repeats and several
 
 
 def check_image_suffix(suffix: str) -> None:
+    if not suffix:
+        raise FpsimError("The output's name has no suffix. End it with one, such as .png.")
     if suffix.lower() not in SUFFIXES:
         raise unknown("image type", suffix, SUFFIXES)
     if suffix.lower() == ".wsq" and find_spec("wsq") is None:

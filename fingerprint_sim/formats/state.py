@@ -108,6 +108,10 @@ def load_state(path: str | os.PathLike[str]) -> State:
                 raise FpsimError(
                     f"{path} unpacks to over the limit of 1 GiB. Give a smaller state."
                 )
+            if "version" not in arrays:
+                raise FpsimError(
+                    f"{path} is not a saved state. Give a file written by fpsim simulate."
+                )
             version = int(_numbers(arrays, "version", 0))
             if version > VERSION:
                 raise FpsimError(

@@ -88,7 +88,8 @@ def _weighted_median(values: Array, weights: Array) -> float:
 def _rounded(mask: Array) -> Array:
     """A fingertip's outline is convex, so a bay in it is a smudge or a dry patch."""
     full = ndimage.binary_fill_holes(_closed(mask, 12)).astype(np.float32)
-    return blur(full, 2.0) > 0.48
+    # Not mirrored at the picture's edge, which would draw a nearby outline out to it.
+    return ndimage.gaussian_filter(full, 2.0 * CELLS_PER_PERIOD, mode="nearest") > 0.48
 
 
 def _grown(mask: Array, periods: float) -> Array:

@@ -3,6 +3,7 @@
 import difflib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from numbers import Integral, Real
 
 
 class FpsimError(ValueError):
@@ -19,11 +20,19 @@ def unknown(kind: str, name: str, known: Iterable[str]) -> FpsimError:
 
 
 def require_range(name: str, value: float, low: float, high: float, unit: str = "") -> None:
+    if not isinstance(value, Real):
+        raise FpsimError(f"{name} is {value!r}. Give a number.")
     if not low <= value <= high:
         raise FpsimError(
             f"{name} is {value:.10g}, which is out of range. "
             f"Give a value from {low:.10g} to {high:.10g}{unit}."
         )
+
+
+def require_count(name: str, value: int, most: int) -> None:
+    require_range(name, value, 1, most)
+    if not isinstance(value, Integral):
+        raise FpsimError(f"{name} is {value!r}. Give a whole number.")
 
 
 @contextmanager

@@ -8,7 +8,7 @@ from ..model import Array, Canvas, Field, FpsimError
 from ..model.errors import require_range
 from ..model.field import sample_direction, sample_mask, sample_period
 
-PERIOD_RANGE = (4, 100)  # pixels
+PERIOD_RANGE = (3, 100)  # pixels
 CELLS_PER_PERIOD = 2.5
 # In periods. Ridges grow on a margin that is never shown, walled in by particles that stay put.
 MARGIN = 1.5

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from ..model import Array, Force
-from ..model.errors import require_range
+from ..model.errors import require_count
 from .cells import Box, sort_into_cells, with_periodic_images
 from .exact import exact_sums
 from .fit import TABLE, fit_force
@@ -46,7 +46,7 @@ class Interaction:
         threads: int | None = None,
     ) -> None:
         self.threads = min(available_cores(), MAX_THREADS) if threads is None else threads
-        require_range("The number of threads", self.threads, 1, MAX_THREADS)
+        require_count("The number of threads", self.threads, MAX_THREADS)
         self.force = replace(force, cutoff=min(force.cutoff, min(torus) / 2)) if torus else force
         self.torus = torus
         self.dtype = np.dtype(dtype)

@@ -57,7 +57,7 @@ class _CompileNotice(event.Listener):
         function = started.data["dispatcher"].py_func
         if not self.said and function.__module__.startswith("fingerprint_sim."):
             self.said = True
-            log.info("Compiling for this machine. This happens once; later runs use the cache.")
+            log.info("Compiling what this job needs. Later runs use the cache.")
 
     def on_end(self, ended: Any) -> None:
         pass

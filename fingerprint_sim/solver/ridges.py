@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..model import Array, Force, FpsimError
-from ..model.errors import require_range
+from ..model.errors import require_count
 from ..model.spectrum import effective_reach, predicted_period, stiffness, wavenumbers_of
 from .bed import MARGIN, WALL, Bed, sow
 from .interaction import Interaction
@@ -60,7 +60,7 @@ class RidgeSolver:
         self.time_step = float(_BOLDNESS / np.abs(rates).max())
         if steps is None:
             steps = int(np.clip(_GROWTH / (-rates[1].min() * self.time_step), *_USUAL_STEPS))
-        require_range("The number of steps", steps, 1, MAX_STEPS)
+        require_count("The number of steps", steps, MAX_STEPS)
         self.steps = steps
         self.reach = np.float32(cutoff / period)
         self.interaction = Interaction(force, dtype=np.float32, threads=threads)
