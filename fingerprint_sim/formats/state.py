@@ -110,7 +110,7 @@ def load_state(path: str | os.PathLike[str]) -> State:
                 )
             if "version" not in arrays:
                 raise FpsimError(
-                    f"{path} is not a saved state. Give a file written by fpsim simulate."
+                    f"{path} is damaged, or is another kind of file. Give a saved state."
                 )
             version = int(_numbers(arrays, "version", 0))
             if version > VERSION:

@@ -77,7 +77,8 @@ def nist():
 
 @pytest.fixture(scope="module")
 def samples():
-    return list(Dataset(3, 2, seed=2, style="clean", difficulty=0.3))
+    # Nearly whole contacts: two small ones can share too few minutiae for any matcher.
+    return list(Dataset(3, 2, seed=2, style="clean", difficulty=0.3, partial=0.1))
 
 
 def loaded(nist, sample):
