@@ -11,7 +11,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from ..formats.atomic import PARTIAL_SUFFIX, write_bytes
+from ..formats.atomic import PARTIAL_SUFFIX, make_folder, write_bytes
 from ..model import FpsimError
 from .layout import DATA_FOLDERS, FAILURES, MANIFEST, RECIPE, STATE
 from .locks import is_locked, try_lock, wait_for_lock
@@ -48,7 +48,7 @@ class Folder:
         for name, content in outcome.files.items():
             path = self.path / name
             if path.parent not in self._made_folders:
-                _make_folder(path.parent)
+                make_folder(path.parent)
                 self._made_folders.add(path.parent)
             if not _holds(path, content):
                 write_bytes(path, content)
@@ -138,7 +138,7 @@ def holding(
     if is_new:
         recipe_from(settings)
     folder, held = Folder(path, shard, plugins), ExitStack()
-    _make_folder(folder._state)
+    make_folder(folder._state)
     with held:
         with folder._turn():
             folder._enter(settings, held)
@@ -171,15 +171,6 @@ def _holds(path: Path, content: bytes) -> bool:
         return path.stat().st_size == len(content) and path.read_bytes() == content
     except OSError:
         return False
-
-
-def _make_folder(path: Path) -> None:
-    try:
-        path.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise FpsimError(
-            f"Cannot create {path}: {error.strerror}. Fix that, or write elsewhere."
-        ) from error
 
 
 def _remove_partial_files(folder: Path, below: str = "") -> None:

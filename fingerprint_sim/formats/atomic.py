@@ -50,6 +50,15 @@ def write_bytes(path: Path, content: bytes) -> None:
         stream.write(content)
 
 
+def make_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise FpsimError(
+            f"Cannot make the folder {path}: {error.strerror}. Fix that, or write elsewhere."
+        ) from error
+
+
 def free_name(stem: str, suffix: str) -> Path:
     """A name in the current folder that no file has yet."""
     path, count = Path(stem + suffix), 1

@@ -5,9 +5,8 @@ from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
 
-from ..formats.atomic import check_writable, write_bytes
+from ..formats.atomic import check_writable, make_folder, write_bytes
 from ..formats.state import State
-from ..model import FpsimError
 from ..model.errors import unknown
 from ..render.charts import write_chart
 from . import beginnings, sweeps, theory, varying
@@ -89,11 +88,6 @@ def _picture(folder: Path, exhibit: Exhibit) -> Path:
 
 
 def _prepare(folder: Path, exhibits: Sequence[Exhibit]) -> None:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise FpsimError(
-            f"Cannot make the folder {folder}: {error.strerror}. Give another name."
-        ) from error
+    make_folder(folder)
     for path in (folder / TABLE_NAME, *(_picture(folder, exhibit) for exhibit in exhibits)):
         check_writable(path)
