@@ -12,6 +12,9 @@ import numpy as np
 from fingerprint_sim.model.field import sample_direction, sample_mask, sample_period
 
 SIZE, ANGLES, PERIODS = 16, 48, np.arange(6.5, 13.6, 0.5)
+# The envelope, in periods, and the gain of a pass: of those tried, the pair that heals minutiae
+# soonest and still brings the ridges to full contrast.
+SPREAD, GAIN = 1.5, 1.5
 CELL = 4  # pixels that share one look at the field
 
 
@@ -19,11 +22,11 @@ def filter_bank():
     y, x = np.indices((SIZE, SIZE)) - SIZE // 2
     angle = (np.arange(ANGLES) * np.pi / ANGLES)[:, None, None]
     period = PERIODS[:, None, None, None]
-    envelope = np.exp(-(x * x + y * y) / (2 * (0.42 * period) ** 2)) * (x > -8) * (y > -8)
+    envelope = np.exp(-(x * x + y * y) / (2 * (SPREAD * period) ** 2)) * (x > -8) * (y > -8)
     wave = np.cos(2 * np.pi * (y * np.cos(angle) - x * np.sin(angle)) / period)
     over_window = {"axis": (2, 3), "keepdims": True}
     bank = envelope * (wave - (envelope * wave).sum(**over_window) / envelope.sum(**over_window))
-    return (2 * bank / (bank * wave).sum(**over_window)).astype(np.float32).ravel()
+    return (GAIN * bank / (bank * wave).sum(**over_window)).astype(np.float32).ravel()
 
 
 def grow(field, bank, rng, passes):

@@ -49,6 +49,6 @@ def against_gabor():
     passes = 4
     for goal, limit in (("a real print's", MOST_IN_REAL_PRINTS), ("our", our_density)):
         while density(theirs(passes)) > limit and passes < 200:
-            passes += max(2, passes // 8)
-        (ratio,) = in_turns(our_timer, partial(seconds, partial(theirs, passes), 1), rounds=3)
-        yield f"against Gabor growth to {goal} minutiae density", f"{ratio:.1f} x ({passes} passes)"
+            passes += 1
+        (ratio,) = in_turns(our_timer, partial(seconds, partial(theirs, passes), 1), rounds=11)
+        yield f"against Gabor growth to {goal} minutiae density", f"{ratio:.2f} x ({passes} passes)"
