@@ -13,7 +13,7 @@ from .formats.animation import check_gif_name, write_gif
 from .formats.atomic import check_writable
 from .formats.images import write_image
 from .model import Array, Canvas, Field, FpsimError
-from .model.canvas import DPI_RANGE
+from .model.canvas import DPI_RANGE, canvas_at
 from .model.conditions import Conditions
 from .model.errors import require_range
 from .model.field import fitted
@@ -141,20 +141,15 @@ def sized_field(
     rng: np.random.Generator,
 ) -> Field:
     """A field on a canvas of this size and resolution, or else of its own."""
-    usual = Canvas()
     if size is not None and np.shape(size) != (2,):
         raise FpsimError(f"The size is {size!r}. Give (width, height), such as (416, 560).")
     if dpi is not None:
         require_range("The resolution", dpi, *DPI_RANGE, " dpi")
-    scale = (dpi or usual.dpi) / usual.dpi
-    width, height = (
-        (round(usual.width * scale), round(usual.height * scale)) if size is None else size
-    )
-    asked = Canvas(width, height, dpi or usual.dpi)
+    asked = canvas_at(dpi or Canvas().dpi, size)
     field = resolve_field(source, registry, None, rng, default=asked)
     own = field.canvas or asked
     if size is None:
         return fitted(field, replace(own, dpi=dpi or own.dpi))
     # A picture that is stretched to the size keeps its size in millimetres.
-    stretched = own.dpi * min(width / own.width, height / own.height)
+    stretched = own.dpi * min(asked.width / own.width, asked.height / own.height)
     return fitted(field, replace(asked, dpi=dpi or round(np.clip(stretched, *DPI_RANGE))))

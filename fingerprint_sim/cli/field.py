@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import re
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
-from .options import FILE, Size, plugin_option, seed_option
+from .options import FILE, Size, field_stem, plugin_option, seed_option
 
 if TYPE_CHECKING:
     from ..model import Array, Canvas
@@ -56,7 +55,7 @@ def command(
     chosen, registry = choose_seed(seed), Registry(plugins)
     file = file_named(source, registry)
     if not (output or save):
-        stem = file[0].stem if file else re.sub(r"\W+", "-", source.partition(":")[0])
+        stem = field_stem(source, file)
         output = free_name(f"{stem[:60]}-field", ".png")
     written = [path for path in (output, save) if path]
     for path in written:

@@ -20,6 +20,11 @@ class Size(click.ParamType):
         return int(match[1]), int(match[2])
 
 
+def field_stem(field: str, file: tuple[Path, str] | None) -> str:
+    """What a default output is named after: the field's file, or else its name."""
+    return file[0].stem if file else re.sub(r"\W+", "-", field.partition(":")[0])
+
+
 plugin_option = click.option(
     "--plugin",
     "plugins",

@@ -25,7 +25,7 @@ def command(
     from ..formats.atomic import free_name
     from ..model.seeds import choose_seed
     from ..paper.reproduction import TABLE_NAME, chosen, reproduce
-    from ..solver.interaction import available_cores
+    from ..solver.cores import available_cores
 
     exhibits, seed = chosen(figures), choose_seed(seed)
     if listing:

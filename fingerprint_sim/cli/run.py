@@ -1,12 +1,11 @@
 """`fpsim run`: one print."""
 
-import re
 from pathlib import Path
 from typing import Any
 
 import click
 
-from .options import FILE, Size, plugin_option, seed_option
+from .options import FILE, Size, field_stem, plugin_option, seed_option
 from .progress import progress_bar
 
 
@@ -63,7 +62,7 @@ def command(field: str, output: Path | None, seed: int | None, **options: Any) -
     chosen = choose_seed(seed)
     registry = Registry(options.pop("plugins"))
     file = file_named(field, registry)
-    stem = file[0].stem if file else re.sub(r"\W+", "-", field.partition(":")[0])
+    stem = field_stem(field, file)
     output = output or free_name(f"{stem[:60]}-grown-{chosen}", ".png")
     check_writable(output, file[:1] if file else ())
     check_image_suffix(output.suffix)

@@ -1,7 +1,6 @@
 """One run of `fpsim batch`: find what is missing, have it made, and store it."""
 
 import logging
-import os
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
@@ -11,6 +10,7 @@ from ..formats.images import check_image_suffix
 from ..formats.wsq import check_wsq_size
 from ..model import FpsimError
 from ..plugin.registry import Registry
+from ..solver.cores import available_cores
 from .cluster import dask_workers, require_dask
 from .folder import Folder, holding
 from .layout import DATA_FOLDERS
@@ -114,15 +114,10 @@ def _pool(
 ) -> AbstractContextManager[Pool]:
     if batch.scheduler is not None:
         return dask_workers(recipe, batch.plugins, batch.scheduler)
-    jobs = batch.jobs or min(_cores(), wanted // _FINGERS_WORTH_A_PROCESS)
+    jobs = batch.jobs or min(available_cores(), wanted // _FINGERS_WORTH_A_PROCESS)
     if jobs <= 1:
         return this_process(recipe, registry)
     return worker_processes(recipe, batch.plugins, min(jobs, wanted))
-
-
-def _cores() -> int:
-    # The solver can tell too, but importing it would make this process wait for Numba.
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _require_possible(recipe: Recipe, selection: Selection) -> None:

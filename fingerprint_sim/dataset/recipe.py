@@ -9,7 +9,7 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from ..model import Canvas, FpsimError
-from ..model.canvas import DPI_RANGE
+from ..model.canvas import DPI_RANGE, canvas_at
 from ..model.conditions import Conditions
 from ..model.errors import require_range, unknown
 from ..model.seeds import choose_seed
@@ -82,7 +82,7 @@ def recipe_from(settings: Settings) -> Recipe:
         steps=given.get("steps"),
         period=given.get("period"),
         style=given.get("style", "optical"),
-        sensor=_sensor(given.get("size"), given.get("dpi", Canvas().dpi)),
+        sensor=canvas_at(given.get("dpi", Canvas().dpi), given.get("size")),
         conditions=Conditions(**{key: given[key] for key in CONTROLS if key in given}),
         write=given.get("write", ("png", "json")),
     )
@@ -116,12 +116,6 @@ def overridden(settings: Settings, overrides: Settings) -> dict[str, Any]:
     overrides = checked(overrides)
     displaced = {key for pair in _RIVALS if overrides.keys() & pair for key in pair}
     return {key: value for key, value in settings.items() if key not in displaced} | overrides
-
-
-def _sensor(size: tuple[int, int] | None, dpi: int) -> Canvas:
-    usual = Canvas()
-    scale = dpi / usual.dpi
-    return Canvas(*size or (round(usual.width * scale), round(usual.height * scale)), dpi)
 
 
 def _wrong(key: str, value: object, wanted: str) -> FpsimError:

@@ -9,7 +9,6 @@ from ..model.errors import unknown
 
 PLACE = ("x", "y")
 STRESS = ("sxx", "sxy", "syy")
-EXTRAS = ("mask", "period")
 
 _DEGREES, _RADIANS = r"°|(?<![a-z])deg(?:rees?|s)?(?![a-z])", r"(?<![a-z])rad(?:ians?|s)?(?![a-z])"
 _BRACKETS = r"\(.*?\)|\[.*?\]"

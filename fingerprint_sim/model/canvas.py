@@ -38,6 +38,15 @@ class Canvas:
             )
 
 
+def canvas_at(dpi: int, size: tuple[int, int] | None = None) -> Canvas:
+    """Without a size, it is as large in millimetres as the default canvas."""
+    if size is None:
+        usual = Canvas()
+        scale = dpi / usual.dpi
+        size = round(usual.width * scale), round(usual.height * scale)
+    return Canvas(size[0], size[1], dpi)
+
+
 def typical_period(canvas: Canvas) -> float:
     """An adult's ridge period, in pixels of this canvas."""
     return TYPICAL_PERIOD_MM * canvas.dpi / MM_PER_INCH

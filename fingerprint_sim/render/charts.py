@@ -13,10 +13,10 @@ from ..model import FpsimError
 CHART_SUFFIXES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 
 
-def check_chart_name(path: Path) -> None:
-    if path.suffix.lower() not in CHART_SUFFIXES:
+def check_chart_name(path: Path, suffixes: tuple[str, ...] = CHART_SUFFIXES) -> None:
+    if path.suffix.lower() not in suffixes:
         raise FpsimError(
-            f"Cannot write a plot as {path.name}. End the name in {', '.join(CHART_SUFFIXES)}."
+            f"Cannot write a plot as {path.name}. End the name in {', '.join(suffixes)}."
         )
 
 

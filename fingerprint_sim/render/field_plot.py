@@ -11,9 +11,10 @@ from PIL import Image
 
 from ..formats.atomic import atomic_file
 from ..imaging.grey import grey_from_array
-from ..model import Array, Canvas, Field, FpsimError
+from ..model import Array, Canvas, Field
 from ..model.canvas import cell_centres
 from ..model.field import sample_direction, sample_mask
+from .charts import check_chart_name
 
 PLOT_SUFFIXES = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".tif", ".tiff", ".webp")
 _FLOW, _OUTLINE, _CORE, _DELTA = "#0059b3", "#009e73", "#d55e00", "#cc2fa0"
@@ -25,10 +26,7 @@ Window = tuple[float, float, float, float]  # left, right, bottom, top
 def plot_field(field: Field, path: Path, source: Array | None = None) -> None:
     """Write the plot in the format of the path's suffix. `source` has row 0 at the top."""
     path = Path(path)
-    if path.suffix.lower() not in PLOT_SUFFIXES:
-        raise FpsimError(
-            f"Cannot write a plot as {path.name}. End the name in {', '.join(PLOT_SUFFIXES)}."
-        )
+    check_chart_name(path, PLOT_SUFFIXES)
     figure = draw_field(field, source)
     with atomic_file(path) as stream, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a file name in another script

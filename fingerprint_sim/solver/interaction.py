@@ -1,7 +1,6 @@
 """The sum of a force over each particle's neighbours, on a torus or in the plane."""
 
 import logging
-import os
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
@@ -11,6 +10,7 @@ from numpy.typing import DTypeLike
 from ..model import Array, Force
 from ..model.errors import require_count
 from .cells import Box, sort_into_cells, with_periodic_images
+from .cores import available_cores
 from .exact import exact_sums
 from .fit import TABLE, fit_force
 from .kernel import sum_forces
@@ -21,12 +21,6 @@ _PARTICLES_PER_THREAD = 4000
 _PARTICLES_PER_THREAD_BY_TABLE = 250
 
 log = logging.getLogger(__name__)
-
-
-def available_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 def _keep_freed_memory() -> None:
