@@ -8,7 +8,7 @@ import time
 
 import numpy as np
 
-from fingerprint_sim.simulation import simulate
+from fingerprint_sim.dynamics.simulation import simulate
 
 END, DT = 700_000, 0.2
 PARTS, STEPS_A_PART = 5, 200

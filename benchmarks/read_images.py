@@ -13,7 +13,7 @@ import numpy as np
 from PIL import Image
 
 from fingerprint_sim.fields.image import field_from_pixels
-from fingerprint_sim.imaging.decode import read_scan
+from fingerprint_sim.formats.decode import read_scan
 from fingerprint_sim.model import Field, FpsimError
 from fingerprint_sim.model.canvas import cell_centres
 from fingerprint_sim.model.field import fitted, sample_direction, sample_mask, sample_period

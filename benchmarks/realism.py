@@ -18,7 +18,7 @@ from PIL import Image
 from scipy import ndimage
 
 import fingerprint_sim as fp
-from fingerprint_sim.dataset.nist import equal_error_rate
+from fingerprint_sim.evaluation.nist import equal_error_rate
 from fingerprint_sim.model.canvas import cell_centres
 from fingerprint_sim.model.field import sample_direction, sample_mask, sample_period
 

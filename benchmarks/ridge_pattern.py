@@ -8,13 +8,13 @@ from scipy import ndimage
 from timing import in_baseline_steps, in_turns, seconds
 
 from fingerprint_sim import load_field, load_force
+from fingerprint_sim.growth.domain import make_domain
+from fingerprint_sim.growth.height_map import height_map
+from fingerprint_sim.growth.minutiae import find_minutiae
+from fingerprint_sim.growth.solver import RidgeSolver
+from fingerprint_sim.growth.window import window_on
 from fingerprint_sim.model.canvas import cell_centres
 from fingerprint_sim.model.field import sample_mask
-from fingerprint_sim.render.minutiae import find_minutiae
-from fingerprint_sim.render.relief import relief_of
-from fingerprint_sim.render.window import window_on
-from fingerprint_sim.solver.bed import make_bed
-from fingerprint_sim.solver.ridges import RidgeSolver
 
 MOST_IN_REAL_PRINTS = 0.24  # minutiae / mm²: the median of FVC2002 DB1, the densest optical set
 
@@ -29,8 +29,10 @@ def against_gabor():
     solver, bank = RidgeSolver(load_force("ridge"), threads=1), gabor.filter_bank()
 
     def ours():
-        beds = (make_bed(f, f.canvas, window_on(f, None).mean_period) for f in fields)
-        return [relief_of(solver.grow(bed, np.random.default_rng(0)), bed) for bed in beds]
+        beds = (make_domain(f, f.canvas, window_on(f, None).mean_period) for f in fields)
+        return [
+            height_map(solver.grow(domain, np.random.default_rng(0)), domain) for domain in beds
+        ]
 
     def theirs(passes):
         return [gabor.grow(f, bank, np.random.default_rng(k), passes) for k, f in enumerate(fields)]

@@ -22,11 +22,11 @@ from timing import (
 )
 
 from fingerprint_sim import Force, load_force
-from fingerprint_sim.solver import lanes
-from fingerprint_sim.solver.bed import reading_order
-from fingerprint_sim.solver.interaction import Interaction
-from fingerprint_sim.solver.kernel import sum_forces
-from fingerprint_sim.solver.ridges import _move
+from fingerprint_sim.growth.domain import reading_order
+from fingerprint_sim.growth.solver import _move
+from fingerprint_sim.kernels import simd as lanes
+from fingerprint_sim.kernels.interaction import Interaction
+from fingerprint_sim.kernels.pair_sums import sum_forces
 
 # Arithmetic in the kernel's loop for one pair under the default force; a fused one counts twice.
 FLOPS_PER_PAIR = 2 + 4 + 2 * 8 + 8

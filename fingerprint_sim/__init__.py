@@ -6,47 +6,49 @@ The names in `__all__` are the public interface. Every submodule is private.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.1.0"
+from ._version import __version__ as __version__
 
 if TYPE_CHECKING:
     from .analysis.findings import analyze
     from .dataset.lazy import Dataset
     from .dataset.sample import Sample
+    from .dynamics.simulation import simulate
+    from .fields.loading import load_field
     from .formats.field import save_field
-    from .formats.state import State, load_state
-    from .growth import Fingerprint, grow
+    from .formats.state import load_state
     from .model import Canvas, Field, Force, FpsimError
+    from .model.parameters import Angle, Range
+    from .model.state import State
     from .model.touch import Touch
-    from .plugin.checking import check_plugin
+    from .model.trackers import Moment
+    from .pipeline import Fingerprint, grow
     from .plugin.hookspecs import hookimpl
-    from .plugin.loading import load_field, load_force
-    from .plugin.parameters import Angle, Range
-    from .simulation import simulate
-    from .solver.trackers import Moment
+    from .plugin.loading import load_force
+    from .plugin_kit.checking import check_plugin
 
 # Imported on first use, so that `fpsim --help` and plugins do not wait for Numba.
 _HOMES = {
-    "Angle": "plugin.parameters",
+    "Angle": "model.parameters",
     "Canvas": "model",
     "Dataset": "dataset.lazy",
     "Field": "model",
-    "Fingerprint": "growth",
+    "Fingerprint": "pipeline",
     "Force": "model",
     "FpsimError": "model",
-    "Moment": "solver.trackers",
-    "Range": "plugin.parameters",
+    "Moment": "model.trackers",
+    "Range": "model.parameters",
     "Sample": "dataset.sample",
-    "State": "formats.state",
+    "State": "model.state",
     "Touch": "model.touch",
     "analyze": "analysis.findings",
-    "check_plugin": "plugin.checking",
-    "grow": "growth",
+    "check_plugin": "plugin_kit.checking",
+    "grow": "pipeline",
     "hookimpl": "plugin.hookspecs",
-    "load_field": "plugin.loading",
+    "load_field": "fields.loading",
     "load_force": "plugin.loading",
     "load_state": "formats.state",
     "save_field": "formats.field",
-    "simulate": "simulation",
+    "simulate": "dynamics.simulation",
 }
 
 __all__ = [

@@ -3,11 +3,11 @@
 import numpy as np
 from scipy.optimize import minimize_scalar
 
+from ..dynamics.family import Family
 from ..model import Array, Force
 from ..model.force import coefficients
 from .calculus import ACROSS, distances, first_fall, is_isotropic, slopes
-from .ellipse import Conditions
-from .family import Family
+from .ellipse import EquilibriumConditions
 
 ASSUMPTIONS = {
     "signs": "F = f_R d + f_A T d with f_R ≥ 0 and f_A ≤ 0",
@@ -52,7 +52,8 @@ def assumptions(family: Family) -> dict[str, bool]:
         and bool((across[r < d_a] > 0).all() and (across[r > d_a] <= 0).all()),
         "lipschitz": _is_lipschitz(force, r),
         "decreasing": d_e is not None and all(_falls(member, d_e) for member in members),
-        "ring_condition": d_e is not None and Conditions().side(force, d_e / 2, d_e / 2) < 0,
+        "ring_condition": d_e is not None
+        and EquilibriumConditions().side(force, d_e / 2, d_e / 2) < 0,
     }
 
 

@@ -9,10 +9,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..dynamics.family import Family
 from ..model import Array, Force
 from ..model.force import coefficients
 from .calculus import ACROSS, ALONG, distances, first_fall, is_isotropic, quadrature, root
-from .family import Family
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Ellipse:
         return math.sqrt(1 - (self.minor / self.major) ** 2)
 
 
-class Conditions:
+class EquilibriumConditions:
     """The two pushes, for `count` particles at equal angles, or with None for even mass."""
 
     def __init__(self, count: int | None = None) -> None:
@@ -63,7 +63,7 @@ class Conditions:
         return float(coefficients(force, distance[acting])[row] @ (lever * mass)[acting])
 
 
-def balanced(force: Force, conditions: Conditions, aspect: float) -> Ellipse | None:
+def balanced(force: Force, conditions: EquilibriumConditions, aspect: float) -> Ellipse | None:
     """The smallest ellipse with this ratio of minor to major axis whose side feels no push."""
     major = first_fall(lambda a: conditions.side(force, aspect * a, a), distances(force, 60))
     return None if major is None else Ellipse(aspect * major, major)
@@ -74,14 +74,14 @@ def ring_radius(force: Force, count: int | None = None) -> float | None:
 
     A ring of two is the exception: that pair lies across the ridges, and feels f_l alone.
     """
-    ring = balanced(force, Conditions(count), 1.0)
+    ring = balanced(force, EquilibriumConditions(count), 1.0)
     if ring is None:
         return None
     within = replace(force, cutoff=min(force.cutoff, 2 * ring.major))
     return ring.major if count == 2 or is_isotropic(within) else None
 
 
-def equilibrium(force: Force, conditions: Conditions) -> Ellipse | None:
+def equilibrium(force: Force, conditions: EquilibriumConditions) -> Ellipse | None:
     """The ellipse that meets both conditions, if there is one."""
     if is_isotropic(force):
         return balanced(force, conditions, 1.0)
@@ -99,7 +99,9 @@ def equilibrium(force: Force, conditions: Conditions) -> Ellipse | None:
     return None
 
 
-def holding_chi(family: Family, conditions: Conditions, shape: Ellipse) -> float | None:
+def balancing_chi(
+    family: Family, conditions: EquilibriumConditions, shape: Ellipse
+) -> float | None:
     """The χ at which the tip of a balanced ellipse feels no push either."""
     at, r = family.at, distances(family.force, 50)
     if at is None:
@@ -112,7 +114,7 @@ def holding_chi(family: Family, conditions: Conditions, shape: Ellipse) -> float
     return root(lambda chi: conditions.tip(at(chi), shape.minor, shape.major), low, high)
 
 
-def curve(force: Force, conditions: Conditions, points: int = 41) -> list[Ellipse]:
+def curve(force: Force, conditions: EquilibriumConditions, points: int = 41) -> list[Ellipse]:
     """The balanced ellipses, from the flat one (R = 0) to the ring."""
     shapes = (balanced(force, conditions, float(aspect)) for aspect in np.linspace(0, 1, points))
     return [shape for shape in shapes if shape is not None]

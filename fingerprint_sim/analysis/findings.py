@@ -6,19 +6,19 @@ from typing import Any
 
 import numpy as np
 
+from ..dynamics.family import PAPER_FORCE, Family, resolve_family
+from ..dynamics.scales import response_time
+from ..dynamics.shape import half_axes, unwrapped
+from ..dynamics.simulation import checked_count, simulate
 from ..model import Array, Force, FpsimError
+from ..model.dispersion import effective_reach, has_pole, predicted_period
 from ..model.errors import require_range, unknown
 from ..model.force import coefficients
-from ..model.spectrum import effective_reach, has_pole, predicted_period
 from ..plugin.loading import ForceSource
 from ..plugin.registry import PluginSource, Registry
-from ..simulation import checked_count, simulate
-from ..solver.scales import response_time
 from . import ellipse, stability
 from .assumptions import assumptions, attraction_distance, strongest_distance
 from .calculus import is_isotropic, potential
-from .family import PAPER_FORCE, Family, resolve_family
-from .shape import half_axes, unwrapped
 from .stripe import BALANCED, Stripes
 
 SUBJECTS = ("force", "ring", "ellipse", "line")
@@ -117,10 +117,10 @@ def _stability(spectrum: stability.Spectrum | None, names: tuple[str, str]) -> F
 
 
 def _ellipse(family: Family, count: int | None) -> Findings:
-    conditions = ellipse.Conditions(count)
+    conditions = ellipse.EquilibriumConditions(count)
     shape = ellipse.equilibrium(family.force, conditions)
     curve = ellipse.curve(family.force, conditions)
-    chis = [ellipse.holding_chi(family, conditions, each) for each in curve]
+    chis = [ellipse.balancing_chi(family, conditions, each) for each in curve]
     flat = bool(curve) and curve[0].minor == 0
     r_bar, chi_bar = (curve[0].major, chis[0]) if flat else (None, None)
     note = None
@@ -149,7 +149,7 @@ def _ellipse(family: Family, count: int | None) -> Findings:
 
 def _simulated(force: Force, count: int) -> Findings:
     """From a circle about three rings wide, as in the paper; on the torus if the force fits it."""
-    ring = ellipse.balanced(force, ellipse.Conditions(), 1.0)
+    ring = ellipse.balanced(force, ellipse.EquilibriumConditions(), 1.0)
     radius = 3 * ring.major if ring else effective_reach(force) / 20
     torus = force.cutoff <= 0.5
     state = simulate(

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..dynamics.family import Family
 from ..model import Array, Force
 from ..model.force import coefficients
 from .calculus import ACROSS, ALONG, is_isotropic, slopes
-from .family import Family
 
 # Growth below this share of the fastest rate is lost in the rounding of the slopes.
 NEUTRAL = 1e-11

@@ -49,8 +49,8 @@ def command(
     from ..formats.atomic import check_writable
 
     if plot:
-        from ..render.charts import check_chart_name, write_chart
-        from ..render.findings_plot import draw_findings
+        from ..plots.charts import check_chart_name, write_chart
+        from ..plots.findings import draw_findings
 
         check_chart_name(plot)
         check_writable(plot, plugins)

@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ..dataset.layout import FAILURES, OUTPUTS, RECIPE
+from ..dataset.store.layout import FAILURES, OUTPUTS, RECIPE
 from ..model import FpsimError
 from ..model.conditions import Conditions
 from .options import FILE, Size, plugin_option, seed_option

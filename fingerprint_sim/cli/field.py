@@ -43,14 +43,14 @@ def command(
 
     FIELD is an image or data file, or name:key=value,... such as whorl. See 'fpsim plugins'.
     """
+    from ..fields.loading import sized_field
     from ..formats.atomic import check_writable, free_name
     from ..formats.field import check_field_name, save_field
-    from ..growth import sized_field
     from ..model import Canvas, FpsimError
     from ..model.seeds import choose_seed, generator
+    from ..plots.field import PLOT_SUFFIXES, plot_field
     from ..plugin.loading import file_named
     from ..plugin.registry import Registry
-    from ..render.field_plot import PLOT_SUFFIXES, plot_field
 
     chosen, registry = choose_seed(seed), Registry(plugins)
     file = file_named(source, registry)
@@ -87,7 +87,7 @@ def _backdrop(path: Path, options: str, registry: Registry, canvas: Canvas) -> A
     from PIL import ImageOps
 
     from ..fields.image import read_image
-    from ..imaging.decode import read_scan
+    from ..formats.decode import read_scan
 
     reader = registry.reader_of(path)
     if reader.function is not read_image:

@@ -8,7 +8,7 @@ from typing import NoReturn
 
 import click
 
-from .. import __version__
+from .._version import __version__
 
 # Each is `command` in the module of its name.
 COMMANDS = ("run", "field", "plugins", "batch", "report", "simulate", "analyze", "reproduce")

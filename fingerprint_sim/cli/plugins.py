@@ -20,17 +20,17 @@ def command(
     name: str | None, new: str | None, check: str | None, plugins: tuple[Path, ...]
 ) -> None:
     """List the fields, forces, file readers and styles, or explain the one called NAME."""
-    from ..plugin.listing import details, overview
     from ..plugin.registry import Registry
+    from ..plugin_kit.listing import details, overview
 
     if sum(choice is not None for choice in (name, new, check)) > 1:
         raise click.UsageError("Give only one of NAME, --new and --check.")
     if new is not None:
-        from ..plugin.scaffold import next_steps, scaffold
+        from ..plugin_kit.scaffold import next_steps, scaffold
 
         click.echo(next_steps(scaffold(new, Registry(plugins))))
     elif check is not None:
-        from ..plugin.checking import check_plugin
+        from ..plugin_kit.checking import check_plugin
 
         click.echo(check_plugin(check, plugins=plugins))
     else:

@@ -41,7 +41,7 @@ def command(
     folder: Path, output: Path | None, real: Path | None, real_dpi: int, sample: int, no_nist: bool
 ) -> None:
     """Describe a dataset on one self-contained HTML page."""
-    from ..dataset.report import write_report
+    from ..evaluation.report import write_report
 
     output = output or folder / "report.html"
     scored = 0 if no_nist else sample

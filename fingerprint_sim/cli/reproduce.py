@@ -23,21 +23,23 @@ def command(
     The paper is arXiv:1610.08108. The table of claims is written to DIR/claims.md.
     """
     from ..formats.atomic import free_name
+    from ..kernels.cpus import available_cpus
     from ..model.seeds import choose_seed
     from ..paper.reproduction import TABLE_NAME, chosen, reproduce
-    from ..solver.cores import available_cores
 
-    exhibits, seed = chosen(figures), choose_seed(seed)
+    experiments, seed = chosen(figures), choose_seed(seed)
     if listing:
-        click.echo("\n".join(f"{exhibit.number:2}  {exhibit.name}" for exhibit in exhibits))
+        click.echo(
+            "\n".join(f"{experiment.number:2}  {experiment.name}" for experiment in experiments)
+        )
         return
     output = output or free_name("paper", "")
     with progress_bar("Reproducing") as advance:
-        verdicts = reproduce(exhibits, output, seed, jobs or available_cores(), advance)
+        verdicts = reproduce(experiments, output, seed, jobs or available_cpus(), advance)
 
-    differing = [(exhibit, claim) for exhibit, claim in verdicts if not claim.agrees]
-    count = f"{len(exhibits)} figure" + "s" * (len(exhibits) > 1)
+    differing = [(experiment, claim) for experiment, claim in verdicts if not claim.agrees]
+    count = f"{len(experiments)} figure" + "s" * (len(experiments) > 1)
     click.echo(f"Wrote {count} and {TABLE_NAME} in {click.format_filename(output)}.")
     click.echo(f"Claims that agree: {len(verdicts) - len(differing)} of {len(verdicts)}.")
-    for exhibit, claim in differing:
-        click.echo(f"Disagrees ({exhibit.name}): {claim.statement}. Computed: {claim.computed}.")
+    for experiment, claim in differing:
+        click.echo(f"Disagrees ({experiment.name}): {claim.statement}. Computed: {claim.computed}.")

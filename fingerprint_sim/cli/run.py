@@ -67,7 +67,7 @@ def command(field: str, output: Path | None, seed: int | None, **options: Any) -
     check_writable(output, file[:1] if file else ())
     check_image_suffix(output.suffix)
 
-    from ..growth import grow
+    from ..pipeline import grow
 
     with progress_bar("Growing") as show:
         trackers = [lambda moment: show(moment.progress)]

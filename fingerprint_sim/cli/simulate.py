@@ -12,7 +12,7 @@ from .options import FILE, plugin_option, seed_option
 from .progress import progress_bar
 
 if TYPE_CHECKING:
-    from ..formats.state import State
+    from ..model.state import State
 
 ANIMATION_FRAMES = 100
 
@@ -71,8 +71,8 @@ def command(output: Path | None, plot: Path | None, animate: Path | None, **opti
     \b
     fpsim simulate --chi 0.7 --init circle -o ellipse.npz --plot ellipse.png
     """
+    from ..dynamics.simulation import Interrupted, simulate
     from ..formats.atomic import free_name
-    from ..simulation import Interrupted, simulate
 
     output = output or free_name("state", ".npz")
     _check_destinations(output, plot, animate, options)
@@ -92,13 +92,13 @@ def command(output: Path | None, plot: Path | None, animate: Path | None, **opti
     kept.save(output)
     click.echo(_summary(state, options["until"] == "stationary"))
     if plot:
-        from ..render.charts import write_chart
-        from ..render.state_plot import draw_state
+        from ..plots.charts import write_chart
+        from ..plots.state import draw_state
 
         write_chart(plot, draw_state(kept))
     if animate:
         from ..formats.animation import write_gif
-        from ..render.state_plot import animation_frames
+        from ..plots.state import animation_frames
 
         write_gif(animate, animation_frames(state))
     written = ", ".join(click.format_filename(path) for path in (output, plot, animate) if path)
@@ -115,7 +115,7 @@ def _check_destinations(
     if output.suffix.lower() != ".npz":
         raise FpsimError(f"A state is an .npz file, and {output} is not. End its name with .npz.")
     if plot:
-        from ..render.charts import check_chart_name
+        from ..plots.charts import check_chart_name
 
         check_chart_name(plot)
     if animate:
@@ -135,7 +135,7 @@ def _only(state: "State", times: list[float]) -> "State":
 
 
 def _summary(state: "State", wanted_rest: bool) -> str:
-    from ..analysis.shape import half_axes, unwrapped
+    from ..dynamics.shape import half_axes, unwrapped
 
     if state.reached == "stationary":
         ending = f"Stationary at t = {state.time:.6g}"

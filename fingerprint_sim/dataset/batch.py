@@ -8,22 +8,22 @@ from pathlib import Path
 
 from ..formats.images import check_image_suffix
 from ..formats.wsq import check_wsq_size
+from ..kernels.cpus import available_cpus
 from ..model import FpsimError
 from ..plugin.registry import Registry
-from ..solver.cores import available_cores
-from .cluster import dask_workers, require_dask
-from .folder import Folder, holding
-from .layout import DATA_FOLDERS
+from .executors.cluster import dask_workers, require_dask
+from .executors.processes import this_process, worker_processes
 from .plan import prepared
-from .processes import this_process, worker_processes
 from .recipe import Recipe, Settings
-from .resume import require_same_rendering, survey
 from .selection import Selection
 from .sources import Sources
+from .store.folder import Folder, locked_folder
+from .store.layout import DATA_FOLDERS
+from .store.resume import require_same_rendering, survey
 from .tasks import Outcome, Pool, Task
 
 _FINGERS_WORTH_A_PROCESS = 10  # a worker takes about as long to start
-_HOPELESS = 12  # failures before any success, after which the settings are to blame
+_FIRST_FAILURES = 12  # failures before any success, after which the settings are to blame
 _WARNINGS_SHOWN = 20
 
 log = logging.getLogger(__name__)
@@ -58,7 +58,7 @@ def run_batch(batch: Batch, watch: Callable[[Tally], None]) -> Tally:
     registry, selection = Registry(batch.plugins), batch.selection
     settings, sources = prepared(batch.settings, registry, batch.output)
     _require_inputs_apart(sources, batch.output)
-    with holding(batch.output, settings, selection.shard, batch.plugins) as folder:
+    with locked_folder(batch.output, settings, selection.shard, batch.plugins) as folder:
         recipe = folder.recipe
         _require_possible(recipe, selection)
         found = survey(batch.output, recipe, sources, selection.shard)
@@ -74,12 +74,12 @@ def run_batch(batch: Batch, watch: Callable[[Tally], None]) -> Tally:
             folder.save_recipe()
             return tally
         with _pool(batch, recipe, registry, wanted) as pool:
-            if found.witnesses and not batch.allow_mixed:
-                require_same_rendering(batch.output, found.witnesses, recipe, sources, pool)
+            if found.reference_rows and not batch.allow_mixed:
+                require_same_rendering(batch.output, found.reference_rows, recipe, sources, pool)
             folder.save_recipe()
             outcomes = pool(Task(n, sources.of(n, recipe), recipe.impressions) for n in missing())
-            if not found.witnesses and not sources.is_folder:
-                outcomes = _unless_hopeless(outcomes)
+            if not found.reference_rows and not sources.is_folder:
+                outcomes = _unless_all_fail(outcomes)
             for outcome in outcomes:
                 _store(outcome, folder, tally)
                 watch(tally)
@@ -96,12 +96,12 @@ def _store(outcome: Outcome, folder: Folder, tally: Tally) -> None:
         log.warning("Skipped finger %d. %s", outcome.task.finger, outcome.error)
 
 
-def _unless_hopeless(outcomes: Iterator[Outcome]) -> Iterator[Outcome]:
+def _unless_all_fail(outcomes: Iterator[Outcome]) -> Iterator[Outcome]:
     """If no finger at all can be made, that is one error and not a list of them."""
     held = []
     for outcome in outcomes:
         held.append(outcome)
-        if outcome.error is None or len(held) == _HOPELESS:
+        if outcome.error is None or len(held) == _FIRST_FAILURES:
             break
     if held[-1].error is not None:
         raise FpsimError(held[0].error)
@@ -114,7 +114,7 @@ def _pool(
 ) -> AbstractContextManager[Pool]:
     if batch.scheduler is not None:
         return dask_workers(recipe, batch.plugins, batch.scheduler)
-    jobs = batch.jobs or min(available_cores(), wanted // _FINGERS_WORTH_A_PROCESS)
+    jobs = batch.jobs or min(available_cpus(), wanted // _FINGERS_WORTH_A_PROCESS)
     if jobs <= 1:
         return this_process(recipe, registry)
     return worker_processes(recipe, batch.plugins, min(jobs, wanted))

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, SupportsIndex
 
-from .. import __version__
+from .._version import __version__
 from ..plugin.registry import Registry
 from .plan import PluginFiles, plugin_files, prepared
 from .recipe import overridden, recipe_from
@@ -17,7 +17,7 @@ from .recipe_file import read_recipe
 from .sample import Sample
 
 if TYPE_CHECKING:
-    from ..render.finger import Finger
+    from ..growth.master import MasterPrint
     from .maker import Maker
 
 log = logging.getLogger(__name__)
@@ -48,7 +48,7 @@ class Dataset:
         self._recipe = recipe_from(given)
         self._registry: Registry | None = registry
         self._maker: Maker | None = None
-        self._last_grown: tuple[int, Finger] | None = None
+        self._last_grown: tuple[int, MasterPrint] | None = None
 
     @classmethod
     def from_recipe(

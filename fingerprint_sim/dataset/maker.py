@@ -2,18 +2,18 @@
 
 import numpy as np
 
+from ..capture.impression import impress
+from ..capture.style import Style
+from ..fields.loading import sized_field
 from ..formats.labels import points_in_picture
-from ..growth import sized_field
+from ..growth.master import MasterPrint, grow_master
+from ..growth.solver import RidgeSolver
 from ..model import Canvas, Field
 from ..model.field import fitted
+from ..model.ground_truth import GroundTruth
 from ..model.seeds import generator
-from ..model.truth import Truth
 from ..plugin.loading import resolve_force
 from ..plugin.registry import Registry
-from ..render.finger import Finger, grow_finger
-from ..render.impression import impress
-from ..render.styling import Style
-from ..solver.ridges import RidgeSolver
 from .population import class_of, subject_and_position
 from .recipe import Recipe
 from .sample import Sample
@@ -30,7 +30,7 @@ class Maker:
         self._solver = RidgeSolver(resolve_force(recipe.force, registry), recipe.steps, threads=1)
         self._last_read: tuple[str, Field] | None = None
 
-    def grow(self, number: int, source: Source) -> Finger:
+    def grow(self, number: int, source: Source) -> MasterPrint:
         recipe = self.recipe
         if source.path is None:
             rng = generator(recipe.seed, "field", number)
@@ -38,11 +38,11 @@ class Maker:
         else:
             field = self._read(source)
         rng = generator(recipe.seed, "finger", number)
-        return grow_finger(field, self._solver, recipe.conditions, rng, recipe.period)
+        return grow_master(field, self._solver, recipe.conditions, rng, recipe.period)
 
     def impress(
-        self, finger: Finger, number: int, impression: int, maps: bool
-    ) -> tuple[Sample, Truth]:
+        self, finger: MasterPrint, number: int, impression: int, maps: bool
+    ) -> tuple[Sample, GroundTruth]:
         recipe = self.recipe
         rng = generator(recipe.seed, "impression", number, impression)
         taken = impress(finger, recipe.sensor, self._style, recipe.conditions, rng)

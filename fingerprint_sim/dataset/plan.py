@@ -5,10 +5,10 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from ..capture.style import Style
 from ..model import FpsimError
 from ..plugin.loading import resolve_force
 from ..plugin.registry import Registry, distinct
-from ..render.styling import Style
 from .recipe import Settings, checked
 from .sources import Sources
 

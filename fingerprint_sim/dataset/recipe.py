@@ -12,10 +12,10 @@ from ..model import Canvas, FpsimError
 from ..model.canvas import DPI_RANGE, canvas_at
 from ..model.conditions import Conditions
 from ..model.errors import require_range, unknown
+from ..model.parameters import parse_options
 from ..model.seeds import choose_seed
-from ..plugin.parameters import parse_options
-from .layout import OUTPUTS
 from .population import FINGERS_PER_SUBJECT, NATURAL_SHARES
+from .store.layout import OUTPUTS
 
 MAX_FINGERS = 100_000_000
 MAX_IMPRESSIONS = 1000

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 
-from .manifest import Row
 from .sources import Source
+from .store.manifest import Row
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from typing import Annotated
 import numpy as np
 
 from ..model import Canvas, Field, Point
-from ..plugin.parameters import Angle, Range
+from ..model.parameters import Angle, Range
 from .pad import Finger, Pad
 from .patterns import LEFT_LOOP
 from .placing import located, placed

@@ -11,7 +11,7 @@ from typing import Annotated, Literal
 import numpy as np
 
 from ..model import Canvas, Field, Point
-from ..plugin.parameters import Angle, Range
+from ..model.parameters import Angle, Range
 from .pad import Finger
 from .patterns import ARCH, DOUBLE_LOOP, LEFT_LOOP, TENTED_ARCH, WHORLS, Pattern
 from .placing import Points, Rule, drawn_finger, located, mean, moved, placed

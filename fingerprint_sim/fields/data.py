@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import numpy as np
 
 from ..model import Array, Canvas, Field, FpsimError
-from ..plugin.parameters import Range
+from ..model.parameters import Range
 from .image import read_image
 from .quantities import PLACE, STRESS, has_direction, picked, quantity_of, recognised, unit_in
 from .samples import Reading, field_from_grids, field_from_points

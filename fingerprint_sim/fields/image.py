@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from ..model import Array, Field, FpsimError
-from ..plugin.parameters import Range
+from ..model.parameters import Range
 
 if TYPE_CHECKING:
     from PIL import Image
@@ -26,7 +26,7 @@ def read_image(
     `page` picks a page or frame (default: the first). `finger` picks one of several prints,
     counted from 1 in reading order (default: the largest).
     """
-    from ..imaging.decode import read_scan
+    from ..formats.decode import read_scan
 
     path = Path(path)
     scan = read_scan(path, 1 if page is None else page)
@@ -45,14 +45,14 @@ def field_from_pixels(
     `finger` picks one of several prints, counted from 1 in reading order (default: the largest).
     `dpi` is believed, like a file's tag, if it suits the distance between the ridges.
     """
-    from ..imaging.grey import grey_from_array
+    from ..formats.grey import grey_from_array
 
     grey = grey_from_array(pixels, "The image")
     return replace(_field(grey, "The image", finger, dpi, "finger=N"), name="image")
 
 
 def _field(grey: Image.Image, name: str, finger: int | None, dpi: float | None, hint: str) -> Field:
-    from ..imaging.prints import field_of, prints_in
+    from ..extraction.prints import field_of, prints_in
 
     prints = prints_in(grey, name)
     if finger is None:

@@ -31,14 +31,14 @@ _RANGES = {
 
 
 @dataclass(frozen=True)
-class Ripple:
+class PlaneWaveNoise:
     """Smooth noise: a sum of plane waves, each a wave vector (radians a mm) and a phase."""
 
     waves: tuple[tuple[float, float, float], ...] = ()
     amplitude: float = 0.0
 
     @classmethod
-    def drawn(cls, rng: np.random.Generator, rms: float, shortest: float) -> "Ripple":
+    def drawn(cls, rng: np.random.Generator, rms: float, shortest: float) -> "PlaneWaveNoise":
         number, heading, phase = rng.random((3, _WAVES))
         vector = math.tau / (shortest * 3**number) * np.exp(1j * math.tau * heading)
         waves = zip(vector.real.tolist(), vector.imag.tolist(), math.tau * phase, strict=True)
@@ -65,8 +65,8 @@ class Pad:
     rim_widening: float = 0.34
     base_widening: float = 0.13
     core_widening: float = 0.14
-    period_ripple: Ripple = Ripple()
-    angle_ripple: Ripple = Ripple()
+    period_noise: PlaneWaveNoise = PlaneWaveNoise()
+    angle_noise: PlaneWaveNoise = PlaneWaveNoise()
 
     @classmethod
     def drawn(cls, rng: np.random.Generator) -> "Pad":
@@ -75,8 +75,8 @@ class Pad:
         return cls(
             **draw(_RANGES, rng),
             mean_period=_MEDIAN_PERIOD * math.exp(0.058 * coarseness + 0.008 * coarseness**2),
-            period_ripple=Ripple.drawn(rng, rms=0.055, shortest=6.0),
-            angle_ripple=Ripple.drawn(rng, rms=math.radians(2.5), shortest=5.0),
+            period_noise=PlaneWaveNoise.drawn(rng, rms=0.055, shortest=6.0),
+            angle_noise=PlaneWaveNoise.drawn(rng, rms=math.radians(2.5), shortest=5.0),
         )
 
     def covers(self, z: Array) -> Array:
@@ -94,7 +94,7 @@ class Pad:
             self.rim_widening * squared / (squared + 60)
             + self.core_widening / (1 + squared / 4) ** 2
             + self.base_widening * (1 + np.tanh((crease + 1 - z.imag) / 3)) / 2
-            + self.period_ripple(z)
+            + self.period_noise(z)
         )
 
 
@@ -114,7 +114,7 @@ class Finger:
 
         def angle(x: Array, y: Array) -> Array:
             z = on_pad(x, y)
-            return flow.angle(z - centre) + pad.angle_ripple(z)
+            return flow.angle(z - centre) + pad.angle_noise(z)
 
         def on_canvas(points: tuple[complex, ...]) -> list[Point]:
             return [(z.real, z.imag) for z in (middle + scale * (centre + p) for p in points)]

@@ -224,7 +224,7 @@ def _field(layers: Layers, canvas: Canvas, reading: Reading) -> Field:
 
 
 def _with_singular_points(field: Field, mask: Array, canvas: Canvas) -> Field:
-    from ..imaging.singular import singular_points
+    from ..extraction.singular import singular_points
 
     x, y = cell_centres(canvas, _SURVEY_SIDE, _SURVEY_SIDE)
     found = singular_points(sample_direction(field, x, y), interpolator(mask, canvas)(x, y) > 0.5)

@@ -15,7 +15,7 @@ import numpy as np
 from PIL import Image
 
 from ..model import Array, Canvas, FpsimError
-from ..model.truth import BIFURCATION, ENDING, MINUTIA, Truth
+from ..model.ground_truth import BIFURCATION, ENDING, MINUTIA, GroundTruth
 
 VERSION = 1
 MAP_STEPS = 100  # a map holds hundredths of a degree or of a pixel
@@ -30,7 +30,7 @@ class Points:
     deltas: Array
 
 
-def points_in_picture(truth: Truth) -> Points:
+def points_in_picture(truth: GroundTruth) -> Points:
     """The minutiae come in reading order."""
     minutiae = truth.minutiae.copy()
     minutiae["x"], minutiae["y"] = _flipped(minutiae["x"], minutiae["y"], truth.canvas)

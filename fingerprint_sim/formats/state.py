@@ -6,7 +6,7 @@ import os
 import zipfile
 import zlib
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, fields
 from pathlib import Path
 from tokenize import TokenError
 from typing import Any
@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from ..model import Array, FpsimError
+from ..model.state import Setup, Snapshot, State
 from .atomic import atomic_file, check_writable
 
 VERSION = 1
@@ -21,77 +22,30 @@ MAX_STATE_BYTES = 2**30
 ENDINGS = ("time", "stationary", "stopped")
 
 
-@dataclass(frozen=True)
-class Setup:
-    """What was simulated, and how. The field and the force are names, never code.
-
-    Their samples show whether a name still means the same when the run is continued.
-    """
-
-    field: str
-    force: str
-    chi: float | None
-    seed: int
-    domain: str
-    integrator: str | None
-    dt: float | None
-    tolerance: float
-    field_samples: list[float]
-    force_samples: list[float]
-
-
-@dataclass(frozen=True, eq=False)
-class Snapshot:
-    """Particles of shape (N, 2) at one time; or, from the mean-field equation, none and a density.
-
-    The density tiles a square of side `window` about (0.5, 0.5), with row 0 at the bottom.
-    """
-
-    time: float
-    positions: Array
-    density: Array | None = None
-    window: float | None = None
-
-
-@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
-class State(Snapshot):
-    """The end of a run. `reached` is "time", "stationary" or "stopped"."""
-
-    reached: str
-    setup: Setup
-    snapshots: tuple[Snapshot, ...] = ()
-    steps: int = 0
-    evaluations: int = 0
-    next_step: float = 0.0
-
-    def __repr__(self) -> str:
-        what = f"{len(self.positions)} particles" if self.density is None else "a density"
-        return f"<State of {what} at t = {self.time:g}, reached={self.reached!r}>"
-
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the state as an .npz that `load_state` reads and `simulate` continues."""
-        arrays: dict[str, Any] = {
-            "version": VERSION,
-            "time": self.time,
-            "positions": self.positions,
-            "reached": self.reached,
-            "setup": json.dumps(asdict(self.setup), allow_nan=False),
-            "steps": self.steps,
-            "evaluations": self.evaluations,
-            "next_step": self.next_step,
-        }
-        parts = ["time", "positions"]
-        if self.density is not None:
-            arrays |= {"density": self.density, "window": self.window}
-            parts += ["density", "window"]
-        for part in parts if self.snapshots else ():
-            arrays[f"snapshot_{part}"] = [getattr(snapshot, part) for snapshot in self.snapshots]
-        arrays = {key: np.asarray(value) for key, value in arrays.items()}
-        if not all(np.isfinite(a).all() for a in arrays.values() if a.dtype.kind == "f"):
-            raise FpsimError(f"The state holds NaN or infinity, so {path} was not written.")
-        check_writable(Path(path))
-        with atomic_file(Path(path)) as stream:
-            np.savez(stream, **arrays)
+def save_state(state: State, path: str | os.PathLike[str]) -> None:
+    """Write the state as an .npz that `load_state` reads and `simulate` continues."""
+    arrays: dict[str, Any] = {
+        "version": VERSION,
+        "time": state.time,
+        "positions": state.positions,
+        "reached": state.reached,
+        "setup": json.dumps(asdict(state.setup), allow_nan=False),
+        "steps": state.steps,
+        "evaluations": state.evaluations,
+        "next_step": state.next_step,
+    }
+    parts = ["time", "positions"]
+    if state.density is not None:
+        arrays |= {"density": state.density, "window": state.window}
+        parts += ["density", "window"]
+    for part in parts if state.snapshots else ():
+        arrays[f"snapshot_{part}"] = [getattr(snapshot, part) for snapshot in state.snapshots]
+    arrays = {key: np.asarray(value) for key, value in arrays.items()}
+    if not all(np.isfinite(a).all() for a in arrays.values() if a.dtype.kind == "f"):
+        raise FpsimError(f"The state holds NaN or infinity, so {path} was not written.")
+    check_writable(Path(path))
+    with atomic_file(Path(path)) as stream:
+        np.savez(stream, **arrays)
 
 
 def load_state(path: str | os.PathLike[str]) -> State:

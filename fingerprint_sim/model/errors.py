@@ -36,7 +36,7 @@ def require_count(name: str, value: int, most: int) -> None:
 
 
 @contextmanager
-def blaming(culprit: str) -> Iterator[None]:
+def attributed_to(culprit: str) -> Iterator[None]:
     """Turn whatever a plugin's code raises into one line that names the plugin."""
     try:
         yield

@@ -9,7 +9,7 @@ from dataclasses import KW_ONLY, dataclass, replace
 import numpy as np
 
 from .canvas import Canvas
-from .errors import FpsimError, blaming, require_range
+from .errors import FpsimError, attributed_to, require_range
 from .grid import interpolator
 from .types import Array, PlaneFunction, Point
 
@@ -250,7 +250,7 @@ def _as_function(value: PlaneFunction | float) -> PlaneFunction:
 
 def _sample(field: Field, function: PlaneFunction, what: str, x: Array, y: Array) -> Array:
     x, y = np.broadcast_arrays(x, y)
-    with blaming(f"The {what} of the field '{field.name}'"), np.errstate(all="ignore"):
+    with attributed_to(f"The {what} of the field '{field.name}'"), np.errstate(all="ignore"):
         values = np.broadcast_to(function(x, y), x.shape).astype(float, casting="same_kind")
     broken = ~np.isfinite(values)
     if broken.any():

@@ -9,7 +9,7 @@ from numbers import Real
 
 import numpy as np
 
-from .errors import FpsimError, blaming
+from .errors import FpsimError, attributed_to
 from .types import Array, RadialFunction
 
 
@@ -33,7 +33,7 @@ def coefficients(force: Force, distance: Array) -> Array:
     distance = np.asarray(distance, dtype=float)
     near = distance < force.cutoff
     values = np.zeros((2, *distance.shape))
-    with blaming(f"The force '{force.name}'"), np.errstate(all="ignore"):
+    with attributed_to(f"The force '{force.name}'"), np.errstate(all="ignore"):
         values[0, ...][near] = force.along(distance[near])
         values[1, ...][near] = force.across(distance[near])
     broken = ~np.isfinite(values).all(axis=0)

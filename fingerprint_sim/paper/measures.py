@@ -4,10 +4,10 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
-from ..analysis.shape import half_axes, unwrapped
-from ..formats.state import Snapshot
+from ..dynamics.shape import half_axes, unwrapped
 from ..model import Array, Field
 from ..model.field import sample_direction
+from ..model.state import Snapshot
 
 LINK = 0.025  # particles within about twice d_e belong to one cluster
 

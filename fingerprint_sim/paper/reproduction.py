@@ -6,53 +6,58 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
 
 from ..formats.atomic import check_writable, make_folder, write_bytes
-from ..formats.state import State
 from ..model.errors import unknown
-from ..render.charts import write_chart
-from . import beginnings, sweeps, theory, varying
-from .exhibit import Claim, Exhibit, Run
+from ..model.state import State
+from ..plots.charts import write_chart
+from . import evolution as evolution
+from . import sweeps, theory, varying
+from .experiment import Claim, Experiment, Run
 
 TABLE_NAME = "claims.md"
-EXHIBITS = sorted(
-    theory.EXHIBITS + beginnings.EXHIBITS + sweeps.EXHIBITS + varying.EXHIBITS,
-    key=lambda exhibit: exhibit.number,
+EXPERIMENTS = sorted(
+    theory.EXPERIMENTS + evolution.EXPERIMENTS + sweeps.EXPERIMENTS + varying.EXPERIMENTS,
+    key=lambda experiment: experiment.number,
 )
 
-Verdicts = list[tuple[Exhibit, Claim]]
+Verdicts = list[tuple[Experiment, Claim]]
 
 
-def chosen(names: Iterable[str]) -> list[Exhibit]:
-    """The exhibits of these names or numbers, in the paper's order; all for none, or for "all"."""
-    by_name = {exhibit.name: exhibit for exhibit in EXHIBITS}
-    known = by_name | {str(exhibit.number): exhibit for exhibit in EXHIBITS}
+def chosen(names: Iterable[str]) -> list[Experiment]:
+    """The named or numbered experiments, in the paper's order; all for none, or for "all"."""
+    by_name = {experiment.name: experiment for experiment in EXPERIMENTS}
+    known = by_name | {str(experiment.number): experiment for experiment in EXPERIMENTS}
     wanted = list(names)
     for name in wanted:
         if name not in known and name != "all":
             raise unknown("figure", name, by_name)
     if not wanted or "all" in wanted:
-        return EXHIBITS
-    return [exhibit for exhibit in EXHIBITS if any(known[name] is exhibit for name in wanted)]
+        return EXPERIMENTS
+    return [
+        experiment
+        for experiment in EXPERIMENTS
+        if any(known[name] is experiment for name in wanted)
+    ]
 
 
 def reproduce(
-    exhibits: Sequence[Exhibit],
+    experiments: Sequence[Experiment],
     folder: Path,
     seed: int,
     jobs: int,
     advance: Callable[[float], None],
 ) -> Verdicts:
     """Write each figure as soon as its runs are done, and at the end the table of claims."""
-    _prepare(folder, exhibits)
-    runs = list(dict.fromkeys(run for exhibit in exhibits for run in exhibit.runs))
+    _prepare(folder, experiments)
+    runs = list(dict.fromkeys(run for experiment in experiments for run in experiment.runs))
     results: dict[Run, State] = {}
     claims: dict[str, list[Claim]] = {}
 
     def finish_those_ready() -> None:
-        for exhibit in exhibits:
-            if exhibit.name not in claims and all(run in results for run in exhibit.runs):
-                write_chart(_picture(folder, exhibit), exhibit.draw(results))
-                claims[exhibit.name] = list(exhibit.claims(results))
-        advance((len(results) + len(claims)) / (len(runs) + len(exhibits)))
+        for experiment in experiments:
+            if experiment.name not in claims and all(run in results for run in experiment.runs):
+                write_chart(_picture(folder, experiment), experiment.draw(results))
+                claims[experiment.name] = list(experiment.claims(results))
+        advance((len(results) + len(claims)) / (len(runs) + len(experiments)))
 
     stop, pool = threading.Event(), ThreadPoolExecutor(jobs)
     try:
@@ -65,7 +70,9 @@ def reproduce(
         stop.set()
         pool.shutdown(cancel_futures=True)
 
-    verdicts = [(exhibit, claim) for exhibit in exhibits for claim in claims[exhibit.name]]
+    verdicts = [
+        (experiment, claim) for experiment in experiments for claim in claims[experiment.name]
+    ]
     heading = f"# The claims of arXiv:1610.08108, computed with seed {seed}\n\n"
     write_bytes(folder / TABLE_NAME, (heading + table(verdicts)).encode())
     return verdicts
@@ -74,20 +81,23 @@ def reproduce(
 def table(verdicts: Verdicts) -> str:
     """The claims, in Markdown."""
     rows = [
-        f"| {exhibit.number} | {claim.statement} | {claim.computed} | "
+        f"| {experiment.number} | {claim.statement} | {claim.computed} | "
         + ("yes |" if claim.agrees else "**no** |")
-        for exhibit, claim in verdicts
+        for experiment, claim in verdicts
     ]
     return "\n".join(
         ["| figure | the paper says | computed | agrees |", "|---" * 4 + "|", *rows, ""]
     )
 
 
-def _picture(folder: Path, exhibit: Exhibit) -> Path:
-    return folder / f"{exhibit.number:02}-{exhibit.name}.png"
+def _picture(folder: Path, experiment: Experiment) -> Path:
+    return folder / f"{experiment.number:02}-{experiment.name}.png"
 
 
-def _prepare(folder: Path, exhibits: Sequence[Exhibit]) -> None:
+def _prepare(folder: Path, experiments: Sequence[Experiment]) -> None:
     make_folder(folder)
-    for path in (folder / TABLE_NAME, *(_picture(folder, exhibit) for exhibit in exhibits)):
+    for path in (
+        folder / TABLE_NAME,
+        *(_picture(folder, experiment) for experiment in experiments),
+    ):
         check_writable(path)

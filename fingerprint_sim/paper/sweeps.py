@@ -7,12 +7,12 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ..analysis.calculus import distances
-from ..analysis.shape import half_axes
+from ..dynamics.shape import half_axes
 from ..forces.kucken_champod import kucken_champod
 from ..model.force import coefficients
-from ..render.charts import sheet
-from ..render.state_plot import PANEL, WHOLE_TORUS, View, draw_snapshot, ending_label
-from .exhibit import CLOSE_UP, WHOLE, Claim, Exhibit, Results, Run, falling, listed, rising
+from ..plots.charts import sheet
+from ..plots.state import PANEL, WHOLE_TORUS, View, draw_snapshot, ending_label
+from .experiment import CLOSE_UP, WHOLE, Claim, Experiment, Results, Run, falling, listed, rising
 from .measures import clusters, extent, widest_gap
 
 _SHARES = (0.1, 0.3, 0.5, 0.7, 0.9)
@@ -155,35 +155,35 @@ def _sweep(
 
 _ATTRACTED = _labelled("χ = 0.2, δ", _ATTRACTED_LINES) | _labelled("χ = 1, δ", _ATTRACTED_RINGS)
 
-EXHIBITS = (
-    Exhibit(
+EXPERIMENTS = (
+    Experiment(
         "chi-sizes",
         8,
         *_sweep("The pattern's size against χ, N = 600", _labelled("χ", _SIZES), WHOLE_TORUS),
         _size_claims,
     ),
-    Exhibit(
+    Experiment(
         "chi",
         9,
         *_sweep("From line to ellipse to ring, N = 600", _labelled("χ", _BY_CHI), None),
         _chi_claims,
     ),
-    Exhibit(
+    Experiment(
         "repulsion-range",
         10,
         *_sweep("Dependence on e_R, χ = 0.2, N = 1200", _labelled("e_R", _BY_RANGE), WHOLE_TORUS),
         _range_claims,
     ),
-    Exhibit(
+    Experiment(
         "attraction", 11, *_sweep("δ F_A + F_R, N = 600", _ATTRACTED, None), _attraction_claims
     ),
-    Exhibit(
+    Experiment(
         "repulsion-lines",
         12,
         *_sweep("F_A + δ F_R at χ = 0.2, N = 600", _labelled("δ", _REPELLED_LINES), WHOLE_TORUS),
         _repelled_line_claims,
     ),
-    Exhibit(
+    Experiment(
         "repulsion-rings",
         13,
         _draw_repelled_rings,

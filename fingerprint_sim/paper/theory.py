@@ -7,17 +7,17 @@ from matplotlib.figure import Figure
 
 from ..analysis import assumptions, ellipse, stability
 from ..analysis.calculus import distances, is_isotropic
-from ..analysis.ellipse import Conditions, Ellipse
-from ..analysis.family import PAPER_FORCE, resolve_family
+from ..analysis.ellipse import Ellipse, EquilibriumConditions
 from ..analysis.findings import analyze
+from ..dynamics import initial_conditions as starts
+from ..dynamics.family import PAPER_FORCE, resolve_family
+from ..dynamics.right_hand_side import RightHandSide
 from ..forces.kucken_champod import kucken_champod as force_at
 from ..model import Array, Field
 from ..model.force import coefficients
+from ..plots.charts import curves, sheet
 from ..plugin.registry import Registry
-from ..render.charts import curves, sheet
-from ..solver import starts
-from ..solver.motion import Motion
-from .exhibit import Claim, Exhibit, Results, falling, listed, rising
+from .experiment import Claim, Experiment, Results, falling, listed, rising
 
 _CHIS = (0, 0.2, 0.4, 0.6, 0.8, 1)
 _HELD_CHIS = (0.5, 0.6, 0.7, 0.8, 0.9, 1)
@@ -83,13 +83,13 @@ def _draw_forces_by_chi(results: Results) -> Figure:
 
 def _side_condition(minors: Array, excess: float) -> Array:
     """G(R, r)."""
-    force, conditions = force_at(1), Conditions()
+    force, conditions = force_at(1), EquilibriumConditions()
     return np.array([R * conditions.side(force, R, R + excess) for R in minors])
 
 
 def _tip_condition(shapes: list[Ellipse], chi: float) -> list[float]:
     """H(R, r, χ)."""
-    force, conditions = force_at(chi), Conditions()
+    force, conditions = force_at(chi), EquilibriumConditions()
     return [shape.major * conditions.tip(force, shape.minor, shape.major) for shape in shapes]
 
 
@@ -109,7 +109,7 @@ def _draw_conditions(results: Results) -> Figure:
 
 
 def _condition_claims(results: Results) -> Iterator[Claim]:
-    force, conditions = force_at(1), Conditions()
+    force, conditions = force_at(1), EquilibriumConditions()
     d_a, d_e = assumptions.attraction_distance(force), assumptions.strongest_distance(force)
     radius = ellipse.ring_radius(force)
     assert d_a and d_e and radius
@@ -236,7 +236,9 @@ def _discrete_claims(results: Results) -> Iterator[Claim]:
         gap < 0.1,
     )
     line, vertical = starts.line().outline(1200), Field.from_angle(np.pi / 2)
-    speed = max(np.abs(Motion(vertical, force_at(chi), True, 1)(line)).max() for chi in _CHIS)
+    speed = max(
+        np.abs(RightHandSide(vertical, force_at(chi), True, 1)(line)).max() for chi in _CHIS
+    )
     yield Claim(
         "The evenly spaced vertical line is an equilibrium for every χ",
         "no particle moves, to rounding" if speed < 1e-14 else f"speeds up to {speed:.1g}",
@@ -257,9 +259,9 @@ def _discrete_claims(results: Results) -> Iterator[Claim]:
     )
 
 
-EXHIBITS = (
-    Exhibit("forces", 1, _draw_forces, claims=_force_claims),
-    Exhibit("forces-by-chi", 2, _draw_forces_by_chi),
-    Exhibit("conditions", 3, _draw_conditions, claims=_condition_claims),
-    Exhibit("discrete", 16, _draw_discrete, claims=_discrete_claims),
+EXPERIMENTS = (
+    Experiment("forces", 1, _draw_forces, claims=_force_claims),
+    Experiment("forces-by-chi", 2, _draw_forces_by_chi),
+    Experiment("conditions", 3, _draw_conditions, claims=_condition_claims),
+    Experiment("discrete", 16, _draw_discrete, claims=_discrete_claims),
 )

@@ -14,9 +14,9 @@ from matplotlib.figure import Figure
 from ..model import Array, Canvas, Field
 from ..model.canvas import cell_centres
 from ..model.types import PlaneFunction
-from ..render.charts import sheet
-from ..render.state_plot import PANEL, WHOLE_TORUS, draw_snapshot, time_label
-from .exhibit import WHOLE, Claim, Exhibit, Results, Run, listed
+from ..plots.charts import sheet
+from ..plots.state import PANEL, WHOLE_TORUS, draw_snapshot, time_label
+from .experiment import WHOLE, Claim, Experiment, Results, Run, listed
 from .measures import misalignment, moved
 
 _OURS = "χ = 0.2, N = 600. The fields are our own: the paper's source does not define them"
@@ -83,7 +83,9 @@ def _long_claims(results: Results) -> Iterator[Claim]:
     )
 
 
-EXHIBITS = (
-    Exhibit("fields", 14, lambda results: _draw(_SHORT, results), tuple(_SHORT), _short_claims),
-    Exhibit("fields-long", 15, lambda results: _draw(_LONG, results), tuple(_LONG), _long_claims),
+EXPERIMENTS = (
+    Experiment("fields", 14, lambda results: _draw(_SHORT, results), tuple(_SHORT), _short_claims),
+    Experiment(
+        "fields-long", 15, lambda results: _draw(_LONG, results), tuple(_LONG), _long_claims
+    ),
 )

@@ -1,35 +1,18 @@
-"""From what a user names (`name:key=value`, a path, an array) to a field or a force."""
+"""From what a user names (`name:key=value`, or a path) to a provider's field or force."""
 
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..model import Array, Canvas, Field, Force, FpsimError
-from ..model.field import fitted
-from ..model.seeds import generator
-from .provider import Provider
-from .registry import BUILT_IN, PluginSource, Registry
+from .registry import PluginSource, Registry
 
 FieldSource = str | os.PathLike[str] | Array | Field
 ForceSource = str | Force
-
-
-def load_field(
-    source: FieldSource,
-    /,
-    *,
-    canvas: Canvas | None = None,
-    seed: int | None = None,
-    plugins: Iterable[PluginSource] = (),
-    **parameters: Any,
-) -> Field:
-    """The field of a name, a file or an image array. Keyword angles are in radians."""
-    return resolve_field(source, Registry(plugins), canvas, generator(seed, "field"), parameters)
 
 
 def load_force(source: str, /, *, plugins: Iterable[PluginSource] = (), **parameters: Any) -> Force:
@@ -37,34 +20,9 @@ def load_force(source: str, /, *, plugins: Iterable[PluginSource] = (), **parame
     return resolve_force(source, Registry(plugins), parameters)
 
 
-def resolve_field(
-    source: FieldSource,
-    registry: Registry,
-    canvas: Canvas | None,
-    rng: np.random.Generator,
-    values: Mapping[str, Any] = {},
-    default: Canvas | None = None,
-) -> Field:
-    """A field on `canvas`; without one, on the field's own canvas or else on `default`."""
-    default = canvas or default or Canvas()
-    if isinstance(source, Field):
-        _refuse_parameters(values, "Field")
-        field = source
-    elif isinstance(source, str | os.PathLike):
-        field = _provided_field(source, registry, default, rng, values)
-    else:
-        from ..fields.image import field_from_pixels
-
-        reader = Provider(
-            "field", "array", partial(field_from_pixels, np.asarray(source)), BUILT_IN
-        )
-        field = replace(reader.call(reader.arguments("", values), Field), name="array")
-    return fitted(field, canvas or field.canvas or default)
-
-
 def resolve_force(source: ForceSource, registry: Registry, values: Mapping[str, Any] = {}) -> Force:
     if isinstance(source, Force):
-        _refuse_parameters(values, "Force")
+        refuse_parameters(values, "Force")
         return source
     if not isinstance(source, str):
         raise FpsimError(f"The force cannot be {source!r}. Give a name or a Force.")
@@ -97,12 +55,12 @@ def file_named(source: FieldSource, registry: Registry) -> tuple[Path, str] | No
     return None
 
 
-def _refuse_parameters(values: Mapping[str, Any], kind: str) -> None:
+def refuse_parameters(values: Mapping[str, Any], kind: str) -> None:
     if values:
         raise FpsimError(f"A {kind} object takes no parameters. Leave out {', '.join(values)}.")
 
 
-def _provided_field(
+def provided_field(
     source: str | os.PathLike[str],
     registry: Registry,
     canvas: Canvas,

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
 
-from ..model.errors import FpsimError, blaming, unknown
-from .parameters import REQUIRED, Parameter, parameters_of, parse_options
+from ..model.errors import FpsimError, attributed_to, unknown
+from ..model.parameters import REQUIRED, Parameter, parameters_of, parse_options
 
 # The kinds of provider, each with the arguments that the host gives. Kind k has hook fpsim_<k>s.
 GIVEN = {
@@ -37,7 +37,7 @@ class Provider:
 
     @cached_property
     def parameters(self) -> dict[str, Parameter]:
-        with blaming(f"Reading the signature of the {self}"):
+        with attributed_to(f"Reading the signature of the {self}"):
             return parameters_of(self.function, GIVEN[self.kind])
 
     def declares(self, name: str) -> bool:
@@ -66,7 +66,7 @@ class Provider:
 
     def call(self, arguments: Mapping[str, Any], returns: type, **given: Any) -> Any:
         """Call the function, passing those of `given` that it declares."""
-        with blaming(f"The {self}"):
+        with attributed_to(f"The {self}"):
             wanted = {name: value for name, value in given.items() if self.declares(name)}
             result = self.function(**wanted, **arguments)
         if not isinstance(result, returns):

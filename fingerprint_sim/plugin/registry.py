@@ -14,14 +14,14 @@ from typing import Any
 
 import pluggy
 
-from ..model.errors import FpsimError, blaming, unknown
+from ..model.errors import FpsimError, attributed_to, unknown
 from . import hookspecs
 from .provider import GIVEN, Provider
 
 ENTRY_POINT_GROUP = "fpsim"
 BUILT_IN = "built-in"
 ANY_FILE = "*"
-_BUILT_IN_MODULES = ("fields", "fields.readers", "forces", "render.styles")
+_BUILT_IN_MODULES = ("fields", "fields.readers", "forces", "capture.sensors.styles")
 _HOOKS = {f"fpsim_{kind}s": kind for kind in GIVEN}
 
 PluginSource = str | os.PathLike[str] | ModuleType
@@ -68,7 +68,7 @@ class Registry:
 
     def _add_named(self, source: PluginSource) -> None:
         origin = source.__name__ if isinstance(source, ModuleType) else os.fspath(source)
-        with blaming(f"The plugin {origin}"):
+        with attributed_to(f"The plugin {origin}"):
             module = source if isinstance(source, ModuleType) else _import_file(Path(origin))
             self._offers[origin] = self._add(module, origin)
 
@@ -76,7 +76,7 @@ class Registry:
         origin = f"{entry.dist.name} {entry.dist.version}" if entry.dist else entry.value
         names = {entry.name, entry.dist.name if entry.dist else entry.name}
         try:
-            with blaming("It"):
+            with attributed_to("It"):
                 offered = self._add(entry.load(), origin)
         except FpsimError as error:
             log.warning("Skipped the installed plugin '%s' (%s). %s", entry.name, origin, error)

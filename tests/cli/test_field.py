@@ -6,7 +6,7 @@ from PIL import Image
 from plugin_files import write_plugin
 
 from fingerprint_sim import Canvas, grow, load_field
-from fingerprint_sim.render import field_plot
+from fingerprint_sim.plots import field as field_plot
 
 
 @pytest.fixture

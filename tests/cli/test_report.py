@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 from dataset_tools import STORED, save_rings
 
-from fingerprint_sim.dataset import nist
-from fingerprint_sim.dataset.manifest import read_rows
+from fingerprint_sim.dataset.store.manifest import read_rows
+from fingerprint_sim.evaluation import nist
 
 
 class Page(HTMLParser):

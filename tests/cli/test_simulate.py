@@ -6,8 +6,8 @@ import pytest
 from paper_model import SPRING_PLUGIN
 from PIL import Image
 
+from fingerprint_sim.dynamics.right_hand_side import RightHandSide
 from fingerprint_sim.formats.state import load_state
-from fingerprint_sim.solver.motion import Motion
 
 
 def test_says_which_end_was_reached(fpsim):
@@ -30,14 +30,14 @@ def test_plots_and_animates(fpsim, kind):
 
 
 def test_ctrl_c_saves_a_state_that_continues(fpsim, monkeypatch):
-    calls, evaluate = iter(range(10**6)), Motion.__call__
+    calls, evaluate = iter(range(10**6)), RightHandSide.__call__
 
     def interrupted(self, positions):
         if next(calls) == 45:
             signal.default_int_handler(signal.SIGINT, None)
         return evaluate(self, positions)
 
-    monkeypatch.setattr(Motion, "__call__", interrupted)
+    monkeypatch.setattr(RightHandSide, "__call__", interrupted)
     run = "simulate", "-n", 20, "--seed", 1, "--until", 500
     stopped = fpsim(*run, "-o", "stopped.npz")
     assert stopped.status == 130

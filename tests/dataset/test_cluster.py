@@ -13,7 +13,7 @@ import pytest
 from dataset_tools import held, running, save_rings, small_batch, tree, until
 
 from fingerprint_sim import FpsimError
-from fingerprint_sim.dataset import cluster
+from fingerprint_sim.dataset.executors import cluster
 
 distributed = pytest.importorskip("distributed")
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from fingerprint_sim import Canvas, FpsimError
 from fingerprint_sim.dataset.lazy import Dataset
-from fingerprint_sim.dataset.manifest import cell, read_rows
+from fingerprint_sim.dataset.store.manifest import cell, read_rows
 from fingerprint_sim.formats.labels import read_points
 from fingerprint_sim.formats.templates import encode_iso, encode_xyt
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from dataset_tools import held, running, save_rings, small_batch, tree, until
 
-from fingerprint_sim.dataset.manifest import read_rows
+from fingerprint_sim.dataset.store.manifest import read_rows
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="uses signals")
 

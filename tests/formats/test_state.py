@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fingerprint_sim import FpsimError
+from fingerprint_sim.dynamics.simulation import simulate
 from fingerprint_sim.formats.state import load_state
-from fingerprint_sim.simulation import simulate
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 PARTICLES, DENSITY = FIXTURES / "state-v1.npz", FIXTURES / "state-v1-density.npz"

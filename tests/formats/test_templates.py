@@ -10,7 +10,7 @@ from PIL import Image
 from fingerprint_sim.dataset.lazy import Dataset
 from fingerprint_sim.formats.templates import encode_iso, encode_xyt
 from fingerprint_sim.model import Canvas
-from fingerprint_sim.model.truth import MINUTIA
+from fingerprint_sim.model.ground_truth import MINUTIA
 
 TWO = np.array([(164.6, 48.2, np.pi / 2, 2), (3.0, 300.0, 2 * np.pi - 0.001, 1)], MINUTIA)
 

@@ -2,8 +2,8 @@ import pytest
 from plugin_files import plugin_source, write_plugin
 
 from fingerprint_sim import FpsimError
-from fingerprint_sim.plugin.checking import check_plugin
 from fingerprint_sim.plugin.registry import Registry
+from fingerprint_sim.plugin_kit.checking import check_plugin
 
 
 @pytest.fixture(autouse=True)
@@ -33,7 +33,7 @@ def test_the_built_ins_keep_the_contract(kind):
         ("kucken-champod:chi=1", False, "spots"),
         # The follow-up paper's force, f_R + 0.2 f_A and f_R + 0.3 f_A, is known to form ridges.
         ("kucken-champod:chi=0.667,attraction=0.3", True, "the fit's error is"),
-        ("kucken-champod:attraction=0", False, "No ripple grows"),
+        ("kucken-champod:attraction=0", False, "No Fourier mode grows"),
     ],
 )
 def test_whether_a_force_forms_ridges(force, forms_ridges, words):

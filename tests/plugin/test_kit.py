@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from fingerprint_sim.plugin.checking import check_plugin
+from fingerprint_sim.plugin_kit.checking import check_plugin
 
 ROOT = Path(__file__).parents[2]
 EXAMPLES = ROOT / "plugins"

@@ -1,0 +1,1 @@
+"""From a master print to an image and its ground truth."""

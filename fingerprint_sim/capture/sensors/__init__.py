@@ -1,0 +1,1 @@
+"""How skin on a sensor becomes grey levels."""

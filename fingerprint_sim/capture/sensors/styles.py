@@ -1,0 +1,42 @@
+"""The built-in styles, registered like any plugin's. Each imports Numba only when it is used."""
+
+import numpy as np
+
+from ...model import Array
+from ...model.touch import Touch
+from ...plugin.hookspecs import Functions, hookimpl
+
+
+def clean(touch: Touch) -> Array:
+    """Dark ridges on white, with no trace of skin or sensor."""
+    # The level rises at the outline, so that ridges end round instead of being cut.
+    height = touch.relief - 2 * np.maximum(1.6 - 2.4 * touch.contact, 0) ** 2
+    rise_y, rise_x = np.gradient(height)
+    # Height over slope is the distance to the ridge's edge, which is spread over 1.4 pixels.
+    return np.asarray(0.5 - height / (1.4 * np.sqrt(rise_x * rise_x + rise_y * rise_y) + 0.02))
+
+
+def optical(touch: Touch, rng: np.random.Generator) -> Array:
+    """A prism scanner: dark where skin wets the glass, on a background that is burnt out white."""
+    from . import response
+
+    return response.optical(touch, rng)
+
+
+def capacitive(touch: Touch, rng: np.random.Generator) -> Array:
+    """A silicon sensor: grey, streaked along its columns, and dark where sweat bridges ridges."""
+    from . import response
+
+    return response.capacitive(touch, rng)
+
+
+def ink(touch: Touch, rng: np.random.Generator) -> Array:
+    """Ink on a card: grainy ridges, blots and bare patches, on paper."""
+    from . import response
+
+    return response.ink(touch, rng)
+
+
+@hookimpl
+def fpsim_styles() -> Functions:
+    return {"clean": clean, "optical": optical, "capacitive": capacitive, "ink": ink}

@@ -1,0 +1,192 @@
+"""Workers on this machine.
+
+The standard pools lose every task when one worker dies, and leave their workers behind when the
+parent is killed. Here each worker has a pipe of its own: its end tells exactly which finger was
+in hand, and the parent's end tells the worker to go.
+"""
+
+import logging
+import multiprocessing
+import os
+import signal
+import threading
+from collections import Counter, deque
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from multiprocessing.connection import Connection, wait
+from pathlib import Path
+
+from ...model import FpsimError
+from ...plugin.registry import Registry
+from ..recipe import Recipe
+from ..tasks import Outcome, Pool, Task
+
+_TASKS_IN_HAND = 2  # one waits, so that a worker never waits for the parent
+_TRIES = 3
+_REMEMBERED_NOTES = 1000
+_THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+_READY = "ready"
+
+log = logging.getLogger(__name__)
+
+
+@contextmanager
+def this_process(recipe: Recipe, registry: Registry) -> Iterator[Pool]:
+    from ..maker import Maker
+    from .work import perform
+
+    maker = Maker(recipe, registry)
+    yield lambda tasks: (perform(maker, task) for task in tasks)
+
+
+@contextmanager
+def worker_processes(recipe: Recipe, plugins: Sequence[Path], jobs: int) -> Iterator[Pool]:
+    pool = _WorkerPool(recipe, plugins)
+    try:
+        for _ in range(jobs):
+            pool.start_worker()
+        yield pool.run
+    finally:
+        for worker in pool.workers.values():
+            worker.process.kill()  # they hold nothing that could be left half done
+        for worker in pool.workers.values():
+            worker.process.join()
+            worker.pipe.close()
+
+
+class _Worker:
+    def __init__(self, recipe: Recipe, plugins: Sequence[Path]) -> None:
+        context = multiprocessing.get_context("spawn")
+        self.pipe, theirs = context.Pipe()
+        self.process = context.Process(target=_serve, args=(theirs, recipe, plugins), daemon=True)
+        with theirs, _inherited_by_workers():
+            self.process.start()
+        self.tasks: deque[Task] = deque()
+        self.is_ready = False
+
+
+class _WorkerPool:
+    def __init__(self, recipe: Recipe, plugins: Sequence[Path]) -> None:
+        self.workers: dict[object, _Worker] = {}
+        self._job = recipe, plugins
+        self._again: deque[Task] = deque()
+        self._deaths: Counter[int] = Counter()  # by finger
+        self._false_starts = 0
+        self._notes: set[object] = set()
+        self._is_compiled = False
+
+    def start_worker(self) -> None:
+        worker = _Worker(*self._job)
+        self.workers[worker.pipe] = worker
+
+    def run(self, tasks: Iterable[Task]) -> Iterator[Outcome]:
+        waiting = iter(tasks)
+        while self._dispatch(waiting):
+            for pipe in wait([worker.pipe for worker in self.workers.values()]):
+                if outcome := self._receive(self.workers[pipe]):
+                    yield outcome
+
+    def _dispatch(self, waiting: Iterator[Task]) -> bool:
+        """Returns whether any task is in hand."""
+        workers = list(self.workers.values())
+        # One finger goes alone, so that one worker fills Numba's cache and the rest read it.
+        for depth in range(_TASKS_IN_HAND if self._is_compiled else 1):
+            for worker in workers if self._is_compiled else workers[:1]:
+                if len(worker.tasks) > depth:
+                    continue
+                if task := self._again.popleft() if self._again else next(waiting, None):
+                    worker.tasks.append(task)
+                    with suppress(OSError):  # a death is dealt with when its pipe is read
+                        worker.pipe.send(task)
+        return any(worker.tasks for worker in workers)
+
+    def _receive(self, worker: _Worker) -> Outcome | None:
+        try:
+            message = worker.pipe.recv()
+        except (EOFError, OSError):
+            return self._replace(worker)
+        if isinstance(message, FpsimError):
+            raise message
+        if isinstance(message, Outcome):
+            worker.tasks.popleft()
+            self._is_compiled = True
+            return message
+        if message == _READY:
+            worker.is_ready, self._false_starts = True, 0
+        elif message not in self._notes:
+            log.log(message[0], "%s", message[1])
+            if len(self._notes) < _REMEMBERED_NOTES:
+                self._notes.add(message)
+        return None
+
+    def _replace(self, worker: _Worker) -> Outcome | None:
+        del self.workers[worker.pipe]
+        worker.pipe.close()
+        worker.process.join(1)
+        worker.process.kill()
+        code = worker.process.exitcode or 0
+        how = f"signal {-code}" if code < 0 else f"status {code}"
+        self._false_starts += not worker.is_ready
+        if self._false_starts >= _TRIES + len(self.workers):
+            raise FpsimError(f"The workers die as they start, with {how}. Try fewer --jobs.")
+        self.start_worker()
+        outcome = None
+        if worker.is_ready and worker.tasks:
+            finger = worker.tasks[0].finger
+            self._deaths[finger] += 1
+            if self._deaths[finger] < _TRIES:
+                log.warning("A worker died with %s on finger %d. Trying again.", how, finger)
+            else:
+                error = f"Its worker died {_TRIES} times, the last with {how}."
+                outcome = Outcome(worker.tasks.popleft(), error=error)
+        self._again.extend(worker.tasks)
+        return outcome
+
+
+@contextmanager
+def _inherited_by_workers() -> Iterator[None]:
+    """One thread each, and deaf to Ctrl-C from their first instruction: the parent answers it."""
+    before = {name: os.environ.get(name) for name in _THREAD_LIMITS}
+    os.environ.update(dict.fromkeys(_THREAD_LIMITS, "1"))
+    is_main = threading.current_thread() is threading.main_thread()
+    handler = signal.signal(signal.SIGINT, signal.SIG_IGN) if is_main else None
+    try:
+        yield
+    finally:
+        if handler is not None:
+            signal.signal(signal.SIGINT, handler)
+        for name, value in before.items():
+            if value is None:
+                del os.environ[name]
+            else:
+                os.environ[name] = value
+
+
+class _ToParent(logging.Handler):
+    def __init__(self, pipe: Connection) -> None:
+        super().__init__()
+        self._pipe = pipe
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._pipe.send((record.levelno, record.getMessage()))
+
+
+def _serve(pipe: Connection, recipe: Recipe, plugins: Sequence[Path]) -> None:
+    from ..maker import Maker
+    from .work import perform
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    notes = logging.getLogger("fingerprint_sim")
+    notes.addHandler(logging.NullHandler())
+    notes.setLevel(logging.INFO)
+    with suppress(EOFError, OSError):  # the parent is gone
+        try:
+            registry = Registry(plugins)  # the parent has already shown its warnings
+            notes.addHandler(_ToParent(pipe))
+            maker = Maker(recipe, registry)
+        except FpsimError as error:
+            pipe.send(error)
+            return
+        pipe.send(_READY)
+        while True:
+            pipe.send(perform(maker, pipe.recv()))

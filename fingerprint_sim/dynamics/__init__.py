@@ -1,0 +1,1 @@
+"""The paper's equation integrated in time, for particles or in the mean field."""

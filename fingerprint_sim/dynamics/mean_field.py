@@ -1,0 +1,132 @@
+"""The mean-field equation ∂ρ/∂t + ∇·(ρ u) = 0, with u(x) = (F(·, T(x)) ∗ ρ)(x), by finite volumes.
+
+With d = x + iy, F = ½(f_s + f_l) d + ½(f_s − f_l) e^{2iθ} d̄. The field stands outside both terms,
+so two FFT convolutions give the velocity in a varying field too. Fluxes are upwind, from limited
+linear profiles, and time advances by Heun's method. Each flux leaves one cell and enters another,
+and no cell gives more than it holds.
+"""
+
+import logging
+import math
+
+import numpy as np
+from scipy import fft
+
+from ..model import Array, Field, Force
+from ..model.dispersion import effective_reach
+from ..model.field import sample_direction
+from ..model.force import coefficients
+from .density import NEGLIGIBLE, Density
+
+COURANT = 0.45
+_COARSE = 0.25  # cells this large against the force's reach do not resolve it
+
+log = logging.getLogger(__name__)
+
+
+class VelocityField:
+    """The velocity that a density makes, for one window."""
+
+    def __init__(self, field: Field, force: Force, window: Density) -> None:
+        self.side, self._cells = window.side, len(window.mass)
+        self._size = self._cells if window.periodic else 2 * self._cells
+        x, y = np.meshgrid(window.centres, window.centres)
+        direction = sample_direction(field, x, y)
+        mean, half = _kernels(force, self._size, window.spacing)
+        centred = fft.fftshift([mean, half], axes=(1, 2))[:, 1:, 1:]
+        gradient = np.hypot(*np.abs(np.gradient(centred, axis=(1, 2)))).sum(axis=0)
+        self._steepest = float(np.max(gradient)) / window.spacing
+        self._total_slope = float(np.sum(gradient)) / window.spacing
+        self._direction: Array | None = direction
+        if (direction == direction[0, 0]).all():
+            self._direction, kernels = None, [mean + direction[0, 0] * half]
+        else:
+            kernels = [mean, half]
+        self._transforms = fft.fft2(np.array(kernels))
+
+    def __call__(self, mass: Array) -> Array:
+        """u_x + i u_y at the cell centres."""
+        product = self._transforms * fft.fft2(mass, (self._size, self._size))
+        rows = fft.ifft(product, axis=2, overwrite_x=True)[..., : self._cells]
+        parts = fft.ifft(rows, axis=1)[:, : self._cells]
+        return np.asarray(
+            parts[0] if self._direction is None else parts[0] + self._direction * parts[1]
+        )
+
+    def fastest_rate(self, mass: Array) -> float:
+        """A bound on the velocity's gradient, and so on how fast any disturbance changes."""
+        return min(self._steepest, self._total_slope * float(mass.max()))
+
+
+class MeanField:
+    """Like an integrator of particles: holds a time and a density, and takes one step a call."""
+
+    def __init__(self, field: Field, force: Force, density: Density, time: float) -> None:
+        self._field, self._force = field, force
+        self.time, self.density = time, density
+        self.steps = self.evaluations = 0
+        self._flow = VelocityField(field, force, density)
+        self._resolved = _COARSE * effective_reach(force)
+
+    def step(self, limit: float) -> None:
+        """Advance, but not past the time `limit`."""
+        density = self.density.following()
+        if density.side != self._flow.side:
+            self._flow = VelocityField(self._field, self._force, density)
+        if density.spacing > self._resolved:
+            self._resolved = math.inf
+            log.warning("The grid's cells are too wide to resolve this force. Give a larger grid.")
+
+        mass = density.mass
+        velocity = self._flow(mass)
+        held = velocity[mass > NEGLIGIBLE / mass.size]
+        crossing = float((np.abs(held.real) + np.abs(held.imag)).max()) / density.spacing
+        rate = max(crossing / COURANT, self._flow.fastest_rate(mass), 1e-300)
+        size = min(1 / rate, limit - self.time)
+
+        trial = _transported(mass, velocity * (size / density.spacing), density.periodic)
+        trial = _transported(trial, self._flow(trial) * (size / density.spacing), density.periodic)
+        after = Density((mass + trial) / 2, density.side, density.torus)
+        self.time, self.density = limit if size == limit - self.time else self.time + size, after
+        self.steps += 1
+        self.evaluations += 2
+
+
+def _kernels(force: Force, size: int, spacing: float) -> Array:
+    """The two terms of F, averaged over each cell, with the offsets in FFT order."""
+    offsets = fft.fftfreq(size, 1 / size) * spacing
+    d = offsets + 1j * offsets[:, None]
+    nodes, weights = np.polynomial.legendre.leggauss(4)
+    kernels = np.zeros((2, size, size), complex)
+    for i, j in np.ndindex(4, 4):
+        point = d + spacing / 2 * complex(nodes[i], nodes[j])
+        along, across = coefficients(force, np.abs(point)) * (weights[i] * weights[j] / 8)
+        kernels += (along + across) * point, (along - across) * point.conj()
+    kernels[:, size // 2] = kernels[:, :, size // 2] = 0  # offsets without an opposite
+    return kernels
+
+
+def _transported(mass: Array, shift: Array, periodic: bool) -> Array:
+    """One Euler step, where `shift` is how far each cell's centre moves, in cells."""
+    gifts = []
+    for axis, component in ((1, shift.real), (0, shift.imag)):
+        face = (component + np.roll(component, -1, axis)) / 2
+        if not periodic:
+            np.moveaxis(face, axis, 0)[-1] = 0
+        ahead = np.roll(mass, -1, axis) - mass
+        behind = np.roll(ahead, 1, axis)
+        # Van Leer's slope, halved: it keeps the profile between its neighbours.
+        lean = np.maximum(ahead * behind, 0) / np.where(ahead == -behind, 1, ahead + behind)
+        gifts.append((axis, 1, np.maximum(face, 0) * np.maximum(mass + lean, 0)))
+        gifts.append(
+            (axis, -1, np.maximum(-np.roll(face, 1, axis), 0) * np.maximum(mass - lean, 0))
+        )
+
+    # The step is chosen for the cells that hold mass; the all but empty ones may be drained.
+    given = sum(gift for _, _, gift in gifts)
+    share = np.divide(mass, given, out=np.ones_like(mass), where=given > mass)
+    result = np.maximum(mass - given, 0)
+    for axis, way, gift in gifts:
+        result += np.roll(gift * share, way, axis)
+    result[result < 1e-100] = 0  # arithmetic on subnormal numbers is very slow
+    return np.asarray(result)

@@ -1,0 +1,1 @@
+"""Measuring sets of prints, and reporting on them."""

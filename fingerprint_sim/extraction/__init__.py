@@ -1,0 +1,1 @@
+"""From a picture to its mask, orientation, period, cores and deltas."""

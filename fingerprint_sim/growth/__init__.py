@@ -1,0 +1,1 @@
+"""From a field and a force to a master print: particles, height map, minutiae and skin."""

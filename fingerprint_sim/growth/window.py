@@ -1,0 +1,80 @@
+"""The part of a canvas that holds the print. A small print on a large page costs no more for it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..model import Array, Canvas, Field, FpsimError
+from ..model.canvas import cell_centres, typical_period
+from ..model.errors import require_range
+from ..model.field import sample_mask, sample_period, similar
+from .domain import PERIOD_RANGE, mean_of_periods, require_print
+from .solver import MAX_PARTICLES, PARTICLES_PER_SQUARE_PERIOD
+
+MIN_SIDE = 32
+MAX_WINDOW_PIXELS = 40_000_000
+_ALWAYS_WHOLE = 2_000_000  # pixels
+_SURVEY_CELLS = 250_000
+_BORDER = 6  # periods
+
+
+@dataclass(frozen=True)
+class Window:
+    """`field` is moved so that the window's bottom left corner is its origin."""
+
+    page: Canvas
+    left: int
+    bottom: int
+    canvas: Canvas
+    field: Field
+    mean_period: float
+
+    def on_page(self, picture: Array) -> Array:
+        """The window's picture on the whole page, whose rest takes the grey of its border."""
+        if self.canvas == self.page:
+            return picture
+        border = np.concatenate([picture[0], picture[-1], picture[:, 0], picture[:, -1]])
+        page = np.full((self.page.height, self.page.width), np.median(border), picture.dtype)
+        top = self.page.height - self.bottom - self.canvas.height
+        page[top : top + self.canvas.height, self.left : self.left + self.canvas.width] = picture
+        return page
+
+
+def window_on(field: Field, period: float | None) -> Window:
+    """Survey the field coarsely, and refuse one that is too large before anything is allocated."""
+    page = field.canvas or Canvas()
+    if min(page.width, page.height) < MIN_SIDE:
+        raise FpsimError(
+            f"A canvas of {page.width} x {page.height} is too small for a print. "
+            f"Give a size of at least {MIN_SIDE}x{MIN_SIDE}."
+        )
+    area = page.width * page.height
+    step = max(min(page.width, page.height) / 48, 1) if area <= _ALWAYS_WHOLE else 0
+    step = max(step, (area / _SURVEY_CELLS) ** 0.5)
+    x, y = cell_centres(page, int(page.height / step), int(page.width / step))
+    mask = require_print(field, sample_mask(field, x, y))
+    x, y = x[mask], y[mask]
+    if period is None:
+        period = mean_of_periods(field, sample_period(field, x, y, typical_period(page)))
+        if not PERIOD_RANGE[0] <= period <= PERIOD_RANGE[1]:
+            raise FpsimError(
+                f"At {page.dpi} dpi the ridges of '{field.name}' are {period:.3g} pixels apart, "
+                f"and only {PERIOD_RANGE[0]} to {PERIOD_RANGE[1]} can be drawn. "
+                "Give a period in that range, or another resolution or size."
+            )
+    require_range("The ridge period", period, *PERIOD_RANGE, " pixels")
+
+    border = np.inf if area <= _ALWAYS_WHOLE else _BORDER * period + step
+    left, right = (int(np.clip(v, 0, page.width)) for v in (x.min() - border, x.max() + border))
+    bottom, top = (int(np.clip(v, 0, page.height)) for v in (y.min() - border, y.max() + border))
+    canvas = replace(page, width=right - left, height=top - bottom)
+    pixels = canvas.width * canvas.height
+    particles = PARTICLES_PER_SQUARE_PERIOD * pixels / period**2
+    if pixels > MAX_WINDOW_PIXELS or particles > MAX_PARTICLES:
+        raise FpsimError(
+            f"A print of {canvas.width} x {canvas.height} at a period of {period:.3g} needs "
+            f"{particles:,.0f} particles; the limits are {MAX_PARTICLES:,} particles and "
+            f"{MAX_WINDOW_PIXELS // 10**6} megapixels. Give a smaller size or a larger period."
+        )
+    moved = field if canvas == page else similar(field, 1, -complex(left, bottom))
+    return Window(page, left, bottom, canvas, moved, period)

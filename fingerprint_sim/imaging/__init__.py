@@ -1,1 +1,0 @@
-"""Image in: decode, segment, and measure orientation, period, cores and deltas."""

@@ -1,0 +1,1 @@
+"""Compiled numerical code: cell lists, pair sums, force fits, filters and noise."""

@@ -1,0 +1,99 @@
+"""Blurring and resampling float32 pictures: several times faster than SciPy's, on every print."""
+
+from typing import Any
+
+import numpy as np
+
+from ..model import Array
+from .jit import inline, jit
+
+
+def blur(picture: Array, sigma: float) -> Array:
+    """A Gaussian blur that repeats the edge."""
+    offsets = np.arange(int(2.8 * sigma + 0.5) + 1)
+    half = np.exp(-0.5 * (offsets / max(sigma, 1e-6)) ** 2)
+    half /= 2 * half.sum() - 1
+    return _blur(np.ascontiguousarray(picture, np.float32), half.astype(np.float32))
+
+
+def enlarge(grid: Array, shape: tuple[int, int], spacing: float, origin: float = 0.0) -> Array:
+    """Bilinear values at each pixel, of cells centred at origin + spacing × (index + ½)."""
+    grid = np.ascontiguousarray(grid, np.float32)
+    return _enlarge(grid, shape[0], shape[1], float(spacing), float(origin))
+
+
+@jit
+def sample_pair(first: Array, second: Array, x: Array, y: Array) -> tuple[Array, Array]:
+    """Two pictures of one shape, each read bilinearly at the points x and y."""
+    rows, columns = first.shape
+    real, index = np.float32, np.uint32
+    a, b, us, vs = first.ravel(), second.ravel(), x.ravel(), y.ravel()
+    out_a, out_b = np.empty(x.size, real), np.empty(x.size, real)
+    for i in range(x.size):
+        u = min(max(us[i] - real(0.5), real(0)), real(columns - 1.01))
+        v = min(max(vs[i] - real(0.5), real(0)), real(rows - 1.01))
+        du, dv = u - np.floor(u), v - np.floor(v)
+        corner = index(np.int32(v) * columns + np.int32(u))
+        out_a[i] = _bilinear(a, corner, index(corner + columns), du, dv)
+        out_b[i] = _bilinear(b, corner, index(corner + columns), du, dv)
+    return out_a.reshape(x.shape), out_b.reshape(x.shape)
+
+
+@inline
+def _bilinear(values: Array, low: Any, high: Any, du: float, dv: float) -> Any:
+    one = np.uint32(1)
+    below = values[low] + du * (values[low + one] - values[low])
+    above = values[high] + du * (values[high + one] - values[high])
+    return below + dv * (above - below)
+
+
+@jit
+def _blur(picture: Array, half: Array) -> Array:
+    rows, columns = picture.shape
+    radius = len(half) - 1
+    out = np.empty_like(picture)
+    padded = np.empty(columns + 2 * radius, np.float32)
+    line = padded[radius : radius + columns]
+    for row in range(rows):
+        for i in range(columns):
+            line[i] = half[0] * picture[row, i]
+        for k in range(1, radius + 1):
+            below, above, weight = (
+                picture[max(row - k, 0)],
+                picture[min(row + k, rows - 1)],
+                half[k],
+            )
+            for i in range(columns):
+                line[i] += weight * (below[i] + above[i])
+        for k in range(radius):
+            padded[k], padded[radius + columns + k] = line[0], line[columns - 1]
+        result = out[row]
+        for i in range(columns):
+            result[i] = half[0] * line[i]
+        for k in range(1, radius + 1):
+            left, right, weight = padded[radius - k :], padded[radius + k :], half[k]
+            for i in range(columns):
+                result[i] += weight * (left[i] + right[i])
+    return out
+
+
+@jit
+def _enlarge(grid: Array, rows: int, columns: int, spacing: float, origin: float) -> Array:
+    wide = np.empty((len(grid), columns), np.float32)
+    for i in range(columns):
+        first, second, share = _between(i, spacing, origin, grid.shape[1])
+        for row in range(len(grid)):
+            wide[row, i] = grid[row, first] + share * (grid[row, second] - grid[row, first])
+    out = np.empty((rows, columns), np.float32)
+    for row in range(rows):
+        first, second, share = _between(row, spacing, origin, len(grid))
+        below, above, result = wide[first], wide[second], out[row]
+        for i in range(columns):
+            result[i] = below[i] + share * (above[i] - below[i])
+    return out
+
+
+@jit
+def _between(pixel: int, spacing: float, origin: float, count: int) -> tuple[int, int, np.float32]:
+    place = min(max((pixel + 0.5 - origin) / spacing - 0.5, 0.0), count - 1.0)
+    return int(place), min(int(place) + 1, count - 1), np.float32(place - int(place))

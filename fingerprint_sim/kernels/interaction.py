@@ -1,0 +1,94 @@
+"""The sum of a force over each particle's neighbours, on a torus or in the plane."""
+
+import logging
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from ..model import Array, Force
+from ..model.errors import require_count
+from .cells import Box, sort_into_cells, with_periodic_images
+from .cpus import available_cpus
+from .exact import exact_sums
+from .force_fit import TABLE, fit_force
+from .pair_sums import sum_forces
+
+MAX_THREADS = 256
+# Below these, waking a thread costs more than it saves.
+_PARTICLES_PER_THREAD = 4000
+_PARTICLES_PER_THREAD_BY_TABLE = 250
+
+log = logging.getLogger(__name__)
+
+
+def _keep_freed_memory() -> None:
+    """Once glibc has freed a block this large, it reuses smaller ones instead of mapping new pages
+    for each step and picture. That saves a tenth of the time, and is harmless elsewhere."""
+    np.empty(30 * 2**20, np.uint8)
+
+
+class Interaction:
+    """A force made ready for the kernel. On a torus its cutoff is at most half the shorter side."""
+
+    def __init__(
+        self,
+        force: Force,
+        torus: tuple[float, float] | None = None,
+        dtype: DTypeLike = np.float64,
+        threads: int | None = None,
+    ) -> None:
+        self.threads = min(available_cpus(), MAX_THREADS) if threads is None else threads
+        require_count("The number of threads", self.threads, MAX_THREADS)
+        self.force = replace(force, cutoff=min(force.cutoff, min(torus) / 2)) if torus else force
+        self.torus = torus
+        self.dtype = np.dtype(dtype)
+        self.fit = fit_force(self.force, dtype)
+        if self.fit is None:
+            log.info(
+                "The force '%s' is not smooth, so it is summed exactly, and slowly.", force.name
+            )
+        self._pool: ThreadPoolExecutor | None = None
+        _keep_freed_memory()
+
+    def __call__(self, positions: Array, direction: Array) -> Array:
+        """Sums of shape (N, 2), from positions (N, 2) and exp(2i angle) at each of them."""
+        x, y = np.array(positions.T, self.dtype, order="C")
+        direction = np.ascontiguousarray(direction, np.result_type(self.dtype, np.complex64))
+        cutoff = float(self.force.cutoff)
+        if self.torus:
+            x, y = with_periodic_images(x, y, float(self.torus[0]), cutoff)
+            y, x = with_periodic_images(y, x, float(self.torus[1]), cutoff)
+        box = float(x.min()), float(y.min()), float(x.max()), float(y.max())
+        if not np.abs(box).max() < 1e12:  # a run that has blown up; NaN fails the test too
+            return np.full(positions.shape, np.nan, self.dtype)
+        return self.sums(x, y, direction, np.full(len(direction), cutoff, self.dtype), box).T
+
+    def sums(self, x: Array, y: Array, direction: Array, reach: Array, box: Box) -> Array:
+        """Sums of shape (2, M) for the first M particles: those with a direction and a reach.
+
+        The force is stretched for each, so that its cutoff falls at that reach. Coordinates must
+        be finite, and `box` (left, bottom, right, top) should hold most of them.
+        """
+        if self.fit is None:
+            return exact_sums(self.force, x, y, direction, reach).astype(self.dtype)
+        cells = sort_into_cells(x, y, box, float(reach.max()))
+        out = np.empty((2, len(direction)), self.dtype)
+        form, terms = self.fit.form, self.fit.terms
+        least = _PARTICLES_PER_THREAD_BY_TABLE if form == TABLE else _PARTICLES_PER_THREAD
+        parts = max(1, min(self.threads, len(direction) // least))
+
+        def work(part: int) -> None:
+            share = len(x) * part // parts, len(x) * (part + 1) // parts
+            sum_forces(cells, x, y, direction, reach, form, terms, share, out)
+
+        others = [self._workers().submit(work, part) for part in range(1, parts)]
+        work(0)
+        for other in others:
+            other.result()
+        return out
+
+    def _workers(self) -> ThreadPoolExecutor:
+        self._pool = self._pool or ThreadPoolExecutor(self.threads - 1)
+        return self._pool

@@ -1,0 +1,66 @@
+"""How this package compiles: without the GIL, cached on disk, and saying when it does.
+
+Numba's `parallel=True` can abort a process that forks or calls it from two threads, so kernels
+release the GIL and run on ordinary threads instead.
+"""
+
+import logging
+import zlib
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+log = logging.getLogger(__name__)
+
+# Not "nnan" or "ninf": a run that blows up must stay detectable.
+_OPTIONS = {
+    "nogil": True,
+    "error_model": "numpy",
+    "fastmath": {"contract", "arcp", "nsz", "afn"},
+}
+# The files whose code or constants are compiled into other files' functions.
+_SHARED_STAMP = tuple(
+    zlib.crc32(path.read_bytes())
+    for name in ("jit", "simd", "cells", "force_fit")
+    for path in Path(__file__).parent.glob(f"{name}.py")
+)
+
+
+def jit(function: Function) -> Function:
+    """Compile on first call, and keep the result on disk."""
+    try:
+        compiled = numba.njit(cache=True, **_OPTIONS)(function)
+    except RuntimeError:  # neither the package nor the user's cache folder is writable
+        return cast(Function, numba.njit(**_OPTIONS)(function))
+    # Numba watches the function's own file only, and would run stale code after a `git pull`.
+    with suppress(AttributeError):
+        index = compiled._cache._cache_file
+        index._source_stamp = index._source_stamp, _SHARED_STAMP
+    return cast(Function, compiled)
+
+
+def inline(function: Function) -> Function:
+    """Compile a small helper into each jitted function that calls it."""
+    return cast(Function, numba.njit(forceinline=True, **_OPTIONS)(function))
+
+
+class _CompileNotice(event.Listener):
+    said = False
+
+    def on_start(self, started: Any) -> None:
+        function = started.data["dispatcher"].py_func
+        if not self.said and function.__module__.startswith("fingerprint_sim."):
+            self.said = True
+            log.info("Compiling what this job needs. Later runs use the cache.")
+
+    def on_end(self, ended: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _CompileNotice())

@@ -1,0 +1,37 @@
+"""What is known for certain about an impression."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from .canvas import Canvas
+from .types import Array
+
+ENDING, BIFURCATION = 1, 2  # the codes of ISO/IEC 19794-2
+
+# x and y are in pixels with y up, so a pixel's centre is at a half. The angle, in [0, 2π), points
+# from the minutia into the ridge that ends there, or into the valley between the branches.
+MINUTIA = np.dtype([("x", "f8"), ("y", "f8"), ("angle", "f8"), ("kind", "u1")])
+
+
+@dataclass(frozen=True)
+class GroundTruth:
+    """In the package's axes. Points outside the contact are left out; maps are made on demand."""
+
+    canvas: Canvas
+    pattern: str | None
+    minutiae: Array
+    cores: Array  # shape (n, 2)
+    deltas: Array
+    mask: Array  # bool, a value a pixel, with row 0 at the bottom
+    wetness: float
+    rotation: float  # of the finger, counter-clockwise
+    mean_period: float
+    make_maps: Callable[[], tuple[Array, Array]]
+
+    @cached_property
+    def maps(self) -> tuple[Array, Array]:
+        """The ridge orientation in [0, π) and the period in pixels: float32, laid out as `mask`."""
+        return self.make_maps()

@@ -1,0 +1,1 @@
+"""Tools for plugin authors: listing, checking and scaffolding."""

@@ -1,1 +1,0 @@
-"""From particles to pictures: the ridge pattern, minutiae, impressions and plots."""

@@ -1,1 +1,0 @@
-"""Particles in motion: cell lists, jitted kernels, integrators and initial states."""
