@@ -1,4 +1,4 @@
-"""A whole ridge pattern, from a field to a relief, beside Gabor growth of the same fingers."""
+"""A whole ridge pattern, from a field to a height map, beside Gabor growth of the same fingers."""
 
 from functools import partial
 
@@ -29,16 +29,17 @@ def against_gabor():
     solver, bank = RidgeSolver(load_force("ridge"), threads=1), gabor.filter_bank()
 
     def ours():
-        beds = (make_domain(f, f.canvas, window_on(f, None).mean_period) for f in fields)
+        domains = (make_domain(f, f.canvas, window_on(f, None).mean_period) for f in fields)
         return [
-            height_map(solver.grow(domain, np.random.default_rng(0)), domain) for domain in beds
+            height_map(solver.grow(domain, np.random.default_rng(0)).particles, domain)
+            for domain in domains
         ]
 
     def theirs(passes):
         return [gabor.grow(f, bank, np.random.default_rng(k), passes) for k, f in enumerate(fields)]
 
-    def density(reliefs):
-        found = (find_minutiae(relief, 9.2) for relief in reliefs)
+    def density(height_maps):
+        found = (find_minutiae(heights, 9.2) for heights in height_maps)
         count = sum(
             m[p["y"].astype(int), p["x"].astype(int)].sum()
             for m, p in zip(inner, found, strict=True)

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from .dataset.sample import Sample
     from .dynamics.simulation import simulate
     from .fields.loading import load_field
+    from .fingerprint import Fingerprint, grow
     from .formats.field import save_field
     from .formats.state import load_state
     from .model import Canvas, Field, Force, FpsimError
@@ -21,7 +22,6 @@ if TYPE_CHECKING:
     from .model.state import State
     from .model.touch import Touch
     from .model.trackers import Moment
-    from .pipeline import Fingerprint, grow
     from .plugin.hookspecs import hookimpl
     from .plugin.loading import load_force
     from .plugin_kit.checking import check_plugin
@@ -32,7 +32,7 @@ _HOMES = {
     "Canvas": "model",
     "Dataset": "dataset.lazy",
     "Field": "model",
-    "Fingerprint": "pipeline",
+    "Fingerprint": "fingerprint",
     "Force": "model",
     "FpsimError": "model",
     "Moment": "model.trackers",
@@ -42,7 +42,7 @@ _HOMES = {
     "Touch": "model.touch",
     "analyze": "analysis.findings",
     "check_plugin": "plugin_kit.checking",
-    "grow": "pipeline",
+    "grow": "fingerprint",
     "hookimpl": "plugin.hookspecs",
     "load_field": "fields.loading",
     "load_force": "plugin.loading",

@@ -1,175 +1,256 @@
+"""What `grow`, `Dataset` and the commands share: their inputs, their labels and their warnings."""
+
+import copy
+import io
 import json
+import multiprocessing
+import pickle
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
-from measures import angle_error, period_of, pixel_centres
+from measures import period_of
 from PIL import Image
-from scipy import ndimage
 
 import fingerprint_sim as fp
-from fingerprint_sim import Field, Force, FpsimError, grow
+from fingerprint_sim.model.errors import warn_once
+
+PLUGIN = """
+import numpy as np
+from fingerprint_sim import Field, Force, hookimpl
+
+def slope():
+    return 0.3
+
+def flat():
+    return Field.from_angle(lambda x, y: slope() + 0 * x)
+
+def morse():
+    def f(pull):
+        return lambda r: (np.exp(-r / 0.01) - pull * np.exp(-r / 0.02)) / (r + 1e-3)
+    return Force(f(0.1), f(0.5), 0.3)
+
+def gaussians():
+    def f(r):
+        return np.exp(-((r / 0.01) ** 2)) - 0.4 * np.exp(-((r / 0.02) ** 2))
+    return Force(f, f, 0.08)
+
+@hookimpl
+def fpsim_fields():
+    return {"lab/flat": flat, "lab.flat": flat}
+
+@hookimpl
+def fpsim_forces():
+    return {"morse": morse, "gaussians": gaussians}
+"""
 
 
-@settings(max_examples=12)
-@given(st.floats(0, np.pi), st.floats(7, 20), st.integers(0, 1000))
-def test_ridges_take_the_asked_angle_and_period(angle, period, seed):
-    side = int(30 * period)
-    image = grow(Field.from_angle(angle), period=period, seed=seed, size=(side, side)).image
-    assert np.median(angle_error(image, angle, 0.7 * period)) < 4
-    assert period_of(image) == pytest.approx(period, rel=0.05)
+@pytest.fixture
+def plugin(tmp_path):
+    (tmp_path / "lab.py").write_text(PLUGIN)
+    return tmp_path / "lab.py"
 
 
-def test_ridges_follow_a_varying_field_with_y_up():
-    result = grow("vortex:centre=0.3/0.7,pitch=25", seed=1, size=(300, 300))
-    x, y = pixel_centres(result.image)
-    angle = np.arctan2(y - 210, x - 90) + np.radians(90 - 25)
-    assert np.median(angle_error(result.image, angle)) < 3.5
+def negative(touch):
+    return 0.5 + touch.relief / 2
 
 
-def test_a_period_map_is_honoured_and_can_be_rescaled():
-    field = Field.from_angle(0.0, period=lambda x, y: np.where(y < 280, 12.0, 8.0))
-    for period, scale in ((None, 1), (12, 12 / 9.6)):
-        image = grow(field, seed=2, period=period).image
-        assert period_of(image[:240]) == pytest.approx(8 * scale, rel=0.05)
-        assert period_of(image[320:]) == pytest.approx(12 * scale, rel=0.05)
+def period_along_rows(image):
+    """Of upright ridges: the width over the number of dark runs."""
+    return image.size / np.count_nonzero((image[:, 1:] < 128) & (image[:, :-1] >= 128))
 
 
-def test_the_edge_leaves_no_trace():
-    images = [grow("homogeneous:angle=20", seed=seed, size=(200, 200)).image for seed in range(12)]
-    rim = np.pad(np.zeros((176, 176), bool), 12, constant_values=True)
-    errors = np.array([angle_error(image, np.radians(20), 4) for image in images])
-    assert np.median(errors[:, rim]) < np.median(errors[:, ~rim]) + 0.75
-    assert np.mean(images, 0)[rim].mean() == pytest.approx(np.mean(images), abs=4)
+def test_a_dataset_takes_the_objects_that_grow_takes():
+    settings = {"fingers": 1, "seed": 3, "size": (200, 200)}
+    (named,) = fp.Dataset(field="loop", force="ridge:alignment=2", **settings)
+    objects = {"field": fp.load_field("loop"), "force": fp.load_force("ridge", alignment=2)}
+    dataset = fp.Dataset(**objects, **settings | {"size": "200x200"})
+    assert np.array_equal(dataset[0].image, named.image)
+    assert np.array_equal(pickle.loads(pickle.dumps(dataset))[0].image, named.image)
+    (drawn,) = fp.Dataset(field=named.image, style=lambda touch: negative(touch), **settings)
+    assert drawn.image[drawn.mask].std() > 50
 
 
-def test_only_the_mask_is_drawn_and_grown():
-    result = grow(Field.from_angle(1.0, mask=lambda x, y: np.hypot(x - 150, y - 400) < 90), seed=1)
-    x, y = pixel_centres(result.image)
-    radius = np.hypot(x - 150, y - 400)[::-1]
-    assert (result.image[radius > 96] == 255).all()
-    assert 0.4 < (result.image[radius < 84] < 128).mean() < 0.6
-    assert np.hypot(*(result.particles - (150, 400)).T).max() < 90 + 4.5 * result.period
+def test_grow_takes_what_a_dataset_takes():
+    grow = partial(fp.grow, "whorl", seed=1, style="optical")
+    usual = grow(size="208x280")
+    assert np.array_equal(usual.image, grow(size=(208, 280)).image)
+    assert not np.array_equal(usual.image, grow(size="208x280", noise=0).image)
+    turned = grow(size="208x280", rotation=1)
+    assert (usual.settings["capture"], turned.settings["capture"]) == (None, "plain")
+    assert turned.image.shape == (280, 208)
+    assert turned.field.canvas == fp.Canvas()
+    with pytest.raises(fp.FpsimError, match="Did you mean 'noise'"):
+        grow(nose=1)
 
 
-def test_a_long_run_heals_minutiae_and_keeps_its_particles():
-    short, long = (grow("homogeneous", seed=1, size=(250, 250), steps=n) for n in (30, 600))
-    roughness = [np.percentile(angle_error(r.image, np.pi / 2, 3), 97) for r in (short, long)]
-    assert roughness[1] < roughness[0]
-    assert abs(long.particles - 125).max() < 125 + 4.5 * long.period
-    assert period_of(long.image) == pytest.approx(long.period, rel=0.1)
+def test_a_function_serves_as_a_style():
+    result = fp.grow("homogeneous", seed=1, size=(99, 99), style=negative)
+    clean = fp.grow("homogeneous", seed=1, size=(99, 99))
+    assert np.corrcoef(result.image.ravel(), clean.image.ravel())[0, 1] < -0.9
+    for wrong, words in ((lambda skin: skin, "parameter `touch`"), (7, "name or a function")):
+        with pytest.raises(fp.FpsimError, match=words):
+            fp.grow("homogeneous", style=wrong)
 
 
-def test_the_ridges_are_where_the_particles_are():
-    result = grow("loop", seed=4, size=(300, 300))
-    x, y = result.particles.T
-    inner = np.hypot(x - 150, y - 150) < 90
-    assert (result.image[::-1][y[inner].astype(int), x[inner].astype(int)] < 128).mean() > 0.97
+@pytest.mark.parametrize("name", ["homogeneous", "loop"])
+@pytest.mark.parametrize("options", [{"size": (128, 128)}, {"dpi": 800}])
+def test_a_loaded_field_grows_as_its_name_does(name, options):
+    named, loaded = (fp.grow(field, seed=1, **options) for field in (name, fp.load_field(name)))
+    assert (loaded.dpi, loaded.image.shape) == (named.dpi, named.image.shape)
+    assert loaded.period == pytest.approx(named.period, rel=0.02)
 
 
-def test_ridges_are_smooth_and_anti_aliased():
-    image = grow("homogeneous:angle=30", seed=1, size=(300, 300)).image
-    assert 0.15 < ((image > 0) & (image < 255)).mean() < 0.45
-    assert ndimage.label(image < 128)[1] < 70  # about 45 ridges; beads would be hundreds
+def test_results_pickle_and_come_back_from_a_process_pool(plugin):
+    grow = partial(fp.grow, seed=1, size=(99, 99), plugins=[plugin])
+    field = fp.load_field("lab/flat", plugins=[plugin]).rotated(0.2)
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        (there,) = pool.map(grow, [field])
+    here = grow(field)
+    assert np.array_equal(there.image, here.image)
+    assert np.array_equal(there.minutiae, here.minutiae)
+    assert there.field.angle(np.zeros(1), np.zeros(1)) == pytest.approx(0.5)
+    assert np.array_equal(copy.deepcopy(here).mask, here.mask)
 
 
-def test_the_seed_alone_decides_the_bytes():
-    one, *others = (grow("whorl", seed=5, style="optical", threads=n).image for n in (1, 2, 3))
-    assert all(np.array_equal(one, other) for other in others)
-    assert not np.array_equal(one, grow("whorl", seed=6, style="optical").image)
-    unseeded = grow("arch")
-    assert np.array_equal(unseeded.image, grow("arch", seed=unseeded.seed).image)
+def test_results_are_arrays_and_pictures():
+    result, (sample,) = fp.grow("whorl", seed=1, size=(99, 120)), fp.Dataset(1, size=(64, 80))
+    for each in (result, sample):
+        assert np.asarray(each) is each.image
+        assert np.array(each, float).dtype == float
+        assert np.array_equal(Image.open(io.BytesIO(each._repr_png_())), each.image)
+    for each in (result.field, fp.simulate(n=20, until=1, seed=1)):
+        assert np.ptp(Image.open(io.BytesIO(each._repr_png_())).convert("L")) > 200
 
 
-def test_a_force_in_any_units_is_calibrated_to_the_period():
-    paper = fp.load_force("kucken-champod", attraction=0.3, chi=2 / 3)
-    force = Force(lambda r: 7 * paper.along(r / 100), lambda r: 7 * paper.across(r / 100), 50)
-    image = grow("homogeneous", force=force, period=11, seed=1, size=(300, 300)).image
-    assert period_of(image) == pytest.approx(11, rel=0.06)
-    assert np.median(angle_error(image, np.pi / 2)) < 6
+def test_numpy_scalars_are_numbers(tmp_path):
+    whole = {"steps": 30, "seed": 4, "dpi": 500}
+    real = {"period": 9.5, "difficulty": 0.25, "pressure": 0.5, "noise": 0.75}
+    scalars = {k: np.int64(v) for k, v in whole.items()} | {
+        k: np.float32(v) for k, v in real.items()
+    }
+    force = fp.load_force("ridge", alignment=np.float32(1.5))
+    result = fp.grow("arch", force=force, size=np.array([99, 99]), threads=np.int8(1), **scalars)
+    plain = fp.grow("arch", force="ridge:alignment=1.5", size=(99, 99), **whole, **real)
+    assert result.settings == plain.settings
+    result.save(tmp_path / "a.png", write="json")
+    assert len(fp.Dataset(np.int32(2), np.uint8(2), size=np.array([64, 64]), **scalars)) == 4
+    numbers = {"n": np.int64(9), "until": np.float32(2), "seed": np.int64(1), "frames": np.int64(2)}
+    fp.simulate(chi=np.float32(0.5), dt=np.float32(0.5), **numbers).save(tmp_path / "a.npz")
+    json.dumps(fp.analyze("line", chi=np.float32(0.2), n=np.int64(20), width=np.float32(0.01)))
+    with pytest.raises(fp.FpsimError, match="out of range"):
+        result.field.blended(result.field, np.float32(2))
 
 
-def test_a_force_that_no_form_fits_still_grows_ridges():
-    ridge = fp.load_force("ridge")
-    force = Force(lambda r: ridge.along(r) * np.where(r < 0.03, 1, 0.9), ridge.across, ridge.cutoff)
-    image = grow("homogeneous", force=force, seed=1, size=(120, 120)).image
-    assert np.median(angle_error(image, np.pi / 2)) < 4
+def test_the_settings_say_what_happened():
+    force = fp.load_force("kucken-champod:chi=0.9", attraction=0.3, chi=0.67)
+    field = fp.load_field("whorl", seed=5, pitch=np.radians(10)).mirrored()
+    stop = [lambda moment: moment.step == 7]
+    settings = fp.grow(field, force=force, size=(99, 99), trackers=stop, blur=0).settings
+    assert settings["force"] == "kucken-champod:chi=0.67,attraction=0.3"
+    assert settings["field"] == "whorl:pitch=10 (seed 5, mirrored)"
+    assert (settings["steps"], settings["stopped_by"], settings["blur"]) == (7, "tracker", 0)
+    assert settings["planned_steps"] > 7
+    assert fp.grow("loop", size=(99, 99), steps=9).settings["stopped_by"] == "steps"
 
 
-def test_trackers_see_every_step_and_can_stop_the_run():
+def test_trackers_and_labels_are_in_the_pages_pixels():
+    field = fp.Field.from_angle(
+        0.5, mask=lambda x, y: np.hypot(x - 2200, y - 500) < 100, cores=[(2200, 500)]
+    )
     seen = []
-    result = grow("loop", seed=1, size=(99, 99), trackers=[seen.append, lambda now: now.step == 7])
-    assert [moment.step for moment in seen] == list(range(1, 8))
+    result = fp.grow(field, size=(3000, 2000), seed=1, trackers=[seen.append])
     assert np.array_equal(seen[-1].positions, result.particles)
-    assert not np.array_equal(seen[0].positions, result.particles)
+    assert result.cores == pytest.approx(np.array([[2199.5, 1499.5]]))
+    assert np.argwhere(result.mask).mean(axis=0) == pytest.approx((1500, 2200), abs=2)
+    assert 0 < np.hypot(result.minutiae["x"] - 2200, result.minutiae["y"] - 1500).max() < 104
 
 
-def test_an_array_is_regrown_in_place_with_new_ridges():
-    source = grow("left-loop", seed=1, style="optical")
-    regrown = grow(source.image, seed=2).image
-    x, y = pixel_centres(regrown)
-    inside = ndimage.binary_erosion(source.field.mask(x, y) > 0.5, iterations=20)[::-1]
-    assert np.median(angle_error(regrown, source.field.angle(x, y))[inside]) < 4
-    assert abs(np.corrcoef(regrown[inside], source.image[inside])[0, 1]) < 0.3
-
-
-def test_an_outline_near_the_edge_of_an_image_is_not_drawn_to_it():
-    disc = Field.from_angle(0.3, mask=lambda x, y: np.hypot(x - 150, y - 150) < 138)
-    regrown = grow(grow(disc, size=(300, 300), seed=1).image, seed=2).image
-    assert min(regrown[:4].min(), regrown[-4:].min()) == 255
-
-
-def test_the_finest_ridges_that_a_batch_allows_are_drawn():
-    assert all(len(sample.minutiae) for sample in fp.Dataset(fingers=8, dpi=200, seed=1))
-    with pytest.raises(FpsimError, match="At 150 dpi"):
-        fp.Dataset(fingers=1, dpi=150)
-
-
-def test_a_small_print_on_a_large_page_lands_in_its_place():
-    field = Field.from_angle(0.5, mask=lambda x, y: np.hypot(x - 2200, y - 500) < 100)
-    result = grow(field, size=(3000, 2000), seed=1)
-    assert ndimage.center_of_mass(255 - result.image) == pytest.approx((1500, 2200), abs=4)
-    assert result.particles.mean(axis=0) == pytest.approx((2200, 500), abs=4)
-
-
-def test_the_default_canvas_and_period_scale_with_the_resolution():
-    result = grow("homogeneous", dpi=1000, seed=1)
-    assert result.image.shape == (1120, 832)
-    assert period_of(result.image) * 25.4 / 1000 == pytest.approx(0.465, rel=0.05)
-
-
-@pytest.mark.parametrize("suffix", [".png", ".TIF", ".bmp", ".pgm", ".jpg"])
-def test_files_hold_the_picture_its_resolution_and_its_settings(tmp_path, suffix):
-    result = grow("homogeneous:angle=10", seed=77, size=(80, 64), dpi=600)
-    result.save(tmp_path / f"é{suffix}")
-    with Image.open(tmp_path / f"é{suffix}") as saved:
-        assert abs(np.array(saved, int) - result.image).max() <= (20 if suffix == ".jpg" else 0)
-        assert suffix == ".pgm" or saved.info["dpi"] == pytest.approx((600, 600), abs=0.1)
-    if suffix != ".bmp":
-        assert json.dumps(result.settings).encode() in (tmp_path / f"é{suffix}").read_bytes()
-    assert result.settings["seed"] == 77
+def test_an_even_blend_keeps_the_points_that_both_fields_have():
+    whorl = fp.load_field("whorl", seed=1)
+    assert (whorl.blended(whorl).cores, whorl.blended(whorl).deltas) == (whorl.cores, whorl.deltas)
+    between = whorl.blended(whorl.moved(2, 0)).deltas
+    assert np.array(between) == pytest.approx(np.add(whorl.deltas, (1, 0)))
 
 
 @pytest.mark.parametrize(
-    ("field", "options", "words"),
+    ("force", "advice"),
+    [("kucken-champod", "ridges merge"), ("morse", "make it"), ("gaussians", "spots")],
+)
+def test_a_force_with_no_proper_ridges_is_named_once(fpsim, plugin, caplog, force, advice):
+    options = "--force", force, "--plugin", plugin, "--seed", 1, "--field", "homogeneous"
+    batch = fpsim("batch", "--fingers", 3, "-o", "set", *options)
+    for outcome in (fpsim("run", "--size", "200x200", *options), batch):
+        (warning,) = (line for line in outcome.err.splitlines() if line.startswith("Warning"))
+        assert advice in warning
+        assert warning.partition("ridges. ")[2] in fp.check_plugin(force, plugins=[plugin]).text
+    warn_once.cache_clear()
+    caplog.clear()
+    for seed in (1, 2):
+        fp.grow("homogeneous", force=force, plugins=[plugin], size=(150, 150), seed=seed)
+    assert [record.levelname for record in caplog.records].count("WARNING") == 1
+
+
+def test_a_sound_force_is_not_blamed_for_a_short_run(caplog):
+    fp.grow("whorl", steps=1, seed=1)
+    assert not [record for record in caplog.records if record.levelname == "WARNING"]
+
+
+def test_labels_give_the_period_that_grew():
+    result = fp.grow("homogeneous", force="kucken-champod", period=9, seed=1)
+    assert result.period > 11
+    assert result.period == pytest.approx(period_along_rows(result.image), rel=0.05)
+    assert (result.settings["period"], result.settings["asked_period"]) == (result.period, 9)
+    options = {"field": "homogeneous", "style": "clean", "period": 9, "seed": 1, "maps": True}
+    (sample,) = fp.Dataset(1, force="kucken-champod", **options)
+    assert np.median(sample.period[sample.mask]) == pytest.approx(result.period, rel=0.1)
+    usual = fp.grow("homogeneous", period=9, seed=1)
+    assert usual.period == 9 == pytest.approx(period_of(usual.image), rel=0.05)
+
+
+@pytest.mark.parametrize(
+    "wrong",
     [
-        (Field.from_angle(lambda x, y: np.log(x - 50)), {}, "NaN"),
-        (Field.from_angle(0.0, mask=lambda x, y: x < -5), {}, "leaves nothing"),
-        (Field.from_angle(0.0, period=-3.0), {}, "positive"),
-        (Field.from_angle(lambda x, y: [1, 2]), {}, "failed with ValueError"),
-        ("loop", {"force": Force(np.zeros_like, np.zeros_like, 1)}, "cannot form ridges"),
-        ("loop", {"size": "300x400"}, "width, height"),
-        ("loop", {"dpi": "500"}, "Give a number"),
-        ("loop", {"steps": 2.5}, "whole number"),
-        ("loop", {"trackers": print}, "in a list"),
-        ("homogeneous", {"size": (6000, 6000), "period": 5}, "particles"),
+        {"period": -5},
+        {"period": 2000},
+        {"stepper": "leapfrog"},
+        {"force": "kucken-champod:attraction=0"},
+        {"style": lambda skin: skin},
     ],
 )
-def test_what_cannot_grow_is_refused(field, options, words):
-    with pytest.raises(FpsimError, match=words):
-        grow(field, **options)
+def test_a_dataset_refuses_at_once_what_could_never_grow(wrong):
+    with pytest.raises(fp.FpsimError):
+        fp.Dataset(1, **wrong)
 
 
-def test_every_public_name_imports():
-    assert all(getattr(fp, name) is not None for name in fp.__all__)
+@pytest.mark.parametrize("name", ["lab/flat", "lab.flat"])
+def test_a_plugin_field_with_a_path_like_name_starts_and_extends_a_batch(fpsim, plugin, name):
+    options = "-o", "set", "--plugin", plugin, "--field", name, "--size", "64x64"
+    assert fpsim("batch", "--fingers", 1, *options).status == 0
+    assert "beside 1 made" in fpsim("batch", "--fingers", 2, *options).out
+    plugin.with_name("own.toml").write_text(f'fingers = 1\nfield = "{name}"')
+    for recipe in ("set", "own.toml"):
+        assert fp.Dataset.from_recipe(recipe, plugins=[plugin])[0].mask.any()
+
+
+def test_run_writes_the_labels_beside_the_image(fpsim, tmp_path):
+    kinds = "--write", "json,iso,png,mask", "--write", "period"
+    assert fpsim("run", "--field", "left-loop", "--seed", 2, "-o", "a.v2.png", *kinds).status == 0
+    endings = {path.name.removeprefix("a.v2.") for path in tmp_path.iterdir()}
+    assert endings == {"png", "json", "iso", "mask.png", "period.png"}
+    result, labels = fp.grow("left-loop", seed=2), json.loads((tmp_path / "a.v2.json").read_text())
+    assert [each["x"] for each in labels["minutiae"]] == pytest.approx(
+        result.minutiae["x"], abs=0.01
+    )
+    assert labels["cores"][0]["y"] == pytest.approx(559.5 - result.field.cores[0][1], abs=0.01)
+    assert np.array_equal(np.array(Image.open("a.v2.mask.png")) > 0, result.mask)
+    assert (tmp_path / "a.v2.iso").read_bytes()[27] == len(result.minutiae)
+
+
+def test_run_writes_nothing_if_one_file_cannot_be_written(fpsim, tmp_path):
+    (tmp_path / "a.json").mkdir()
+    assert "folder" in fpsim("run", "--field", "arch", "-o", "a.png", "--write", "json").refusal()
+    small = "--field", "arch", "--size", "64x64", "-o", "b.png"
+    fpsim("run", *small, "--write", "iso,wsq").refusal()
+    assert [path.name for path in tmp_path.iterdir()] == ["a.json"]

@@ -1,4 +1,4 @@
-"""How a finger lies on a sensor. Points are complex numbers x + iy, in pixels."""
+"""Pose and distortion: how a finger lies on a sensor. Points are x + iy, in pixels."""
 
 from dataclasses import dataclass
 
@@ -12,8 +12,9 @@ from ..model.conditions import Conditions
 
 @dataclass(frozen=True)
 class Pose:
-    """The middle of the contact sticks, while the skin around it is dragged and twisted.
+    """The place, outline and distortion of one press.
 
+    The middle of the contact sticks, while the skin around it is dragged and twisted.
     That is the model of Cappelli, Maio and Maltoni (2001), with a stretch and gentle waves added.
     """
 
@@ -29,7 +30,7 @@ class Pose:
     twist: float
     waves: Array  # rows of wave vector, amplitude (both complex) and phase
 
-    def to_finger(self, points: Array) -> Array:
+    def to_master(self, points: Array) -> Array:
         z = self._upright(points)
         reach = np.hypot(z.real / self.half_axes[0], z.imag / self.half_axes[1])
         slip = np.sin(np.pi / 2 * np.clip((reach - 0.25) / 1.0, 0, 1)) ** 2
@@ -43,7 +44,7 @@ class Pose:
         turn = np.exp(1j * self.rotation)
         guess = self.on_sensor + (points - self.on_finger) * turn
         for _ in range(50):
-            miss = points - self.to_finger(guess)
+            miss = points - self.to_master(guess)
             guess = guess + miss * turn
             if not (abs(miss) > 0.01).any():
                 break

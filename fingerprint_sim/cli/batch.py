@@ -9,17 +9,16 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import fields
 from datetime import timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from ..dataset.store.layout import FAILURES, OUTPUTS, RECIPE
+from ..dataset.store.layout import FAILURES, RECIPE
+from ..formats.kinds import OUTPUTS
 from ..model import FpsimError
-from ..model.conditions import Conditions
-from .options import FILE, Size, plugin_option, seed_option
+from .options import FILE, Size, condition_options, plugin_option, seed_option, stepper_option
 
 if TYPE_CHECKING:
     from ..dataset.batch import Tally
@@ -28,14 +27,6 @@ MAX_JOBS = 1024
 _SECONDS_BETWEEN_LINES = 60  # of progress, where there is no terminal for a bar
 
 log = logging.getLogger(__name__)
-
-
-def _condition_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    for control in reversed(fields(Conditions)):
-        default = "" if control.default is None else f" [default: {control.default}]"
-        name, meaning = control.name.replace("_", "-"), control.metadata["help"] + default
-        command = click.option(f"--{name}", type=float, metavar="0..1", help=meaning)(command)
-    return command
 
 
 @click.command("batch")
@@ -68,7 +59,8 @@ def _condition_options(command: Callable[..., Any]) -> Callable[..., Any]:
     metavar="KIND,...",
     help=f"Any of {', '.join(OUTPUTS)}. [default: png,json]",
 )
-@_condition_options
+@condition_options
+@stepper_option
 @click.option("--force", metavar="FORCE", help="name:key=value [default: ridge]")
 @click.option("--period", type=float, metavar="PX", help="Ridge period. [default: each field's]")
 @click.option(
@@ -152,7 +144,7 @@ def _settings(
         recipe = output
     if recipe is None:
         return overridden({}, flags)
-    file = read_recipe(recipe)
+    file = read_recipe(recipe, plugins)
     file.require_plugins(plugins)
     return overridden(file.settings, flags)
 

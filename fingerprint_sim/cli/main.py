@@ -46,8 +46,9 @@ def main(arguments: list[str] | None = None) -> NoReturn:
     """Set FPSIM_DEBUG=1 to see the traceback behind an error."""
     # Our own threads and processes use the cores; starting BLAS's as well only costs time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    from ..model import FpsimError
+    from ..model.errors import FpsimError, warn_once
 
+    warn_once.cache_clear()
     log = logging.getLogger("fingerprint_sim")
     handler = ToStandardError()
     log.addHandler(handler)

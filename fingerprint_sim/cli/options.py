@@ -1,9 +1,16 @@
 """Options that several commands share."""
 
 import re
+from collections.abc import Callable
+from dataclasses import fields
 from pathlib import Path
+from typing import Any
 
 import click
+
+from ..model import FpsimError
+from ..model.canvas import parse_size
+from ..model.conditions import Conditions
 
 FILE = click.Path(path_type=Path, readable=False)
 
@@ -14,10 +21,10 @@ class Size(click.ParamType):
     def convert(
         self, value: object, param: click.Parameter | None, ctx: click.Context | None
     ) -> tuple[int, int]:
-        match = re.fullmatch(r"\s*(\d{1,9})\s*[x×]\s*(\d{1,9})\s*", str(value), re.IGNORECASE)
-        if not match:
-            self.fail(f"{value!r} is not a size. Write it as 416x560.", param, ctx)
-        return int(match[1]), int(match[2])
+        try:
+            return parse_size(value)
+        except FpsimError as error:
+            self.fail(str(error), param, ctx)
 
 
 def field_stem(field: str, file: tuple[Path, str] | None) -> str:
@@ -25,6 +32,20 @@ def field_stem(field: str, file: tuple[Path, str] | None) -> str:
     return file[0].stem if file else re.sub(r"\W+", "-", field.partition(":")[0])
 
 
+def condition_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add a flag for each control of `Conditions`."""
+    for control in reversed(fields(Conditions)):
+        default = "" if control.default is None else f" [default: {control.default}]"
+        name, meaning = control.name.replace("_", "-"), control.metadata["help"] + default
+        command = click.option(f"--{name}", type=float, metavar="0..1", help=meaning)(command)
+    return command
+
+
+stepper_option = click.option(
+    "--stepper",
+    metavar="NAME",
+    help="momentum, or euler for the paper's first-order equation. [default: momentum]",
+)
 plugin_option = click.option(
     "--plugin",
     "plugins",

@@ -5,7 +5,16 @@ from typing import Any
 
 import click
 
-from .options import FILE, Size, field_stem, plugin_option, seed_option
+from ..formats.kinds import OUTPUTS
+from .options import (
+    FILE,
+    Size,
+    condition_options,
+    field_stem,
+    plugin_option,
+    seed_option,
+    stepper_option,
+)
 from .progress import progress_bar
 
 
@@ -16,7 +25,7 @@ from .progress import progress_bar
     metavar="FIELD",
     help="An image or data file, or name:key=value,... such as whorl. See 'fpsim plugins'.",
 )
-@click.option("--force", default="ridge", show_default=True, metavar="FORCE", help="name:key=value")
+@click.option("--force", metavar="FORCE", help="name:key=value [default: ridge]")
 @click.option(
     "-o",
     "--output",
@@ -37,42 +46,48 @@ from .progress import progress_bar
     help="clean, optical, capacitive, ink, or a plugin's.",
 )
 @click.option(
-    "--difficulty",
-    default=0.5,
-    show_default=True,
-    help="Flaws of skin and sensor, from 0 to 1. The clean style has none.",
+    "--write",
+    multiple=True,
+    metavar="KIND,...",
+    help=f"Also write these beside the image: {', '.join(OUTPUTS)}.",
 )
 @click.option(
-    "--pressure", type=float, help="From 0 (dry, light) to 1 (wet, hard). [default: random]"
+    "--capture",
+    metavar="MODE",
+    help="plain presses the finger on a sensor of --size. [default: the whole print, in place]",
 )
+@condition_options
+@stepper_option
 @click.option(
     "--steps", type=int, help="More steps leave fewer minutiae. [default: from the force]"
 )
 @click.option("--animate", type=FILE, metavar="FILE.gif", help="Also show the ridges forming.")
 @click.option("--threads", type=int, help="The result does not depend on it. [default: all cores]")
 @plugin_option
-def command(field: str, output: Path | None, seed: int | None, **options: Any) -> None:
+def command(
+    field: str, output: Path | None, seed: int | None, write: tuple[str, ...], **options: Any
+) -> None:
     """Grow one fingerprint from a field or an image."""
-    from ..formats.atomic import check_writable, free_name
-    from ..formats.images import check_image_suffix
+    from ..fingerprint import grow, input_files, output_paths
+    from ..formats.atomic import free_name
     from ..model.seeds import choose_seed
     from ..plugin.loading import file_named
     from ..plugin.registry import Registry
 
     chosen = choose_seed(seed)
     registry = Registry(options.pop("plugins"))
-    file = file_named(field, registry)
-    stem = field_stem(field, file)
+    stem = field_stem(field, file_named(field, registry))
     output = output or free_name(f"{stem[:60]}-grown-{chosen}", ".png")
-    check_writable(output, file[:1] if file else ())
-    check_image_suffix(output.suffix)
+    output_paths(output, write, input_files(field, registry))
 
-    from ..pipeline import grow
-
+    given = {key: value for key, value in options.items() if value is not None}
     with progress_bar("Growing") as show:
         trackers = [lambda moment: show(moment.progress)]
-        result = grow(field, seed=chosen, plugins=registry, trackers=trackers, **options)
-    result.save(output)
+        result = grow(
+            field, seed=chosen, labels=bool(write), plugins=registry, trackers=trackers, **given
+        )
+    written = result.save(output, write=write)
     if seed is None:
         click.echo(f"Seed {chosen}")
-    click.echo(f"Wrote {click.format_filename(output)}")
+    for path in written:
+        click.echo(f"Wrote {click.format_filename(path)}")

@@ -128,11 +128,11 @@ def _require_possible(recipe: Recipe, selection: Selection) -> None:
         )
     if "wsq" in recipe.write:
         check_image_suffix(".wsq")
-        check_wsq_size(recipe.sensor.width, recipe.sensor.height)
+        check_wsq_size(recipe.frame.width, recipe.frame.height)
 
 
 def _require_inputs_apart(sources: Sources, output: Path) -> None:
-    if sources.are_files and sources.field:
+    if sources.are_files and isinstance(sources.field, str):
         for name in DATA_FOLDERS:
             if Path(sources.field).is_relative_to(output.resolve() / name):
                 raise FpsimError(f"{sources.field} lies where the dataset goes. Write elsewhere.")

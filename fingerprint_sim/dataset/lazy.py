@@ -10,6 +10,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, SupportsIndex
 
 from .._version import __version__
+from ..model.dispersion import require_ridges
+from ..plugin.loading import resolve_force
 from ..plugin.registry import Registry
 from .plan import PluginFiles, plugin_files, prepared
 from .recipe import overridden, recipe_from
@@ -46,6 +48,7 @@ class Dataset:
         given = {"fingers": fingers, "impressions": impressions, **settings}
         given, self._sources = prepared(given, registry)
         self._recipe = recipe_from(given)
+        require_ridges(resolve_force(self._recipe.prints.force, registry))
         self._registry: Registry | None = registry
         self._maker: Maker | None = None
         self._last_grown: tuple[int, MasterPrint] | None = None
@@ -60,7 +63,8 @@ class Dataset:
         **overrides: Any,
     ) -> Self:
         """From a TOML recipe, or the one in a dataset's folder. No stored image is read."""
-        file, files = read_recipe(Path(path)), plugin_files(plugins)
+        files = plugin_files(plugins)
+        file = read_recipe(Path(path), files)
         file.require_plugins(files)
         if file.release not in (None, __version__):
             log.warning(
@@ -87,7 +91,8 @@ class Dataset:
         if grown is None or grown[0] != number:
             grown = number, maker.grow(number, self._sources.of(number, self._recipe))
             self._last_grown = grown
-        return maker.impress(grown[1], number, impression, self._maps)[0]
+        taken = maker.impress(grown[1], number, impression)
+        return maker.sample(taken, number, impression, self._maps)
 
     def __iter__(self) -> Iterator[Sample]:
         return (self[index] for index in range(len(self)))

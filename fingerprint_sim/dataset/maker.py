@@ -1,82 +1,75 @@
-"""From a recipe and a finger's number to its impressions."""
+"""From a recipe and a finger's number to its impressions, by way of the pipeline."""
 
 import numpy as np
 
-from ..capture.impression import impress
-from ..capture.style import Style
+from ..capture.impression import Impression
 from ..fields.loading import sized_field
-from ..formats.labels import points_in_picture
-from ..growth.master import MasterPrint, grow_master
-from ..growth.solver import RidgeSolver
+from ..formats.labels import maps_in_picture, points_in_picture
+from ..growth.master import MasterPrint
 from ..model import Canvas, Field
 from ..model.field import fitted
-from ..model.ground_truth import GroundTruth
 from ..model.seeds import generator
-from ..plugin.loading import resolve_force
+from ..pipeline import Pipeline
 from ..plugin.registry import Registry
-from .population import class_of, subject_and_position
+from .population import subject_and_position
 from .recipe import Recipe
 from .sample import Sample
 from .sources import Source
 
 
 class Maker:
-    """Slow to set up, so each worker keeps one. Threads may share it."""
+    """Makes a recipe's fingers. It is slow to set up, so each worker keeps one."""
 
     def __init__(self, recipe: Recipe, registry: Registry) -> None:
         self.recipe = recipe
         self._registry = registry
-        self._style = Style(recipe.style, registry)
-        self._solver = RidgeSolver(resolve_force(recipe.force, registry), recipe.steps, threads=1)
+        self._pipeline = Pipeline(recipe.prints, registry, threads=1)
+        self._pipeline.solver  # noqa: B018 (a force that cannot grow fails here, not on each finger)
         self._last_read: tuple[str, Field] | None = None
 
     def grow(self, number: int, source: Source) -> MasterPrint:
         recipe = self.recipe
-        if source.path is None:
-            rng = generator(recipe.seed, "field", number)
-            field = sized_field(source.name, self._registry, None, recipe.sensor.dpi, rng)
+        if source.path or (source.field and source.field.canvas and not source.field._is_scalable):
+            field = self._life_size(source)
         else:
-            field = self._read(source)
-        rng = generator(recipe.seed, "finger", number)
-        return grow_master(field, self._solver, recipe.conditions, rng, recipe.period)
+            rng = generator(recipe.seed, "field", number)
+            given = source.field or source.name
+            field = sized_field(given, self._registry, None, recipe.frame.dpi, rng)
+        return self._pipeline.grow(field, generator(recipe.seed, "finger", number))
 
-    def impress(
-        self, finger: MasterPrint, number: int, impression: int, maps: bool
-    ) -> tuple[Sample, GroundTruth]:
-        recipe = self.recipe
-        rng = generator(recipe.seed, "impression", number, impression)
-        taken = impress(finger, recipe.sensor, self._style, recipe.conditions, rng)
-        truth = taken.truth
-        points, mask = points_in_picture(truth), np.ascontiguousarray(truth.mask[::-1])
+    def impress(self, master: MasterPrint, number: int, impression: int) -> Impression:
+        rng = generator(self.recipe.seed, "impression", number, impression)
+        return self._pipeline.impress(master, "plain", self.recipe.frame, rng)
+
+    def sample(self, taken: Impression, number: int, impression: int, maps: bool) -> Sample:
+        recipe, truth = self.recipe, taken.truth
+        points = points_in_picture(truth)
         subject, position = subject_and_position(number) if recipe.has_subjects else (None, None)
-        orientation = period = None
-        if maps:
-            orientation, period = (np.where(mask, each[::-1], 0) for each in truth.maps)
-        sample = Sample(
+        orientation, period = maps_in_picture(truth) if maps else (None, None)
+        return Sample(
             finger=number,
             impression=impression,
             subject=subject,
             position=position,
-            pattern=class_of(truth.pattern),
-            dpi=recipe.sensor.dpi,
+            pattern=truth.pattern_class,
+            dpi=recipe.frame.dpi,
             image=np.ascontiguousarray(taken.image),
             minutiae=points.minutiae,
             cores=points.cores,
             deltas=points.deltas,
-            mask=mask,
+            mask=np.ascontiguousarray(truth.mask[::-1]),
             orientation=orientation,
             period=period,
         )
-        return sample, truth
 
-    def _read(self, source: Source) -> Field:
-        """A file's field, life-size at the sensor's resolution."""
+    def _life_size(self, source: Source) -> Field:
+        """Return a field that has a size of its own, at that size in the frame's resolution."""
         last = self._last_read
         if last and last[0] == source.name:
             return last[1]
         # Readers take no generator, so one reading serves every finger grown from the file.
-        field = sized_field(str(source), self._registry, None, None, generator(0))
-        own, dpi = field.canvas or Canvas(), self.recipe.sensor.dpi
+        field = sized_field(source.field or str(source), self._registry, None, None, generator(0))
+        own, dpi = field.canvas or Canvas(), self.recipe.frame.dpi
         width, height = (round(side * dpi / own.dpi) for side in (own.width, own.height))
         field = fitted(field, Canvas(width, height, dpi))
         self._last_read = source.name, field

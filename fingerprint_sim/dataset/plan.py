@@ -5,11 +5,10 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from ..capture.style import Style
 from ..model import FpsimError
-from ..plugin.loading import resolve_force
+from ..pipeline import Pipeline
 from ..plugin.registry import Registry, distinct
-from .recipe import Settings, checked
+from .recipe import Settings, checked, print_settings
 from .sources import Sources
 
 PluginFiles = Iterable[str | os.PathLike[str]] | str | os.PathLike[str]
@@ -29,12 +28,9 @@ def prepared(
 ) -> tuple[dict[str, Any], Sources]:
     """The settings with paths made absolute, and a finger for each file unless they say more."""
     given = checked(settings)
-    if "style" in given:
-        Style(given["style"], registry)
-    if "force" in given:
-        resolve_force(given["force"], registry)
+    Pipeline(print_settings(given), registry)
     sources = Sources(given.get("field"), registry, output)
-    if sources.field:
+    if sources.field is not None:
         given["field"] = sources.field
     if sources.is_folder and not given.keys() & {"fingers", "subjects"}:
         given["fingers"] = len(sources.listed)

@@ -33,7 +33,3 @@ def draw_provider(
     bounds = np.cumsum(list(weights.values()))
     name = list(weights)[int(np.searchsorted(bounds / bounds[-1], rng.random(), side="right"))]
     return "double-loop" if name == "whorl" and rng.random() < _DOUBLE_LOOPS_AMONG_WHORLS else name
-
-
-def class_of(pattern: str | None) -> str | None:
-    return "whorl" if pattern == "double-loop" else pattern

@@ -3,50 +3,48 @@
 import math
 import numbers
 import os
-import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
-from ..model import Canvas, FpsimError
-from ..model.canvas import DPI_RANGE, canvas_at
-from ..model.conditions import Conditions
+import numpy as np
+
+from .. import pipeline
+from ..formats.kinds import parse_kinds
+from ..model import Canvas, Field, Force, FpsimError
+from ..model.canvas import DPI_RANGE, canvas_at, parse_size
+from ..model.conditions import CONTROLS, Conditions
 from ..model.errors import require_range, unknown
 from ..model.parameters import parse_options
+from ..model.pickling import PicklesFunctions
 from ..model.seeds import choose_seed
 from .population import FINGERS_PER_SUBJECT, NATURAL_SHARES
-from .store.layout import OUTPUTS
 
 MAX_FINGERS = 100_000_000
 MAX_IMPRESSIONS = 1000
 SIDE_RANGE = (32, 8192)
 _LEAST_DPI = 200
 MAX_PIXELS_PER_FINGER = 500_000_000  # a finger's files travel from its worker in one piece
-CONTROLS = tuple(control.name for control in fields(Conditions))
 
 Settings = Mapping[str, Any]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Recipe:
-    """Make one with `recipe_from`. Either `field` or `classes` is set."""
+class Recipe(PicklesFunctions):
+    """The settings of a dataset, from `recipe_from`. Either `field` or `classes` is set."""
 
     fingers: int
     has_subjects: bool
     impressions: int
     seed: int
-    field: str | None
+    field: str | Field | None
     classes: dict[str, float] | None
-    force: str
-    steps: int | None
-    period: float | None
-    style: str
-    sensor: Canvas
-    conditions: Conditions
+    prints: pipeline.Settings
+    frame: Canvas
     write: tuple[str, ...]
 
     def settings(self) -> dict[str, Any]:
-        """With the defaults spelled out, since a later release may have others."""
+        """Return the settings with defaults spelled out, as a later release may have others."""
         subjects = self.fingers // FINGERS_PER_SUBJECT
         settings = {
             **({"subjects": subjects} if self.has_subjects else {"fingers": self.fingers}),
@@ -54,20 +52,21 @@ class Recipe:
             "seed": self.seed,
             "field": self.field,
             "classes": self.classes,
-            "force": self.force,
-            "steps": self.steps,
-            "period": self.period,
-            "style": self.style,
-            "size": f"{self.sensor.width}x{self.sensor.height}",
-            "dpi": self.sensor.dpi,
-            **{control: getattr(self.conditions, control) for control in CONTROLS},
+            "force": self.prints.force,
+            "stepper": self.prints.stepper,
+            "steps": self.prints.steps,
+            "period": self.prints.period,
+            "style": self.prints.style,
+            "size": f"{self.frame.width}x{self.frame.height}",
+            "dpi": self.frame.dpi,
+            **{control: getattr(self.prints.conditions, control) for control in CONTROLS},
             "write": list(self.write),
         }
         return {key: value for key, value in settings.items() if value is not None}
 
 
 def recipe_from(settings: Settings) -> Recipe:
-    """Without a seed, a random one is chosen."""
+    """Return the recipe of these settings, with a random seed if they have none."""
     given = checked(settings)
     if "fingers" not in given and "subjects" not in given:
         raise FpsimError("Say how many fingers to make, with --fingers N or --subjects N.")
@@ -78,20 +77,16 @@ def recipe_from(settings: Settings) -> Recipe:
         seed=choose_seed(given.get("seed")),
         field=given.get("field"),
         classes=None if "field" in given else given.get("classes", dict(NATURAL_SHARES)),
-        force=given.get("force", "ridge"),
-        steps=given.get("steps"),
-        period=given.get("period"),
-        style=given.get("style", "optical"),
-        sensor=canvas_at(given.get("dpi", Canvas().dpi), given.get("size")),
-        conditions=Conditions(**{key: given[key] for key in CONTROLS if key in given}),
+        prints=print_settings(given),
+        frame=canvas_at(given.get("dpi", Canvas().dpi), given.get("size")),
         write=given.get("write", ("png", "json")),
     )
-    if recipe.period is None and recipe.sensor.dpi < _LEAST_DPI:
+    if recipe.prints.period is None and recipe.frame.dpi < _LEAST_DPI:
         raise FpsimError(
-            f"At {recipe.sensor.dpi} dpi the ridges of many fingers are too fine to draw. "
+            f"At {recipe.frame.dpi} dpi the ridges of many fingers are too fine to draw. "
             f"Give a dpi of {_LEAST_DPI} or more, or a period."
         )
-    if recipe.impressions * recipe.sensor.width * recipe.sensor.height > MAX_PIXELS_PER_FINGER:
+    if recipe.impressions * recipe.frame.width * recipe.frame.height > MAX_PIXELS_PER_FINGER:
         raise FpsimError(
             f"A finger's impressions are over the limit of {MAX_PIXELS_PER_FINGER // 10**6} "
             "megapixels together. Give fewer impressions or a smaller size."
@@ -99,8 +94,17 @@ def recipe_from(settings: Settings) -> Recipe:
     return recipe
 
 
+def print_settings(given: Settings) -> pipeline.Settings:
+    """Return those of the checked settings that the pipeline takes."""
+    return pipeline.Settings(
+        **{key: given[key] for key in ("force", "stepper", "steps", "period") if key in given},
+        style=given.get("style", "optical"),
+        conditions=Conditions(**{key: given[key] for key in CONTROLS if key in given}),
+    )
+
+
 def checked(settings: Settings) -> dict[str, Any]:
-    """Each setting in its proper type. None stands for one that is not given."""
+    """Return each setting in its proper type. None stands for one that is not given."""
     for key in settings:
         if key not in _READERS:
             raise unknown("setting", key, _READERS)
@@ -112,7 +116,7 @@ def checked(settings: Settings) -> dict[str, Any]:
 
 
 def overridden(settings: Settings, overrides: Settings) -> dict[str, Any]:
-    """An override also displaces its rival: subjects replace fingers, and a field the classes."""
+    """Return the settings overridden. Subjects also replace fingers, and a field the classes."""
     overrides = checked(overrides)
     displaced = {key for pair in _RIVALS if overrides.keys() & pair for key in pair}
     return {key: value for key, value in settings.items() if key not in displaced} | overrides
@@ -126,7 +130,7 @@ def _wrong(key: str, value: object, wanted: str) -> FpsimError:
 
 def _whole(low: int, high: int) -> Callable[[str, Any], int]:
     def read(key: str, value: Any) -> int:
-        if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
+        if isinstance(value, float | np.floating) and value.is_integer() and -2e15 < value < 2e15:
             value = int(value)
         is_whole = isinstance(value, numbers.Integral) and not isinstance(value, bool)
         if not (is_whole and low <= value <= high):
@@ -155,31 +159,17 @@ def _text(key: str, value: Any) -> str:
     return text
 
 
+def _field(key: str, value: Any) -> Any:
+    return value if isinstance(value, Field) or hasattr(value, "__array__") else _text(key, value)
+
+
 def _name(key: str, value: Any) -> str:
     return _text(key, value).strip()
 
 
 def _size(key: str, value: Any) -> tuple[int, int]:
-    sides = value
-    if isinstance(value, str):
-        match = re.fullmatch(r"\s*(\d{1,9})\s*[x×]\s*(\d{1,9})\s*", value, re.IGNORECASE)
-        sides = match and (int(match[1]), int(match[2]))
-    if not isinstance(sides, list | tuple) or len(sides) != 2:
-        raise _wrong(key, value, 'a width and a height, as "416x560"')
+    sides = parse_size(value)
     return _whole(*SIDE_RANGE)("width", sides[0]), _whole(*SIDE_RANGE)("height", sides[1])
-
-
-def _write(key: str, value: Any) -> tuple[str, ...]:
-    items = [value] if isinstance(value, str) else value
-    if not isinstance(items, list | tuple) or not all(isinstance(item, str) for item in items):
-        raise _wrong(key, value, f"a list from: {', '.join(OUTPUTS)}")
-    names = re.findall(r"[^\s,.]+", ",".join(items).lower())
-    if not names:
-        raise _wrong(key, value, f"at least one of: {', '.join(OUTPUTS)}")
-    for name in names:
-        if name not in OUTPUTS:
-            raise unknown("output", name, OUTPUTS)
-    return tuple(output for output in OUTPUTS if output in names)
 
 
 def _classes(key: str, value: Any) -> dict[str, float]:
@@ -203,14 +193,15 @@ _READERS: dict[str, Callable[[str, Any], Any]] = {
     "subjects": _whole(1, MAX_FINGERS // FINGERS_PER_SUBJECT),
     "impressions": _whole(1, MAX_IMPRESSIONS),
     "seed": _whole(0, 2**63 - 1),
-    "field": _text,
+    "field": _field,
     "classes": _classes,
-    "force": _name,
-    "steps": _whole(1, 100_000),
+    "force": lambda key, value: value if isinstance(value, Force) else _name(key, value),
+    "stepper": _name,
+    "steps": _whole(1, pipeline.MAX_STEPS),
     "period": _number,
-    "style": _name,
+    "style": lambda key, value: value if callable(value) else _name(key, value),
     "size": _size,
     "dpi": _whole(*DPI_RANGE),
     **dict.fromkeys(CONTROLS, _control),
-    "write": _write,
+    "write": lambda key, value: parse_kinds(value),
 }

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,6 +12,7 @@ from .._version import __version__
 from ..formats.atomic import write_bytes
 from ..formats.toml import read_toml, toml_value
 from ..model import FpsimError
+from ..plugin.registry import Registry
 from .recipe import Recipe, checked
 from .store.layout import RECIPE
 
@@ -40,8 +41,8 @@ class RecipeFile:
                 )
 
 
-def read_recipe(path: Path) -> RecipeFile:
-    """`path` is the file, or a dataset's folder."""
+def read_recipe(path: Path, given: Sequence[Path] = ()) -> RecipeFile:
+    """Read a recipe file, or the one in a dataset's folder. `given` are the user's plugins."""
     path = path / RECIPE if path.is_dir() else path
     table = read_toml(path, "a recipe", MAX_BYTES)
     version, release = table.pop("version", VERSION), table.pop("release", None)
@@ -57,15 +58,14 @@ def read_recipe(path: Path) -> RecipeFile:
         settings = checked(table)
     except FpsimError as error:
         raise FpsimError(f"In {path}: {error}") from error
-    # A saved recipe starts each path with a dot, so a plugin's field may have one in its name.
-    if "field" in settings and (release is None or re.match(r"\.|[^:]*/", settings["field"])):
-        settings["field"] = _anchored(settings["field"], path.parent)
+    if "field" in settings:
+        settings["field"] = _anchored(settings["field"], path.parent, release is not None, given)
     return RecipeFile(path, settings, tuple(plugins), None if release is None else str(release))
 
 
 def write_recipe(folder: Path, recipe: Recipe, plugins: Iterable[Path]) -> None:
     table = {"version": VERSION, "release": __version__, **recipe.settings()}
-    if recipe.field and is_path(recipe.field):
+    if isinstance(recipe.field, str) and is_path(recipe.field):
         table["field"] = _relative(recipe.field, folder)
     if names := [path.name for path in plugins]:
         table["plugins"] = names
@@ -73,15 +73,24 @@ def write_recipe(folder: Path, recipe: Recipe, plugins: Iterable[Path]) -> None:
     write_bytes(folder / RECIPE, "\n".join(lines).encode(errors="replace"))
 
 
-def is_path(field: str) -> bool:
+def is_path(field: object) -> bool:
     """Whether a recipe's field is a file or a folder, which are made absolute as they come in."""
-    return Path(field).is_absolute()
+    return isinstance(field, str) and Path(field).is_absolute()
 
 
-def _anchored(field: str, folder: Path) -> str:
+def _anchored(field: str, folder: Path, is_saved: bool, plugins: Sequence[Path]) -> str:
+    """Return the field with any path in it made absolute."""
     beside = os.path.join(folder.resolve(), os.path.expanduser(field))  # noqa: PTH111, PTH118
-    if re.match(r"[A-Za-z]:[\\/]|[^:]*[./\\]", field):
+    if re.match(r"[A-Za-z]:[\\/]|[.~/\\]", field):
         return os.path.normpath(beside)
+    if re.search(r"[./\\]", name := field.partition(":")[0]):
+        # A plugin's field may have a dot or a slash in its name. A saved path starts with one.
+        is_name = not os.path.lexists(folder / name) and (
+            is_saved or name in Registry(plugins).providers["field"]
+        )
+        return field if is_name else os.path.normpath(beside)
+    if is_saved:
+        return field
     # A bare word is a folder beside the recipe, unless it is also a built-in field.
     from ..fields import fpsim_fields
 

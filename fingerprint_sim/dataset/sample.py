@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass
 
+from ..formats.images import ImageResult
 from ..model import Array
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Sample:
+class Sample(ImageResult):
     """An item of a `Dataset`, in the axes of its image: x is the column and y the row.
 
     Angles are in radians, counter-clockwise from the right as the image is seen.

@@ -6,9 +6,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..model import FpsimError
+from ..fields.loading import resolve_field
+from ..model import Field, FpsimError
+from ..model.field import described
 from ..model.seeds import generator
-from ..plugin.loading import file_named
+from ..plugin.loading import FieldSource, file_named
 from ..plugin.registry import BUILT_IN, Registry
 from .population import draw_provider, subject_and_position
 from .recipe import Recipe
@@ -24,6 +26,7 @@ class Source:
     name: str  # for the manifest; it does not change when the files are moved
     path: Path | None = None
     options: str = ""
+    field: Field | None = None  # one given in Python
 
     def __str__(self) -> str:
         """As `--field` takes it."""
@@ -45,13 +48,19 @@ class Source:
 class Sources:
     """Finger n takes a folder's nth file in order of name, starting again when they run out."""
 
-    def __init__(self, field: str | None, registry: Registry, output: Path | None = None) -> None:
-        self.field = field  # with any path made absolute
+    def __init__(
+        self, field: FieldSource | None, registry: Registry, output: Path | None = None
+    ) -> None:
+        self.field: str | Field | None = None  # with any path made absolute
         self.is_folder = False
         self.listed: list[Source] = []
         if field is None:
             return
-        if os.path.isdir(field) and field not in registry.providers["field"]:  # noqa: PTH112
+        if not isinstance(field, str):
+            if not isinstance(field, Field):
+                field = resolve_field(field, registry, None, generator(0))
+            self.field, self.listed = field, [Source(described(field), field=field)]
+        elif os.path.isdir(field) and field not in registry.providers["field"]:  # noqa: PTH112
             folder = Path(field).resolve()
             self.field, self.is_folder = str(folder), True
             self.listed = _listing(folder, registry, output)
@@ -64,7 +73,7 @@ class Sources:
         else:
             name, _, options = field.partition(":")
             registry.find("field", name).arguments(options)
-            self.listed = [Source(field)]
+            self.field, self.listed = field, [Source(field)]
 
     @property
     def are_files(self) -> bool:

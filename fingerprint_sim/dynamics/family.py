@@ -1,7 +1,7 @@
 """A force together with its relatives at other values of χ, where it has such a parameter."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..model import Force, FpsimError
 from ..model.errors import require_range
@@ -46,7 +46,8 @@ def resolve_family(
         return Family(resolve_force(source, registry))
 
     def at(value: float) -> Force:
-        return resolve_force(source, registry, {"chi": value})
+        # χ is recorded beside the name, not in it.
+        return replace(resolve_force(source, registry, {"chi": value}), name=source)
 
     bounds = parameter.bounds or Range()
     span = max(0.0, bounds.low), min(1.0, bounds.high)

@@ -63,9 +63,10 @@ def write_report(
 def _lead(dataset: StoredDataset) -> str:
     recipe, fingers = dataset.recipe, dataset.patterns.total()
     part = f" (of {recipe.fingers:,} in the recipe)" if fingers < recipe.fingers else ""
+    frame = recipe.frame
     return (
         f"{dataset.impressions:,} synthetic impressions of {fingers:,} fingers{part}: "
-        f"{recipe.style}, {recipe.sensor.width} × {recipe.sensor.height} at {recipe.sensor.dpi} "
+        f"{recipe.prints.style}, {frame.width} × {frame.height} at {frame.dpi} "
         f"dpi, made by fpsim {' and '.join(sorted(dataset.releases))}."
     )
 

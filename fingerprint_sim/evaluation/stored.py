@@ -104,7 +104,7 @@ class StoredDataset:
             return StoredPrint(
                 self.folder / path_of(image, finger, impression),
                 finger,
-                self.recipe.sensor.dpi,
+                self.recipe.frame.dpi,
                 f"{finger}_{impression}, {names[self._pattern_of[finger] - 1]}",
                 labels if "json" in self.recipe.write else None,
             )

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from ..model import Canvas, Field, FpsimError
-from ..model.canvas import DPI_RANGE, canvas_at
+from ..model import Canvas, Field
+from ..model.canvas import DPI_RANGE, SizeSource, canvas_at, parse_size
 from ..model.errors import require_range
-from ..model.field import fitted
-from ..model.seeds import generator
+from ..model.field import fitted, noted, scaled_period
+from ..model.seeds import choose_seed, generator
 from ..plugin.loading import FieldSource, provided_field, refuse_parameters
 from ..plugin.provider import Provider
 from ..plugin.registry import BUILT_IN, PluginSource, Registry
@@ -29,7 +29,13 @@ def load_field(
     **parameters: Any,
 ) -> Field:
     """The field of a name, a file or an image array. Keyword angles are in radians."""
-    return resolve_field(source, Registry(plugins), canvas, generator(seed, "field"), parameters)
+    seed = choose_seed(seed)
+    rng = generator(seed, "field")
+    unused = rng.bit_generator.state
+    field = resolve_field(source, Registry(plugins), canvas, rng, parameters)
+    if canvas is not None:
+        field = replace(field, _is_scalable=False)
+    return field if rng.bit_generator.state == unused else noted(field, f"seed {seed}")
 
 
 def resolve_field(
@@ -40,7 +46,7 @@ def resolve_field(
     values: Mapping[str, Any] = {},
     default: Canvas | None = None,
 ) -> Field:
-    """A field on `canvas`; without one, on the field's own canvas or else on `default`."""
+    """Return the field on `canvas`; without one, on the field's own canvas or else on `default`."""
     default = canvas or default or Canvas()
     if isinstance(source, Field):
         refuse_parameters(values, "Field")
@@ -58,18 +64,23 @@ def resolve_field(
 def sized_field(
     source: FieldSource,
     registry: Registry,
-    size: tuple[int, int] | None,
+    size: SizeSource | None,
     dpi: int | None,
     rng: np.random.Generator,
 ) -> Field:
-    """A field on a canvas of this size and resolution, or else of its own."""
-    if size is not None and np.shape(size) != (2,):
-        raise FpsimError(f"The size is {size!r}. Give (width, height), such as (416, 560).")
+    """Return the field on a canvas of this size and resolution, or else of its own."""
     if dpi is not None:
         require_range("The resolution", dpi, *DPI_RANGE, " dpi")
-    asked = canvas_at(dpi or Canvas().dpi, size)
+    asked = canvas_at(dpi or Canvas().dpi, None if size is None else parse_size(size))
     field = resolve_field(source, registry, None, rng, default=asked)
     own = field.canvas or asked
+    if isinstance(source, Field) and (
+        source._is_scalable or (size is not None and not source.period)
+    ):
+        # As for a name: the pattern is scaled to the canvas, and the ridges keep their millimetres.
+        canvas = own if size is None and dpi is None else asked
+        zoom = min(canvas.width / own.width, canvas.height / own.height)
+        return scaled_period(fitted(field, canvas), canvas.dpi / own.dpi / zoom)
     if size is None:
         return fitted(field, replace(own, dpi=dpi or own.dpi))
     # A picture that is stretched to the size keeps its size in millimetres.

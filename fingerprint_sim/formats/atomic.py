@@ -2,8 +2,8 @@
 
 import os
 import secrets
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -48,6 +48,15 @@ def atomic_file(path: Path) -> Iterator[BinaryIO]:
 def write_bytes(path: Path, content: bytes) -> None:
     with atomic_file(path) as stream:
         stream.write(content)
+
+
+def write_together(files: Mapping[Path, bytes]) -> None:
+    """Write the files, none of which takes its name until the content of all is written."""
+    with ExitStack() as pending:
+        for path, content in files.items():
+            stream = pending.enter_context(atomic_file(path))
+            stream.write(content)
+            stream.flush()
 
 
 def make_folder(path: Path) -> None:

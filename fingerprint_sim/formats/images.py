@@ -4,17 +4,30 @@ import io
 import json
 from collections.abc import Mapping
 from importlib.util import find_spec
-from pathlib import Path
 from typing import Any
 
+import numpy as np
+from numpy.typing import DTypeLike
 from PIL import Image, PngImagePlugin
 
 from ..model import Array, FpsimError
 from ..model.errors import unknown
-from .atomic import write_bytes
 
 SUFFIXES = (".png", ".tif", ".tiff", ".bmp", ".pgm", ".jpg", ".jpeg", ".wsq")
 _ZLIB_RUN_LENGTH = 3  # on a print, as small as a search for repeats and several times faster
+
+
+class ImageResult:
+    """Base of a result that NumPy takes as its image, and that a notebook shows."""
+
+    image: Array
+    dpi: int
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Array:
+        return np.array(self.image, dtype, copy=copy)
+
+    def _repr_png_(self) -> bytes:
+        return encode_image(".png", self.image, self.dpi, {})
 
 
 def check_image_suffix(suffix: str) -> None:
@@ -24,10 +37,6 @@ def check_image_suffix(suffix: str) -> None:
         raise unknown("image type", suffix, SUFFIXES)
     if suffix.lower() == ".wsq" and find_spec("wsq") is None:
         raise FpsimError("Writing WSQ needs the wsq package. Install it: pip install wsq")
-
-
-def write_image(path: Path, pixels: Array, dpi: int, settings: Mapping[str, Any]) -> None:
-    write_bytes(path, encode_image(path.suffix, pixels, dpi, settings))
 
 
 def encode_image(suffix: str, pixels: Array, dpi: int, settings: Mapping[str, Any]) -> bytes:

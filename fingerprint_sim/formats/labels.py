@@ -31,7 +31,7 @@ class Points:
 
 
 def points_in_picture(truth: GroundTruth) -> Points:
-    """The minutiae come in reading order."""
+    """Return the points in the picture's axes, with the minutiae in reading order."""
     minutiae = truth.minutiae.copy()
     minutiae["x"], minutiae["y"] = _flipped(minutiae["x"], minutiae["y"], truth.canvas)
     cores, deltas = (
@@ -39,6 +39,12 @@ def points_in_picture(truth: GroundTruth) -> Points:
         for points in (truth.cores, truth.deltas)
     )
     return Points(minutiae[np.lexsort((minutiae["x"], minutiae["y"]))], cores, deltas)
+
+
+def maps_in_picture(truth: GroundTruth) -> tuple[Array, Array]:
+    """Return the orientation and the period, with row 0 at the top and 0 outside the mask."""
+    orientation, period = (np.where(truth.mask, each, 0)[::-1].copy() for each in truth.maps)
+    return orientation, period
 
 
 def _flipped(x: Array, y: Array, canvas: Canvas) -> tuple[Array, Array]:

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..model import Array, Canvas, Field, FpsimError
+from ..model.canvas import PERIOD_RANGE
 from ..model.errors import require_range
 from ..model.field import sample_direction, sample_mask, sample_period
 
-PERIOD_RANGE = (3, 100)  # pixels
 CELLS_PER_PERIOD = 2.5
 # In periods. Ridges grow on a margin that is never shown, walled in by particles that stay put.
 MARGIN = 1.5
@@ -19,7 +19,7 @@ _PERIOD_SPREAD = 2.0  # a period map may stray from its mean by this factor
 
 @dataclass(frozen=True)
 class Domain:
-    """Cell [row, column] has its centre at origin + spacing × (column + ½, row + ½)."""
+    """Grids whose cell [row, column] is centred at origin + spacing × (column + ½, row + ½)."""
 
     canvas: Canvas
     origin: float
@@ -38,7 +38,7 @@ class Domain:
 
 
 def make_domain(field: Field, canvas: Canvas, mean_period: float) -> Domain:
-    """The field's own period map, if it has one, is scaled to this mean."""
+    """Sample the field, with its period map, if it has one, scaled to this mean."""
     from scipy.ndimage import distance_transform_edt
 
     require_range("The ridge period", mean_period, *PERIOD_RANGE, " pixels")

@@ -1,36 +1,45 @@
-"""A grown master, from which any number of impressions can be taken."""
+"""The master print: a grown finger, from which any number of impressions can be taken."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from ..model import Array, Field
 from ..model.conditions import Conditions
-from ..model.trackers import Tracker
+from ..model.trackers import Moment, Tracker, notify
 from .domain import Domain, make_domain
 from .height_map import height_map
+from .measures import measured_period
 from .minutiae import find_minutiae
 from .skin import lasting_marks
-from .solver import Particles, RidgeSolver
+from .solver import Growth, RidgeSolver
 from .window import Window, window_on
+
+_PERIOD_TOLERANCE = 0.05
 
 
 @dataclass(frozen=True)
 class MasterPrint:
-    """Everything is in the pixels of `window`."""
+    """A finger's ridges and skin, in the pixels of `window` with row 0 at the bottom."""
 
     window: Window
     domain: Domain
-    particles: Particles
-    relief: Array
+    growth: Growth
+    heights: Array
     marks: Array
-    wetness: float  # this master's tendency, as a draw of deviation 1
+    wetness: float  # this finger's tendency, as a draw of deviation 1
+
+    @cached_property
+    def period(self) -> float:
+        """The mean period that grew: the one asked for, unless the measured one is 5 % off it."""
+        asked, measured = self.domain.mean_period, measured_period(self.heights, self.domain)
+        return measured if measured and abs(measured / asked - 1) > _PERIOD_TOLERANCE else asked
 
     @cached_property
     def minutiae(self) -> Array:
-        return find_minutiae(self.relief, self.domain.mean_period)
+        return find_minutiae(self.heights, self.period)
 
 
 def grow_master(
@@ -41,11 +50,15 @@ def grow_master(
     period: float | None = None,
     trackers: Sequence[Tracker] = (),
 ) -> MasterPrint:
-    """The ridges do not depend on the conditions."""
-    growth, skin = rng.spawn(2)
+    """Grow the field's ridges, and mark the skin. The conditions act on the marks alone."""
+    scatter, skin = rng.spawn(2)
     window = window_on(field, period)
     domain = make_domain(window.field, window.canvas, window.mean_period)
-    particles = solver.grow(domain, growth, trackers)
-    relief = height_map(particles, domain)
-    marks = lasting_marks(particles, relief.shape, domain.mean_period, conditions, skin)
-    return MasterPrint(window, domain, particles, relief, marks, float(skin.normal()))
+
+    def track(moment: Moment) -> bool:
+        return notify(trackers, replace(moment, positions=moment.positions + window.corner))
+
+    growth = solver.grow(domain, scatter, [track] if trackers else ())
+    heights = height_map(growth.particles, domain)
+    marks = lasting_marks(growth.particles, heights.shape, domain.mean_period, conditions, skin)
+    return MasterPrint(window, domain, growth, heights, marks, float(skin.normal()))

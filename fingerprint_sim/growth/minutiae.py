@@ -1,6 +1,6 @@
 """Endings and bifurcations, read from the height map.
 
-The outline of the ridges is where the relief is zero. It doubles back round the tip of a ridge,
+The outline of the ridges is where the height is zero. It doubles back round the tip of a ridge,
 which is an ending, and round the tip of a valley, which is a bifurcation.
 Lengths are in periods.
 """
@@ -19,10 +19,10 @@ _SHORTEST_BODY = 0.88  # from a tip to midway between the ends of its arms
 _SPECK, _NICK = 4.8, 0.9
 
 
-def find_minutiae(relief: Array, period: float) -> Array:
-    rows, columns = relief.shape
+def find_minutiae(height_map: Array, period: float) -> Array:
+    rows, columns = height_map.shape
     # A rim of valley closes every outline. The tips that it makes are dropped again.
-    tips = _tips(np.pad(relief, 1, constant_values=-1), period).reshape(-1, 4) - (1, 1, 0, 0)
+    tips = _tips(np.pad(height_map, 1, constant_values=-1), period).reshape(-1, 4) - (1, 1, 0, 0)
     tips = tips[(tips[:, :2] > 2).all(axis=1) & (tips[:, :2] < (columns - 2, rows - 2)).all(axis=1)]
     tips = tips[np.argsort(tips[:, 1])]
     x, y, angle, turn = tips[~_in_nicks(tips, _NICK * period)].T
@@ -47,9 +47,9 @@ def _in_nicks(tips: Array, limit: float) -> Array:
 
 
 @jit
-def _tips(relief: Array, period: float) -> Array:
+def _tips(height_map: Array, period: float) -> Array:
     """Flat rows of x, y, angle and turn, which is positive round a ridge."""
-    heights, columns = relief.ravel(), relief.shape[1]
+    heights, columns = height_map.ravel(), height_map.shape[1]
     unseen = np.zeros(len(heights), np.bool_)  # pixels where a ridge begins, reading left to right
     sides = 0
     for i in range(len(heights) - columns):

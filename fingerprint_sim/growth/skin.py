@@ -1,6 +1,6 @@
 """The marks on a finger. Pores, creases and roughness are its own; scratches come and go.
 
-Lengths are in ridge periods and depths in units of the relief.
+Lengths are in ridge periods and depths in units of the height map.
 """
 
 import numpy as np

@@ -28,7 +28,8 @@ class Timelapse:
         self, master: MasterPrint, draw: Callable[[MasterPrint], Array]
     ) -> Iterator[Image.Image]:
         for positions in self._kept.values():
-            relief = height_map(particles_at(master.domain, *positions.T), master.domain)
-            frame = Image.fromarray(draw(replace(master, relief=relief)))
+            particles = particles_at(master.domain, *(positions - master.window.corner).T)
+            heights = height_map(particles, master.domain)
+            frame = Image.fromarray(draw(replace(master, heights=heights)))
             frame.thumbnail((_LONGEST_SIDE, _LONGEST_SIDE))
             yield frame

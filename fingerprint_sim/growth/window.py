@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..model import Array, Canvas, Field, FpsimError
-from ..model.canvas import cell_centres, typical_period
+from ..model.canvas import PERIOD_RANGE, cell_centres, typical_period
 from ..model.errors import require_range
 from ..model.field import sample_mask, sample_period, similar
-from .domain import PERIOD_RANGE, mean_of_periods, require_print
+from .domain import mean_of_periods, require_print
 from .solver import MAX_PARTICLES, PARTICLES_PER_SQUARE_PERIOD
 
 MIN_SIDE = 32
@@ -20,7 +20,7 @@ _BORDER = 6  # periods
 
 @dataclass(frozen=True)
 class Window:
-    """`field` is moved so that the window's bottom left corner is its origin."""
+    """A part of a page, and the field moved so that the part's bottom left corner is its origin."""
 
     page: Canvas
     left: int
@@ -29,15 +29,10 @@ class Window:
     field: Field
     mean_period: float
 
-    def on_page(self, picture: Array) -> Array:
-        """The window's picture on the whole page, whose rest takes the grey of its border."""
-        if self.canvas == self.page:
-            return picture
-        border = np.concatenate([picture[0], picture[-1], picture[:, 0], picture[:, -1]])
-        page = np.full((self.page.height, self.page.width), np.median(border), picture.dtype)
-        top = self.page.height - self.bottom - self.canvas.height
-        page[top : top + self.canvas.height, self.left : self.left + self.canvas.width] = picture
-        return page
+    @property
+    def corner(self) -> Array:
+        """x and y of the window's origin on the page."""
+        return np.array([self.left, self.bottom], np.float32)
 
 
 def window_on(field: Field, period: float | None) -> Window:
@@ -77,4 +72,4 @@ def window_on(field: Field, period: float | None) -> Window:
             f"{MAX_WINDOW_PIXELS // 10**6} megapixels. Give a smaller size or a larger period."
         )
     moved = field if canvas == page else similar(field, 1, -complex(left, bottom))
-    return Window(page, left, bottom, canvas, moved, period)
+    return Window(page, left, bottom, canvas, moved, float(period))

@@ -1,5 +1,6 @@
 """The rectangle that a field lives on."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +11,7 @@ from .types import Array
 MAX_CANVAS_PIXELS = 150_000_000
 MAX_CANVAS_SIDE = 30_000
 DPI_RANGE = (100, 4000)
+PERIOD_RANGE = (3, 100)  # pixels
 MM_PER_INCH = 25.4
 TYPICAL_PERIOD_MM = 0.465
 
@@ -38,8 +40,23 @@ class Canvas:
             )
 
 
+SizeSource = str | tuple[int, int]
+
+
+def parse_size(size: object) -> tuple[int, int]:
+    """Return the width and height from "416x560", or from a pair of whole numbers."""
+    if isinstance(size, str):
+        if match := re.fullmatch(r"\s*(\d{1,9})\s*[x×]\s*(\d{1,9})\s*", size, re.IGNORECASE):
+            return int(match[1]), int(match[2])
+    elif isinstance(size, tuple | list | np.ndarray) and np.shape(np.array(size, object)) == (2,):
+        sides = np.array(size)
+        if sides.dtype.kind in "iuf" and (abs(sides) < 1e9).all() and not (sides % 1).any():
+            return int(sides[0]), int(sides[1])
+    raise FpsimError(f"{repr(size)[:80]} is not a size. Give a width and a height, as 416x560.")
+
+
 def canvas_at(dpi: int, size: tuple[int, int] | None = None) -> Canvas:
-    """Without a size, it is as large in millimetres as the default canvas."""
+    """Return a canvas of this size, or else one as large in millimetres as the default."""
     if size is None:
         usual = Canvas()
         scale = dpi / usual.dpi

@@ -33,8 +33,13 @@ class Conditions:
         for control in fields(self):
             if (value := getattr(self, control.name)) is not None:
                 require_range(f"The {control.name}", value, 0, 1)
+                object.__setattr__(self, control.name, float(value))
 
     def amount(self, control: str) -> float:
-        """The control as a multiple of the usual."""
+        """Return the control as a multiple of the usual."""
         value = getattr(self, control)
         return 2.0 * float(self.difficulty if value is None else value)
+
+
+CONTROLS = tuple(control.name for control in fields(Conditions))
+POSE_CONTROLS = ("placement", "rotation", "partial", "distortion")

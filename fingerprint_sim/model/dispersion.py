@@ -7,6 +7,7 @@ S(k) = 2πk ∫ f(r) r² J₁(kr) dr.
 
 import numpy as np
 
+from .errors import FpsimError
 from .force import Force, coefficients
 from .types import Array
 
@@ -46,6 +47,17 @@ def effective_reach(force: Force, negligible: float = 1e-2) -> float:
 def wavenumbers_of(force: Force) -> Array:
     """A range that holds every mode which the force tells apart."""
     return 2 * np.pi / effective_reach(force) * np.geomspace(1 / _LONGEST_WAVE, 16, 160)
+
+
+def require_ridges(force: Force) -> float:
+    """Return the predicted period, or refuse a force that has none."""
+    period = predicted_period(force)
+    if period is None:
+        raise FpsimError(
+            f"The force '{force.name}' cannot form ridges: no Fourier mode grows under it. "
+            "Make it attract across the ridges at some distance."
+        )
+    return period
 
 
 def predicted_period(force: Force) -> float | None:

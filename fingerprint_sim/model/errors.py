@@ -1,8 +1,10 @@
 """The one error that users are meant to see, and helpers that word it."""
 
 import difflib
+import logging
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from functools import cache
 from numbers import Integral, Real
 
 
@@ -17,6 +19,12 @@ def unknown(kind: str, name: str, known: Iterable[str]) -> FpsimError:
     guess = f"Did you mean '{nearest[0]}'? " if nearest else ""
     listing = f"Choose from: {', '.join(choices)}." if choices else "There are none to choose from."
     return FpsimError(f"Unknown {kind} {name!r}. {guess}{listing}")
+
+
+@cache
+def warn_once(message: str) -> None:
+    """Log a warning, unless this process has logged the same one."""
+    logging.getLogger(__name__).warning("%s", message)
 
 
 def require_range(name: str, value: float, low: float, high: float, unit: str = "") -> None:

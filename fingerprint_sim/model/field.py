@@ -3,21 +3,24 @@
 from __future__ import annotations
 
 import cmath
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
+from numbers import Real
 
 import numpy as np
 
 from .canvas import Canvas
 from .errors import FpsimError, attributed_to, require_range
 from .grid import interpolator
+from .pickling import PicklesFunctions
 from .types import Array, PlaneFunction, Point
 
 _MIRROR_PATTERNS: dict[str | None, str] = {"left-loop": "right-loop", "right-loop": "left-loop"}
 
 
 @dataclass(frozen=True)
-class Field:
+class Field(PicklesFunctions):
     """Functions of the arrays x and y, in canvas units. Make one with `from_angle` or `from_grid`.
 
     `angle` is the ridge direction, `mask` is true (or above 0.5) on the print, and `period` is the
@@ -33,6 +36,21 @@ class Field:
     pattern: str | None = None
     canvas: Canvas | None = None
     name: str = "custom"
+    # From 0 where the direction was filled in to 1 where it was measured in a picture.
+    _confidence: PlaneFunction | None = None
+    # What the name does not say: the seed that it was drawn from, and each change since.
+    _history: tuple[str, ...] = ()
+    # Whether it fills any canvas that it is given, having no size in millimetres.
+    _is_scalable: bool = False
+
+    def __repr__(self) -> str:
+        place = f" on {self.canvas.width} x {self.canvas.height}" if self.canvas else ""
+        return f"<Field {described(self)!r}{place}>"
+
+    def _repr_png_(self) -> bytes:
+        from ..plots.notebook import field_png
+
+        return field_png(self)
 
     @classmethod
     def from_angle(
@@ -93,16 +111,18 @@ class Field:
         _require_finite("The rotation", angle, *(() if about is None else about))
         pivot = _centre(self) if about is None else complex(*about)
         turn = cmath.rect(1, angle)
-        return similar(self, turn, pivot - turn * pivot)
+        turned = similar(self, turn, pivot - turn * pivot)
+        where = "" if about is None else f" about {pivot.real:g}/{pivot.imag:g}"
+        return noted(turned, f"rotated {math.degrees(angle):g} degrees{where}")
 
     def moved(self, right: float, up: float) -> Field:
         """Shifted by so many pixels."""
         _require_finite("The move", right, up)
-        return similar(self, 1, complex(right, up))
+        return noted(similar(self, 1, complex(right, up)), f"moved {right:g}/{up:g}")
 
     def mirrored(self) -> Field:
         """With left and right swapped, as on the other hand."""
-        image = similar(self, -1, 2 * _centre(self).real, mirror=True)
+        image = noted(similar(self, -1, 2 * _centre(self).real, mirror=True), "mirrored")
         return replace(image, pattern=_MIRROR_PATTERNS.get(self.pattern, self.pattern))
 
     def blended(self, other: Field, weight: PlaneFunction | Array | float = 0.5) -> Field:
@@ -113,7 +133,7 @@ class Field:
         """
         if not isinstance(other, Field):
             raise FpsimError(f"Cannot blend with {other!r}. Give a Field, as load_field returns.")
-        if isinstance(weight, int | float):
+        if isinstance(weight, Real):
             require_range("The weight", weight, 0, 1)
         first, share = _with_layer(replace(self, canvas=self.canvas or other.canvas), weight)
         second = fitted(other, first.canvas) if first.canvas else other
@@ -130,8 +150,10 @@ class Field:
 
         def surviving(own: tuple[Point, ...], others: tuple[Point, ...]) -> tuple[Point, ...]:
             kept = _where(own, lambda x, y: share_at(x, y) < 0.5)
-            return kept + _where(others, lambda x, y: share_at(x, y) > 0.5)
+            tied = (_where(each, lambda x, y: share_at(x, y) == 0.5) for each in (own, others))
+            return kept + _where(others, lambda x, y: share_at(x, y) > 0.5) + _midpoints(*tied)
 
+        amount = f"{weight:g}" if isinstance(weight, Real) else "a varying weight"
         direction, period = mix(sample_direction), first.period or second.period
         if first.period and second.period:
             period = mix(lambda field, x, y: sample_period(field, x, y, 0))
@@ -144,6 +166,8 @@ class Field:
             pattern=first.pattern if first.pattern == second.pattern else None,
             canvas=first.canvas,
             name=f"{first.name} + {second.name}",
+            _history=(f"{described(first)} blended with {described(second)} at {amount}",),
+            _is_scalable=first._is_scalable and second._is_scalable,
         )
 
     def masked(self, keep: PlaneFunction | Array) -> Field:
@@ -153,9 +177,18 @@ class Field:
         def mask(x: Array, y: Array) -> Array:
             return sample_mask(field, x, y) & (_sample(field, layer, "mask", x, y) > 0.5)
 
-        return replace(
-            field, mask=mask, cores=_where(field.cores, mask), deltas=_where(field.deltas, mask)
-        )
+        cores, deltas = _where(field.cores, mask), _where(field.deltas, mask)
+        return noted(replace(field, mask=mask, cores=cores, deltas=deltas), "masked")
+
+
+def noted(field: Field, change: str) -> Field:
+    """Return the field with one more entry in its history."""
+    return replace(field, _history=(*field._history, change))
+
+
+def described(field: Field) -> str:
+    """Return the field's name and history, as a print's settings record them."""
+    return f"{field.name} ({', '.join(field._history)})" if field._history else field.name
 
 
 def sample_direction(field: Field, x: Array, y: Array) -> Array:
@@ -195,6 +228,7 @@ def similar(field: Field, factor: complex, shift: complex, mirror: bool = False)
         field,
         angle=lambda x, y: np.angle(factor) + (-1 if mirror else 1) * angle(x, y),
         mask=field.mask and pulled_back(field.mask),
+        _confidence=field._confidence and pulled_back(field._confidence),
         period=period and (lambda x, y: abs(factor) * period(x, y)),
         cores=carried(field.cores),
         deltas=carried(field.deltas),
@@ -211,6 +245,14 @@ def fitted(field: Field, canvas: Canvas) -> Field:
     return replace(field, canvas=canvas)
 
 
+def scaled_period(field: Field, factor: float) -> Field:
+    """Return the field with its period map, if it has one, multiplied by the factor."""
+    period = field.period
+    if period is None or factor == 1:
+        return field
+    return replace(field, period=lambda x, y: factor * np.asarray(period(x, y)))
+
+
 def _centre(field: Field) -> complex:
     canvas = field.canvas or Canvas()
     return complex(canvas.width, canvas.height) / 2
@@ -224,6 +266,16 @@ def _require_finite(what: str, *numbers: float) -> None:
 def _where(points: tuple[Point, ...], test: PlaneFunction) -> tuple[Point, ...]:
     passed = test(*np.transpose(points)) if points else ()
     return tuple(point for point, keep in zip(points, passed, strict=True) if keep)
+
+
+def _midpoints(first: tuple[Point, ...], second: tuple[Point, ...]) -> tuple[Point, ...]:
+    """Return the middle of each pair of points, one from each, that are each other's nearest."""
+
+    def nearest(point: Point, among: tuple[Point, ...]) -> Point:
+        return min(among, key=lambda other: math.dist(point, other))
+
+    pairs = [(point, nearest(point, second)) for point in first if second]
+    return tuple(((a[0] + b[0]) / 2, (a[1] + b[1]) / 2) for a, b in pairs if nearest(b, first) == a)
 
 
 def _with_layer(field: Field, layer: PlaneFunction | Array | float) -> tuple[Field, PlaneFunction]:

@@ -10,11 +10,12 @@ from numbers import Real
 import numpy as np
 
 from .errors import FpsimError, attributed_to
+from .pickling import PicklesFunctions
 from .types import Array, RadialFunction
 
 
 @dataclass(frozen=True)
-class Force:
+class Force(PicklesFunctions):
     """Two NumPy functions of distance and a cutoff. Positive values repel."""
 
     along: RadialFunction

@@ -16,9 +16,14 @@ ENDING, BIFURCATION = 1, 2  # the codes of ISO/IEC 19794-2
 MINUTIA = np.dtype([("x", "f8"), ("y", "f8"), ("angle", "f8"), ("kind", "u1")])
 
 
+def class_of(pattern: str | None) -> str | None:
+    """Return which of Henry's five classes a pattern is in; a plugin's pattern is its own."""
+    return "whorl" if pattern == "double-loop" else pattern
+
+
 @dataclass(frozen=True)
 class GroundTruth:
-    """In the package's axes. Points outside the contact are left out; maps are made on demand."""
+    """The labels of one image, with y up. Points outside the contact are left out."""
 
     canvas: Canvas
     pattern: str | None
@@ -29,7 +34,12 @@ class GroundTruth:
     wetness: float
     rotation: float  # of the finger, counter-clockwise
     mean_period: float
+    is_inked: bool
     make_maps: Callable[[], tuple[Array, Array]]
+
+    @property
+    def pattern_class(self) -> str | None:
+        return class_of(self.pattern)
 
     @cached_property
     def maps(self) -> tuple[Array, Array]:

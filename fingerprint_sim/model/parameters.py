@@ -203,6 +203,8 @@ def _show(kind: Any, value: Any) -> str:
             return "+".join(_show(item, each) for each in value)
         kinds = arguments if origin is tuple else [Any] * len(value)
         return "/".join(map(_show, kinds, value))
+    if isinstance(value, np.generic):
+        value = value.item()
     if isinstance(value, bool | Enum):
         return (value.name if isinstance(value, Enum) else str(value)).lower()
     return f"{value:.10g}" if isinstance(value, float) else str(value)

@@ -58,3 +58,8 @@ class State(Snapshot):
         from ..formats.state import save_state
 
         save_state(self, path)
+
+    def _repr_png_(self) -> bytes:
+        from ..plots.notebook import state_png
+
+        return state_png(self)

@@ -28,7 +28,8 @@ def resolve_force(source: ForceSource, registry: Registry, values: Mapping[str, 
         raise FpsimError(f"The force cannot be {source!r}. Give a name or a Force.")
     name, _, options = source.partition(":")
     provider = registry.find("force", name)
-    return replace(provider.call(provider.arguments(options, values), Force), name=source)
+    force = provider.call(provider.arguments(options, values), Force)
+    return replace(force, name=with_options(name, provider.spelled(options, values)))
 
 
 def file_named(source: FieldSource, registry: Registry) -> tuple[Path, str] | None:
@@ -55,6 +56,10 @@ def file_named(source: FieldSource, registry: Registry) -> tuple[Path, str] | No
     return None
 
 
+def with_options(name: str, options: str) -> str:
+    return f"{name}:{options}" if options else name
+
+
 def refuse_parameters(values: Mapping[str, Any], kind: str) -> None:
     if values:
         raise FpsimError(f"A {kind} object takes no parameters. Leave out {', '.join(values)}.")
@@ -67,14 +72,15 @@ def provided_field(
     rng: np.random.Generator,
     values: Mapping[str, Any],
 ) -> Field:
-    label, path = os.fspath(source), None
+    path = None
     if file := file_named(source, registry):
         path, options = file
-        provider = registry.reader_of(path)
-        label = f"{path.name}:{options}" if options else path.name
+        name, provider = path.name, registry.reader_of(path)
     else:
-        name, _, options = label.partition(":")
+        name, _, options = os.fspath(source).partition(":")
         provider = registry.find("field", name)
     arguments = provider.arguments(options, values)
     given = {"path": path} if path else {"rng": rng}
-    return replace(provider.call(arguments, Field, canvas=canvas, **given), name=label)
+    field = provider.call(arguments, Field, canvas=canvas, **given)
+    label = with_options(name, provider.spelled(options, values))
+    return replace(field, name=label, _history=(), _is_scalable=field.canvas is None)

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
 
+import numpy as np
+
 from ..model.errors import FpsimError, attributed_to, unknown
 from ..model.parameters import REQUIRED, Parameter, parameters_of, parse_options
 
@@ -16,6 +18,7 @@ GIVEN = {
     "reader": ("path", "canvas"),
     "style": ("touch", "rng"),
 }
+_LONGEST_LIST = 64
 
 
 @dataclass(frozen=True)
@@ -63,6 +66,21 @@ class Provider:
                     f"Write {'FILE' if self.kind == 'reader' else self.name}:{name}=VALUE."
                 )
         return arguments
+
+    def spelled(self, options: str, values: Mapping[str, Any]) -> str:
+        """Return the options, with the Python `values` added as they would be typed."""
+        if not values:
+            return options
+        typed = {self._parameter(key).name: text for key, text in parse_options(options).items()}
+        for key, value in values.items():
+            parameter = self._parameter(key)
+            if value is None:
+                typed.pop(parameter.name, None)
+            elif isinstance(value, np.ndarray) and value.size > _LONGEST_LIST:
+                typed[parameter.name] = "<array>"
+            else:
+                typed[parameter.name] = parameter.show(value)
+        return ",".join(f"{key}={text}" for key, text in typed.items())
 
     def call(self, arguments: Mapping[str, Any], returns: type, **given: Any) -> Any:
         """Call the function, passing those of `given` that it declares."""

@@ -171,6 +171,8 @@ def _entry_points() -> Iterator[metadata.EntryPoint]:
 
 
 def _import_file(path: Path) -> ModuleType:
+    import cloudpickle
+
     if os.path.isdir(path):  # noqa: PTH112 (unlike pathlib, it does not raise for long names)
         raise FpsimError(f"{path} is a folder. Name a .py file in it, or install it with pip.")
     if not os.path.isfile(path):  # noqa: PTH113
@@ -191,4 +193,5 @@ def _import_file(path: Path) -> ModuleType:
             f"The plugin {path}{where} failed with {type(error).__name__}: "
             f"{str(error).rstrip('.')}. Fix its code."
         ) from error
+    cloudpickle.register_pickle_by_value(module)  # no other process could import it by name
     return module

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..fields.loading import resolve_field
 from ..model import Array, Canvas, Field, Force, FpsimError
-from ..model.canvas import cell_centres, typical_period
+from ..model.canvas import PERIOD_RANGE, cell_centres, typical_period
 from ..model.field import sample_direction, sample_mask, sample_period
 from ..model.force import coefficients
 from ..model.parameters import REQUIRED
@@ -122,7 +122,7 @@ def _check_field(make: Callable[[Canvas, np.random.Generator], Field]) -> list[s
 
 
 def _examine(field: Field, twin: Field) -> list[str]:
-    from ..growth.domain import PERIOD_RANGE, mean_of_periods, require_print
+    from ..growth.domain import mean_of_periods, require_print
 
     canvas = field.canvas or Canvas()
     x, y = cell_centres(canvas, 96, 96)

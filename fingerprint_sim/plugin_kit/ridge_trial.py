@@ -1,24 +1,13 @@
-"""Whether a force forms ridges, found by growing a small patch with it.
-
-Its spectrum alone cannot tell: the paper's force has a fastest mode, and yet its ridges merge.
-"""
+"""What `plugins --check` says of a force: its kernel, its period, and whether it forms ridges."""
 
 import numpy as np
 
-from ..growth.domain import make_domain
 from ..growth.solver import RidgeSolver
+from ..growth.trial import grow_trial
 from ..kernels.force_fit import EVEN, RATIONAL, TABLE, Fit, fit_force
-from ..model import Array, Canvas, Field, Force
+from ..model import Force
 from ..model.dispersion import predicted_period
-from ..model.seeds import generator
 
-_SIDE, _PERIOD = 160, 10.0
-_TILE = (20, 80)  # along and across the ridges: short, so that a ridge may wander
-_SPACINGS = _PERIOD * np.geomspace(0.5, 4, 106)
-_LONGER = 4  # times the usual growth, to see whether the ridges last
-_LEAST_ORDER = 0.35  # a random scatter has about 0.15
-_LEAST_ANISOTROPY = 2.0
-_GREATEST_DRIFT = 1.2
 _FORMS = {
     EVEN: "a short polynomial in r², the fastest form",
     RATIONAL: "a ratio of polynomials in r, which is vectorised too",
@@ -39,49 +28,12 @@ def try_force(force: Force) -> tuple[list[str], bool]:
         in_simulations,
         f"Predicted ridge period: {mode:.3g}, in the force's own units.",
     ]
-    for steps in (solver.steps, _LONGER * solver.steps):
-        solver.steps = steps
-        finding, fault = _grow_patch(solver)
-        lines.append(f"After {steps} steps: {finding}")
-        if fault:
-            return [*lines, f"Forms ridges: no. {fault}"], False
-    return [*lines, "Forms ridges: yes."], True
+    findings, fault = grow_trial(solver)
+    verdict = f"Forms ridges: no. {fault}" if fault else "Forms ridges: yes."
+    return [*lines, *findings, verdict], not fault
 
 
 def _form(fit: Fit | None) -> str:
     if fit is None:
         return "exact sums, which are slow. No fit is accurate, as with a jump or a pole."
     return f"{_FORMS[fit.form]}; the fit's error is {fit.error:.1e} of the peak force."
-
-
-def _grow_patch(solver: RidgeSolver) -> tuple[str, str | None]:
-    """What grew along a level field, and what is wrong with it."""
-    domain = make_domain(Field.from_angle(0.0), Canvas(_SIDE, _SIDE), _PERIOD)
-    particles = solver.grow(domain, generator(0, "trial"))
-    inside = (np.minimum(particles.x, particles.y) >= 0) & (
-        np.maximum(particles.x, particles.y) < _SIDE
-    )
-    x, y = particles.x[inside], particles.y[inside]
-    if len(x) < len(inside) / 4:
-        return "few particles are left on the patch.", "The particles fly apart."
-    across, along = _order(x, y), _order(y, x)
-    order, spacing = across.max(), _SPACINGS[across.argmax()] / _PERIOD
-    finding = (
-        f"order {order:.2f} across the field and {along.max():.2f} along it, "
-        f"at {spacing:.2f} times the period asked."
-    )
-    if order < _LEAST_ORDER or order < _LEAST_ANISOTROPY * along.max():
-        return finding, "The particles form spots or no pattern; make it repel more along ridges."
-    if spacing > _GREATEST_DRIFT:
-        return finding, "Neighbouring ridges merge; make its attraction across them end sooner."
-    if spacing < 1 / _GREATEST_DRIFT:
-        return finding, "The lines lie closer than its spectrum predicts, so no period can be set."
-    return finding, None
-
-
-def _order(along: Array, across: Array) -> Array:
-    """For each spacing, how well the particles lie on lines so far apart: 1 if exactly."""
-    tile = (along // _TILE[0] * (_SIDE // _TILE[1]) + across // _TILE[1]).astype(np.intp)
-    sums = np.zeros((tile.max() + 1, len(_SPACINGS)), complex)
-    np.add.at(sums, tile, np.exp(2j * np.pi * across[:, None] / _SPACINGS))
-    return np.abs(sums).sum(axis=0) / len(across)

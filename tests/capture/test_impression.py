@@ -1,5 +1,6 @@
 import io
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -7,9 +8,10 @@ from measures import angle_error, period_of, pixel_centres
 from PIL import Image
 from scipy import ndimage
 
-from fingerprint_sim import Canvas, load_field, load_force
+from fingerprint_sim import Canvas, grow, load_field, load_force
 from fingerprint_sim.capture.impression import impress
 from fingerprint_sim.capture.style import Style
+from fingerprint_sim.formats.labels import points_in_picture
 from fingerprint_sim.growth.master import grow_master
 from fingerprint_sim.growth.minutiae import find_minutiae
 from fingerprint_sim.growth.solver import RidgeSolver
@@ -17,6 +19,7 @@ from fingerprint_sim.model.conditions import Conditions
 from fingerprint_sim.model.ground_truth import BIFURCATION, ENDING
 from fingerprint_sim.plugin.registry import Registry
 
+SAMPLES = Path(__file__).parents[2] / "sample_images"
 STILL = {"placement": 0, "rotation": 0, "partial": 0, "distortion": 0}
 
 
@@ -49,11 +52,11 @@ def nist():
 
 def press(finger, seed, style="clean", **controls):
     rng = np.random.default_rng(seed)
-    return impress(finger, Canvas(), Style(style, Registry()), Conditions(**controls), rng)
+    return impress(finger, "plain", Canvas(), Style(style, Registry()), Conditions(**controls), rng)
 
 
-def interior(truth):
-    return ndimage.distance_transform_edt(np.pad(truth.mask, 1))[1:-1, 1:-1] > 16
+def interior(mask):
+    return ndimage.distance_transform_edt(np.pad(mask, 1))[1:-1, 1:-1] > 16
 
 
 @pytest.mark.parametrize(("sign", "kind"), [(1, ENDING), (-1, BIFURCATION)])
@@ -68,19 +71,33 @@ def test_a_dislocation_in_closed_form_is_one_minutia(sign, kind):
     assert found["kind"] == kind
 
 
-def test_the_true_minutiae_are_the_ones_mindtct_finds(nist):
+def pressed(seed, name):
+    impression = press(finger_of(load_field(name, seed=seed), seed), seed)
+    return (
+        impression.image,
+        points_in_picture(impression.truth).minutiae,
+        impression.truth.mask[::-1],
+    )
+
+
+def regrown(seed, name):
+    result = grow(SAMPLES / f"{name}.png", seed=seed)
+    return result.image, result.minutiae, result.mask
+
+
+@pytest.mark.parametrize(("make", "rounds"), [(pressed, 20), (regrown, 8)])
+def test_the_true_minutiae_are_the_ones_mindtct_finds(nist, make, rounds):
     ours_found, theirs_found = [], []
-    for seed, name in enumerate(["left-loop", "right-loop", "whorl"] * 20):
-        impression = press(finger_of(load_field(name, seed=seed), seed), seed)
-        truth, inside = impression.truth.minutiae, interior(impression.truth)
-        detected = nist(impression.image).get()
+    for seed, name in enumerate(["left-loop", "right-loop", "whorl"] * rounds):
+        image, truth, mask = make(seed, name)
+        inside, detected = interior(mask), nist(image).get()
         ours = truth["x"] + 1j * truth["y"]
-        theirs = np.array([complex(m.x() + 0.5, 559.5 - m.y()) for m in detected])
+        theirs = np.array([complex(m.x(), m.y()) for m in detected])
         turn = truth["angle"][:, None] - np.radians([m.angle() for m in detected])
         agree = (abs(ours[:, None] - theirs) <= 8) & (np.cos(turn) >= np.cos(np.radians(20)))
         ours_found += [*agree.any(1)[inside[ours.imag.astype(int), ours.real.astype(int)]]]
         theirs_found += [*agree.any(0)[inside[theirs.imag.astype(int), theirs.real.astype(int)]]]
-    assert len(ours_found) > 1500
+    assert len(ours_found) > 75 * rounds
     assert min(np.mean(ours_found), np.mean(theirs_found)) >= 0.9
 
 
@@ -97,7 +114,7 @@ def test_orientation_period_and_mask_follow_the_distortion(fingers):
     for seed, finger in enumerate(fingers[:4]):
         impression = press(finger, seed, distortion=1, rotation=1)
         truth, image = impression.truth, impression.image
-        (orientation, period), inside = truth.maps, interior(truth)
+        (orientation, period), inside = truth.maps, interior(truth.mask)
         assert np.median(angle_error(image, orientation)[inside[::-1]]) < 4
         assert (image[::-1][~ndimage.binary_dilation(truth.mask, iterations=6)] == 255).all()
         row, column = (int(v) for v in ndimage.center_of_mass(inside))
@@ -143,6 +160,6 @@ def test_each_control_acts_and_overrides_the_difficulty(fingers, control):
 
 def test_the_ridges_do_not_depend_on_the_conditions():
     easy, hard = (finger_of(load_field("arch", seed=1), 1, difficulty=d) for d in (0, 1))
-    assert np.array_equal(easy.relief, hard.relief)
+    assert np.array_equal(easy.heights, hard.heights)
     assert not easy.marks.any()
     assert hard.marks.max() > 1

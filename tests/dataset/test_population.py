@@ -6,8 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fingerprint_sim import FpsimError
-from fingerprint_sim.dataset.population import NATURAL_SHARES, class_of, draw_provider
+from fingerprint_sim.dataset.population import NATURAL_SHARES, draw_provider
 from fingerprint_sim.dataset.selection import Selection, Shard, parse_spans
+from fingerprint_sim.model.ground_truth import class_of
 
 
 def drawn(positions, shares=NATURAL_SHARES, count=20_000):

@@ -64,11 +64,11 @@ def test_a_bad_recipe_is_refused_with_the_cause(tmp_path, content, reason):
 def test_every_condition_is_a_setting():
     for control in fields(Conditions):
         recipe = recipe_from({"fingers": 1, control.name: 0.125})
-        assert getattr(recipe.conditions, control.name) == 0.125
+        assert getattr(recipe.prints.conditions, control.name) == 0.125
 
 
 def test_the_default_window_scales_with_the_resolution():
-    assert recipe_from({"fingers": 1, "dpi": 1000}).sensor == Canvas(832, 1120, 1000)
+    assert recipe_from({"fingers": 1, "dpi": 1000}).frame == Canvas(832, 1120, 1000)
 
 
 def test_an_override_displaces_its_rival():

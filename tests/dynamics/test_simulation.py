@@ -1,4 +1,5 @@
 import logging
+from dataclasses import replace
 
 import numpy as np
 import paper_model as paper
@@ -99,6 +100,8 @@ def test_a_resumed_run_takes_a_new_chi_and_keeps_the_rest():
 
 def test_a_name_that_no_longer_means_the_same_is_refused():
     force = load_force("kucken-champod", gamma=20)
+    assert simulate(init=simulate(force=force, n=5, until=1), until=2).time == 2
+    force = replace(force, name="kucken-champod")
     state = simulate(force=force, n=5, until=1)
     with pytest.raises(FpsimError, match="give the force again"):
         simulate(init=state, until=2)

@@ -5,11 +5,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from fingerprint_sim import grow
 from fingerprint_sim.fields.image import field_from_pixels
 from fingerprint_sim.fields.loading import resolve_field
 from fingerprint_sim.model import Canvas, FpsimError
 from fingerprint_sim.model.field import sample_direction, sample_mask, sample_period
-from fingerprint_sim.pipeline import grow
 from fingerprint_sim.plugin.registry import Registry
 
 PAIRS = {"arch": 0, "tented-arch": 1, "left-loop": 1, "right-loop": 1, "whorl": 2, "double-loop": 2}

@@ -13,7 +13,7 @@ from fingerprint_sim.model.ground_truth import MINUTIA, GroundTruth
 def points():
     minutiae = np.array([(0.5, 0.5, np.pi / 2, 1), (99.99, 49.5, 2 * np.pi - 1e-5, 2)], MINUTIA)
     core, none = np.array([[10.5, 40.5]]), np.empty((0, 2))
-    truth = GroundTruth(Canvas(100, 50), None, minutiae, core, none, none, 0, 0, 9, None)
+    truth = GroundTruth(Canvas(100, 50), None, minutiae, core, none, none, 0, 0, 9, False, None)
     return labels.points_in_picture(truth)
 
 

@@ -2,25 +2,13 @@
 
 from collections.abc import Iterable
 
+from ...formats.kinds import OUTPUTS
+
 RECIPE = "recipe.toml"
 MANIFEST = "manifest.csv"
 FAILURES = "failures.csv"
 STATE = ".fpsim"  # locks and journals
 
-# What can be written, each with its folder and the end of its name.
-OUTPUTS = {
-    "png": ("images", ".png"),
-    "tif": ("images", ".tif"),
-    "bmp": ("images", ".bmp"),
-    "pgm": ("images", ".pgm"),
-    "wsq": ("images", ".wsq"),
-    "json": ("labels", ".json"),
-    "xyt": ("templates", ".xyt"),
-    "iso": ("templates", ".iso"),
-    "mask": ("maps", ".mask.png"),
-    "orientation": ("maps", ".orientation.png"),
-    "period": ("maps", ".period.png"),
-}
 DATA_FOLDERS = tuple(dict.fromkeys(folder for folder, _ in OUTPUTS.values()))
 IMAGES = tuple(output for output, (folder, _) in OUTPUTS.items() if folder == "images")
 _FINGERS_PER_FOLDER = 1000

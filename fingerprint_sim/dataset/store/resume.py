@@ -52,7 +52,7 @@ def continued(stored: Recipe, settings: Settings, folder: Path) -> Recipe:
     now = recipe.settings()
     differing = [key for key in before | now if before.get(key) != now.get(key)]
     changed = [key for key in differing if key not in _MAY_GROW]
-    if all(is_path(each.field or "") for each in (stored, recipe)) and "field" in changed:
+    if all(is_path(each.field) for each in (stored, recipe)) and "field" in changed:
         changed.remove("field")  # files may move; `survey` compares their names and content
     if "field" in changed and "classes" in changed:
         changed.remove("classes")

@@ -1,0 +1,311 @@
+"""`grow` and its result: one print, from a field to its files."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ._version import __version__
+from .capture.style import StyleSource
+from .fields.loading import sized_field
+from .formats.animation import check_gif_name, write_gif
+from .formats.atomic import check_writable, write_together
+from .formats.images import ImageResult, check_image_suffix, encode_image
+from .formats.kinds import OUTPUTS, parse_kinds
+from .formats.labels import Points, points_in_picture
+from .formats.outputs import encode_output, facts_of
+from .model import Array, Canvas, Field, FpsimError
+from .model.canvas import SizeSource, canvas_at, parse_size
+from .model.conditions import CONTROLS, POSE_CONTROLS, Conditions
+from .model.errors import unknown
+from .model.field import described
+from .model.ground_truth import GroundTruth
+from .model.seeds import choose_seed, generator
+from .model.trackers import Tracker
+from .pipeline import DEFAULT_FORCE, DEFAULT_STEPPER, Pipeline, Settings
+from .plugin.loading import FieldSource, ForceSource, file_named
+from .plugin.registry import PluginSource, Registry
+
+if TYPE_CHECKING:
+    from .capture.impression import Impression
+    from .growth.master import MasterPrint
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Fingerprint(ImageResult):
+    """A grown print with its ground truth.
+
+    It pickles, `np.asarray` gives its image, and a notebook shows it.
+
+    Attributes
+    ----------
+    image : ndarray of uint8, shape (height, width)
+        Grey levels, with row 0 at the top.
+    particles : ndarray, shape (N, 2)
+        x and y in pixels of the field's canvas, with y up. Some lie in a margin round the print.
+    field : Field
+        The field, on the canvas that it was grown on.
+    seed : int
+        The seed that was given, or else the one chosen at random.
+    dpi : int
+        The resolution, in pixels an inch.
+    period : float
+        The mean ridge period that grew, in pixels. It is the one asked for, unless the period
+        measured on the ridges is over 5 % off that.
+    settings : mapping
+        What was asked and what happened, as `save` records it in the image.
+    """
+
+    image: Array
+    particles: Array
+    field: Field
+    seed: int
+    dpi: int
+    period: float
+    settings: Mapping[str, Any]
+    _inputs: tuple[Path, ...] = ()
+    _truth: GroundTruth | None = None
+
+    @property
+    def minutiae(self) -> Array:
+        """Records as in `Sample.minutiae`: x is the column and y the row."""
+        return self._points.minutiae
+
+    @property
+    def cores(self) -> Array:
+        """The column and row of each core, of shape (n, 2)."""
+        return self._points.cores
+
+    @property
+    def deltas(self) -> Array:
+        """The column and row of each delta, of shape (n, 2)."""
+        return self._points.deltas
+
+    @property
+    def mask(self) -> Array:
+        """True where the finger touches: bool, laid out as `image`."""
+        return np.ascontiguousarray(self._ground_truth.mask[::-1])
+
+    def save(self, path: str | os.PathLike[str], *, write: str | Sequence[str] = ()) -> list[Path]:
+        """Write the image, and any ground truth beside it. Either all files appear or none.
+
+        Parameters
+        ----------
+        path : str or path
+            The image. Its suffix chooses PNG, TIFF, BMP, PGM, JPEG or WSQ.
+        write : str or list of str, optional
+            Further kinds of file, as "json,iso". Each takes the image's name with its own ending.
+
+        Returns
+        -------
+        list of Path
+            The files written, the image first.
+        """
+        image, beside = Path(path), output_paths(Path(path), write, self._inputs)
+        files = {image: encode_image(image.suffix, self.image, self.dpi, self.settings)}
+        if beside:
+            truth = self._ground_truth
+            facts = {"finger": 1, "impression": 1, "subject": None, "position": None}
+            origin = {"source": self.field.name, "release": __version__}
+            labels = facts | facts_of(truth) | origin
+            for kind, place in beside.items():
+                files[place] = encode_output(kind, self.image, truth, labels, self.settings)
+        write_together(files)
+        return list(files)
+
+    def __repr__(self) -> str:
+        height, width = self.image.shape
+        return f"<Fingerprint {width} x {height} from {self.field.name!r}, seed {self.seed}>"
+
+    @property
+    def _ground_truth(self) -> GroundTruth:
+        if self._truth is None:
+            raise FpsimError("This print has no ground truth. Grow it with labels=True.")
+        return self._truth
+
+    @cached_property
+    def _points(self) -> Points:
+        return points_in_picture(self._ground_truth)
+
+
+def output_paths(
+    image: Path, write: str | Sequence[str], inputs: Sequence[Path]
+) -> dict[str, Path]:
+    """Return where each kind of file goes beside the image, having checked that all can."""
+    check_writable(image, inputs)
+    check_image_suffix(image.suffix)
+    kinds = parse_kinds(write) if write else ()
+    paths = {
+        kind: image.with_name(image.stem + OUTPUTS[kind][1])
+        for kind in kinds
+        if OUTPUTS[kind][1] != image.suffix.lower()
+    }
+    for kind, path in paths.items():
+        check_writable(path, inputs)
+        if kind == "wsq":
+            check_image_suffix(path.suffix)
+    return paths
+
+
+def grow(
+    field: FieldSource,
+    *,
+    force: ForceSource = DEFAULT_FORCE,
+    style: StyleSource = "clean",
+    seed: int | None = None,
+    size: SizeSource | None = None,
+    period: float | None = None,
+    dpi: int | None = None,
+    capture: str | None = None,
+    difficulty: float = 0.5,
+    pressure: float | None = None,
+    stepper: str = DEFAULT_STEPPER,
+    steps: int | None = None,
+    labels: bool = True,
+    animate: str | os.PathLike[str] | None = None,
+    threads: int | None = None,
+    plugins: Iterable[PluginSource] | Registry = (),
+    trackers: Sequence[Tracker] = (),
+    **controls: float | None,
+) -> Fingerprint:
+    """Grow one print from a field, as `fpsim run` does.
+
+    Parameters
+    ----------
+    field : str, path, ndarray or Field
+        A name such as "whorl:rise=1", a file, or an image array with row 0 at the top.
+    force : str or Force
+        A name such as "ridge:alignment=2".
+    style : str or function
+        "clean", "optical", "capacitive", "ink", a plugin's, or a function of `touch` and `rng`.
+    seed : int, optional
+        From 0 to 2⁶³ − 1. By default, a random one.
+    size : str or (int, int), optional
+        Width and height in pixels, as "416x560": the field's canvas, or with `capture` the
+        sensor's window. By default, the field's own.
+    period : float, optional
+        The mean ridge period, from 3 to 100 pixels. By default, the field's.
+    dpi : int, optional
+        The resolution. By default, the field's or 500.
+    capture : str, optional
+        "plain" presses the finger on a sensor, as a dataset does. By default the whole print
+        lies over its field, unless a control of the pose is above 0.
+    difficulty : float
+        From 0 to 1; sets every control that is not given.
+    pressure : float, optional
+        From 0 (dry, light) to 1 (wet, hard). By default, drawn from the seed.
+    stepper : {"momentum", "euler"}
+        "euler" follows the paper's first-order equation, in about four times the steps.
+    steps : int, optional
+        The length of the growth. More leave fewer minutiae. By default, from the force.
+    labels : bool
+        False skips the ground truth, which saves a little time and compiling.
+    animate : str or path, optional
+        A GIF to write, of the ridges forming.
+    threads : int, optional
+        By default, all cores. The result does not depend on it.
+    plugins : list of path or module
+        Plugins to load beside the installed ones.
+    trackers : list of function
+        Each is called with a `Moment` after every step, and stops the growth by returning true.
+    **controls : float
+        From 0 to 1: `moisture`, `pores`, `creases`, `scratches`, `blur` and `noise`; and for the
+        pose, `placement`, `rotation`, `partial` and `distortion`.
+
+    Returns
+    -------
+    Fingerprint
+
+    Raises
+    ------
+    FpsimError
+        For any bad input.
+    """
+    if callable(trackers):
+        raise FpsimError("`trackers` is a single function. Put it in a list.")
+    for name in controls.keys() - set(CONTROLS):
+        raise unknown("setting", name, [*CONTROLS, *(grow.__kwdefaults__ or ())])
+    seed = choose_seed(seed)
+    conditions = Conditions(difficulty=difficulty, pressure=pressure, **controls)
+    if capture is None and any(controls.get(name) for name in POSE_CONTROLS):
+        capture = "plain"
+    registry = plugins if isinstance(plugins, Registry) else Registry(plugins)
+    inputs = input_files(field, registry)
+    if animate is not None:
+        check_gif_name(Path(animate))
+        check_writable(Path(animate), inputs)
+    settings = Settings(
+        force=force, stepper=stepper, steps=steps, period=period, style=style, conditions=conditions
+    )
+    pipeline = Pipeline(settings, registry, threads)
+    resolved = sized_field(
+        field, registry, None if capture else size, dpi, generator(seed, "field")
+    )
+    frame = resolved.canvas or Canvas()
+    if capture and size is not None:
+        frame = canvas_at(frame.dpi, parse_size(size))
+
+    from .growth.timelapse import Timelapse
+
+    timelapse = Timelapse()
+    watchers: list[Tracker] = [*trackers] if animate is None else [*trackers, timelapse]
+    master = pipeline.grow(resolved, generator(seed, "finger"), watchers)
+
+    def impress(stage: MasterPrint) -> Impression:
+        return pipeline.impress(stage, capture, frame, generator(seed, "picture"))
+
+    impression, particles = impress(master), master.growth.particles
+    if animate is not None:
+        write_gif(Path(animate), list(timelapse.frames(master, lambda stage: impress(stage).image)))
+    return Fingerprint(
+        image=impression.image,
+        particles=np.column_stack([particles.x, particles.y]) + master.window.corner,
+        field=resolved,
+        seed=seed,
+        dpi=frame.dpi,
+        period=master.period,
+        settings=_record(pipeline, resolved, master, frame, capture, seed),
+        _inputs=inputs,
+        _truth=impression.truth if labels else None,
+    )
+
+
+def input_files(source: FieldSource, registry: Registry) -> tuple[Path, ...]:
+    """Return the files that must not be overwritten."""
+    file = file_named(source, registry)
+    return (file[0].absolute(),) if file else ()
+
+
+def _record(
+    pipeline: Pipeline,
+    field: Field,
+    master: MasterPrint,
+    frame: Canvas,
+    capture: str | None,
+    seed: int,
+) -> dict[str, Any]:
+    """Return what was asked and what happened, as plain JSON values."""
+    growth, controls = master.growth, asdict(pipeline.settings.conditions)
+    return {
+        "fpsim": __version__,
+        "field": described(field),
+        "force": pipeline.force.name,
+        "style": pipeline.style.name,
+        "seed": seed,
+        "size": f"{frame.width}x{frame.height}",
+        "period": master.period,
+        "asked_period": master.domain.mean_period,
+        "dpi": frame.dpi,
+        "capture": capture,
+        **{key: value for key, value in controls.items() if value is not None or key == "pressure"},
+        "stepper": pipeline.settings.stepper,
+        "steps": growth.steps,
+        "planned_steps": growth.planned_steps,
+        "stopped_by": "tracker" if growth.steps < growth.planned_steps else "steps",
+    }

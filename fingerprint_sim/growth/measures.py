@@ -1,0 +1,50 @@
+"""What grew, measured on the height map: how far apart the ridges lie, and how well aligned."""
+
+import numpy as np
+
+from ..model import Array
+from .domain import Domain
+
+_LEAST_PIXELS = 500
+
+
+def measured_period(heights: Array, domain: Domain) -> float | None:
+    """Return the mean ridge period in pixels, or None for a print too small to tell.
+
+    It is twice the area over the length of the ridges' outline, which holds for any profile. The
+    length is counted where every few rows and columns of pixels cross the outline.
+    """
+    on_ridge, on_print = heights > 0, domain.distance == 0
+    stride, density = max(1, int(domain.mean_period / 3)), 0.0
+    cosine = domain.direction.real  # of the doubled angle
+    for ridges, inside, across in (
+        (on_ridge, on_print, -cosine),
+        (on_ridge.T, on_print.T, cosine.T),
+    ):
+        weight = np.sqrt((1 + across).clip(0) / 2) * inside  # how squarely the line meets ridges
+        rows = _cell_of(np.arange(0, len(ridges), stride) + 0.5, domain)
+        columns = _cell_of(np.arange(1, ridges.shape[1]), domain)
+        crossed = ridges[::stride, 1:] != ridges[::stride, :-1]
+        pixels = np.count_nonzero(inside[rows].take(columns, axis=1))
+        if pixels < _LEAST_PIXELS:
+            return None
+        density += float((weight[rows].take(columns, axis=1) * crossed).sum()) / pixels
+    return float(2 / density) if density else None
+
+
+def alignment(heights: Array, domain: Domain) -> float:
+    """Return 1 if the height varies only across the field, and 0 if equally along it."""
+    stride = max(1, round(domain.mean_period / 2))
+    y, x = (np.arange(1, n - 1, stride) for n in heights.shape)
+    inner = np.s_[1:-1:stride]
+    rise_x = heights[inner, 2::stride] - heights[inner, :-2:stride]
+    rise_y = heights[2::stride, inner] - heights[:-2:stride, inner]
+    cells = np.ix_(_cell_of(y + 0.5, domain), _cell_of(x + 0.5, domain))
+    doubled = (rise_x + 1j * rise_y) ** 2 * (domain.distance[cells] == 0)
+    return float(
+        -(doubled * domain.direction[cells].conj()).real.sum() / (abs(doubled).sum() + 1e-9)
+    )
+
+
+def _cell_of(coordinate: Array, domain: Domain) -> Array:
+    return ((coordinate - domain.origin) / domain.spacing).astype(np.intp)
