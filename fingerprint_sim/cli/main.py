@@ -4,6 +4,7 @@ import logging
 import os
 import sys
 from importlib import import_module
+from importlib.util import find_spec
 from typing import NoReturn
 
 import click
@@ -11,7 +12,12 @@ import click
 from .._version import __version__
 
 # Each is `command` in the module of its name.
-COMMANDS = ("run", "field", "plugins", "batch", "report", "simulate", "analyze", "reproduce")
+COMMANDS = (
+    *("run", "field", "studio", "plugins"),
+    *("batch", "verify", "pairs", "report", "fit", "compare"),
+    *("simulate", "analyze", "reproduce"),
+)
+COMMANDS = tuple(name for name in COMMANDS if find_spec(f".{name}", __package__))  # type: ignore
 INTERRUPTED = 130
 
 
