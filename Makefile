@@ -2,12 +2,15 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench samples
+.PHONY: demo studio test lint bench samples
 
 demo: .venv/.installed
 	mkdir -p demo
 	$(BIN)/fpsim run --field sample_images/left-loop.png --seed 1 -o demo/regrown.png --animate demo/growth.gif
 	$(BIN)/fpsim run --field whorl --style optical --seed 1 -o demo/whorl.png
+
+studio: .venv/.installed-studio
+	$(BIN)/fpsim studio --plugin plugins/gaussian.py --plugin plugins/waves.py
 
 test: .venv/.installed-dev
 	$(BIN)/python -m pytest -n 2 --dist loadfile

@@ -44,6 +44,9 @@ log = logging.getLogger(__name__)
     help="A name, a file, or a folder of images. [default: the classes in their natural shares]",
 )
 @click.option("--classes", metavar="NAME=SHARE,...", help="Other shares, as whorl=3,arch=1.")
+@click.option("--sex", metavar="female|male", help="[default: drawn for each person]")
+@click.option("--age", metavar="YEARS", help="As 8, or a range to draw from. [default: 18-65]")
+@click.option("--twins", is_flag=True, default=None, help="Make subjects in identical pairs.")
 @click.option(
     "--style",
     metavar="STYLE",

@@ -7,11 +7,12 @@ from ..fields.loading import sized_field
 from ..formats.labels import maps_in_picture, points_in_picture
 from ..growth.master import MasterPrint
 from ..model import Canvas, Field
-from ..model.field import fitted
+from ..model.canvas import PERIOD_RANGE, canvas_at
+from ..model.field import fitted, scaled_period
 from ..model.seeds import generator
 from ..pipeline import Pipeline
 from ..plugin.registry import Registry
-from .population import subject_and_position
+from .population import Donor, subject_and_position
 from .recipe import Recipe
 from .sample import Sample
 from .sources import Source
@@ -27,9 +28,17 @@ class Maker:
         self._pipeline.solver  # noqa: B018 (a force that cannot grow fails here, not on each finger)
         self._last_read: tuple[str, Field] | None = None
 
+    def donor(self, number: int) -> Donor | None:
+        population = self.recipe.population
+        return population.donor(self.recipe.seed, number) if population else None
+
     def grow(self, number: int, source: Source) -> MasterPrint:
         recipe = self.recipe
-        if source.path or (source.field and source.field.canvas and not source.field._is_scalable):
+        if donor := self.donor(number):
+            field = self._of_donor(donor)
+        elif source.path or (
+            source.field and source.field.canvas and not source.field._is_scalable
+        ):
             field = self._life_size(source)
         else:
             rng = generator(recipe.seed, "field", number)
@@ -46,11 +55,15 @@ class Maker:
         points = points_in_picture(truth)
         subject, position = subject_and_position(number) if recipe.has_subjects else (None, None)
         orientation, period = maps_in_picture(truth) if maps else (None, None)
+        donor = self.donor(number)
         return Sample(
             finger=number,
             impression=impression,
             subject=subject,
             position=position,
+            sex=donor.sex if donor else None,
+            age=donor.age if donor else None,
+            twin=recipe.population.twin_of(subject) if recipe.population else None,
             pattern=truth.pattern_class,
             dpi=recipe.frame.dpi,
             image=np.ascontiguousarray(taken.image),
@@ -61,6 +74,13 @@ class Maker:
             orientation=orientation,
             period=period,
         )
+
+    def _of_donor(self, donor: Donor) -> Field:
+        """Return a finger of the donor's class, size and period."""
+        usual = canvas_at(self.recipe.frame.dpi)
+        size = round(usual.width * donor.traits.size), round(usual.height * donor.traits.size)
+        field = sized_field(donor.provider, self._registry, size, usual.dpi, donor.flow)
+        return scaled_period(field, donor.period, finest=1.01 * PERIOD_RANGE[0])
 
     def _life_size(self, source: Source) -> Field:
         """Return a field that has a size of its own, at that size in the frame's resolution."""

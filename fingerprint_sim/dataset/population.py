@@ -1,35 +1,143 @@
-"""Whose finger a number is, and which class of pattern it has."""
+"""Whose finger a number is: its subject, position, class, size, period and skin.
 
-from collections.abc import Mapping
+Each trait is a sum of normal draws that belong to the person, to the pair of matching fingers and
+to the finger alone. Identical twins share the first two. docs/people.md gives the sources.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cache
+from statistics import NormalDist
 from types import MappingProxyType
 
 import numpy as np
+
+from ..model import Array
+from ..model.seeds import CorrelatedGenerator, generator
+from ..model.traits import FingerTraits
 
 NATURAL_SHARES = MappingProxyType(
     {"arch": 3.7, "tented-arch": 2.9, "left-loop": 33.8, "right-loop": 31.7, "whorl": 27.9}
 )
 FINGERS_PER_SUBJECT = 10
+SEXES = ("female", "male")
+AGE_RANGE = (0, 100)
+ADULT_AGES = (18, 65)
+
+# Per cent of each class, as in NATURAL_SHARES, by position, on the 2,700 cards of NIST's PCASYS.
+_CLASSES_BY_POSITION = np.array(
+    [
+        [3.5, 5.6, 4.8, 1.2, 0.9, 5.5, 5.8, 5.6, 1.9, 1.3],
+        [0.2, 7.0, 2.9, 1.2, 0.8, 0.6, 9.6, 5.1, 1.7, 1.1],
+        [0.7, 14.5, 1.3, 1.4, 0.1, 53.0, 37.6, 67.0, 58.2, 83.6],
+        [48.8, 39.1, 68.9, 49.4, 79.0, 0.9, 14.8, 1.4, 0.5, 0.2],
+        [46.6, 32.9, 21.4, 46.6, 18.6, 39.6, 31.5, 20.3, 37.1, 13.4],
+    ]
+).T
 _DOUBLE_LOOPS_AMONG_WHORLS = 0.18
-# Thumb to little finger: how many loops open toward the thumb. Most that do are on the index.
-_RADIAL_SHARES = (0.01, 0.25, 0.03, 0.01, 0.0)
+
+# The shares of each trait's variance that belong to the person and to the pair.
+_CLASS_SHARED = (0.6, 0.21)
+_FLOW_SHARED = (0.3, 0.4)
+_BUILD_SHARED = (0.85, 0.1)
+_SKIN_SHARED = 0.75  # by the subject alone: twins lead their own lives
+
+# Logarithms of factors. A man's are added and a woman's taken away.
+_SIZE_BY_DIGIT = (0.14, 0.0, 0.01, -0.03, -0.12)
+_PERIOD_BY_DIGIT = (0.045, 0.015, -0.005, -0.025, -0.03)
+_SIZE_BY_SEX, _PERIOD_BY_SEX, _WEAR_BY_SEX = 0.045, 0.04, -0.1
+_SIZE_DEVIATION, _PERIOD_DEVIATION, _WEAR_DEVIATION = 0.04, 0.035, 0.5
+_WEAR_BY_YEAR, _USUAL_AGE = 0.025, 41
+_STATURE_BY_AGE = {0: 0.29, 1: 0.44, 2: 0.51, 4: 0.6, 8: 0.75, 12: 0.88, 15: 0.97, 18: 1.0}
+
+
+@dataclass(frozen=True)
+class Donor:
+    """What the population decides about one finger. `flow` is the stream for its field."""
+
+    provider: str
+    sex: str
+    age: int
+    period: float  # a factor on its field's
+    traits: FingerTraits
+    flow: np.random.Generator
+
+
+@dataclass(frozen=True, kw_only=True)
+class Population:
+    """The people whom fingers are drawn from. Without subjects, each finger is a new person's."""
+
+    classes: dict[str, float]
+    has_subjects: bool = False
+    sex: str | None = None
+    ages: tuple[int, int] = ADULT_AGES
+    twins: bool = False
+
+    def twin_of(self, subject: int | None) -> int | None:
+        """Return the subject's twin: 1 and 2 are a pair, 3 and 4, and so on."""
+        return subject + (1 if subject % 2 else -1) if self.twins and subject else None
+
+    def donor(self, seed: int, finger: int) -> Donor:
+        """Return the finger's traits, which depend on the seed and its number alone."""
+        subject, position = subject_and_position(finger) if self.has_subjects else (finger, None)
+        genome = (subject + 1) // 2 if self.twins else subject
+        own, person = generator(seed, "class", finger), generator(seed, "person", genome)
+        digit = int(own.integers(5)) if position is None else (position - 1) % 5
+        pair = generator(seed, "pair", genome, digit)
+
+        is_male, lived = person.random(2)
+        sex = self.sex or SEXES[int(is_male < 0.5)]
+        age = self.ages[0] + int(lived * (self.ages[1] - self.ages[0] + 1))
+        sign, grown = 1 if sex == "male" else -1, stature(age)
+
+        rank = CorrelatedGenerator(own, [person, pair], _CLASS_SHARED).standard_normal()
+        size, period = CorrelatedGenerator(own, [person, pair], _BUILD_SHARED).standard_normal(2)
+        skin = CorrelatedGenerator(own, [generator(seed, "skin", subject)], [_SKIN_SHARED])
+        wear, wetness = skin.standard_normal(2)
+        period = _PERIOD_DEVIATION * (0.5 * size + 0.87 * period)  # large fingers are coarser
+        wear = _WEAR_DEVIATION * wear + _WEAR_BY_YEAR * (age - _USUAL_AGE) + sign * _WEAR_BY_SEX
+        size = _SIZE_DEVIATION * size + _SIZE_BY_DIGIT[digit] + sign * _SIZE_BY_SEX
+        return Donor(
+            provider=self._provider(position, NormalDist().cdf(rank), own),
+            sex=sex,
+            age=age,
+            period=grown * math.exp(period + _PERIOD_BY_DIGIT[digit] + sign * _PERIOD_BY_SEX),
+            traits=FingerTraits(grown * math.exp(size), math.exp(wear), float(wetness)),
+            flow=CorrelatedGenerator(
+                generator(seed, "field", finger), [person, pair], _FLOW_SHARED
+            ),
+        )
+
+    def _provider(self, position: int | None, rank: float, rng: np.random.Generator) -> str:
+        """Return the class at this rank, from arches at 0 through loops to whorls at 1."""
+        shares = tuple(self.classes.get(name, 0.0) for name in NATURAL_SHARES)
+        weights = np.array(shares) if position is None else _by_position(shares)[position - 1]
+        bounds = weights.cumsum() / weights.sum()
+        name = list(NATURAL_SHARES)[min(int(np.searchsorted(bounds, rank, "right")), 4)]
+        if name.endswith("loop"):
+            left, right = weights[2:4]
+            return "left-loop" if rng.random() * (left + right) < left else "right-loop"
+        is_double = name == "whorl" and rng.random() < _DOUBLE_LOOPS_AMONG_WHORLS
+        return "double-loop" if is_double else name
 
 
 def subject_and_position(finger: int) -> tuple[int, int]:
-    """ISO's positions: 1 to 5 from the right thumb to its little finger, 6 to 10 on the left."""
+    """Return the subject, and ISO's position: 1 to 5 from the right thumb, 6 to 10 on the left."""
     subject, position = divmod(finger - 1, FINGERS_PER_SUBJECT)
     return subject + 1, position + 1
 
 
-def draw_provider(
-    shares: Mapping[str, float], position: int | None, rng: np.random.Generator
-) -> str:
-    """The field provider for one finger. The hands' leanings cancel, so the shares still hold."""
-    weights = {name: shares.get(name, 0.0) for name in NATURAL_SHARES}
-    if position is not None:
-        on_left_hand, digit = divmod(position - 1, 5)
-        lean = min(weights["left-loop"], weights["right-loop"]) * (1 - 2 * _RADIAL_SHARES[digit])
-        weights["left-loop"] += lean if on_left_hand else -lean
-        weights["right-loop"] -= lean if on_left_hand else -lean
-    bounds = np.cumsum(list(weights.values()))
-    name = list(weights)[int(np.searchsorted(bounds / bounds[-1], rng.random(), side="right"))]
-    return "double-loop" if name == "whorl" and rng.random() < _DOUBLE_LOOPS_AMONG_WHORLS else name
+def stature(age: int) -> float:
+    """Return the share of adult height at this age. Prints grow in proportion."""
+    return float(np.interp(age + 0.5, list(_STATURE_BY_AGE), list(_STATURE_BY_AGE.values())))
+
+
+@cache
+def _by_position(shares: tuple[float, ...]) -> Array:
+    """Return the table of classes, fitted proportionally to any shares but the natural ones."""
+    table = _CLASSES_BY_POSITION.copy()
+    if shares != tuple(NATURAL_SHARES.values()):
+        for _ in range(200):
+            table *= np.array(shares) / sum(shares) / table.mean(axis=0).clip(1e-300)
+            table /= table.sum(axis=1, keepdims=True)
+    return table

@@ -3,6 +3,7 @@
 import math
 import numbers
 import os
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -18,7 +19,15 @@ from ..model.errors import require_range, unknown
 from ..model.parameters import parse_options
 from ..model.pickling import PicklesFunctions
 from ..model.seeds import choose_seed
-from .population import FINGERS_PER_SUBJECT, NATURAL_SHARES
+from .population import (
+    ADULT_AGES,
+    AGE_RANGE,
+    FINGERS_PER_SUBJECT,
+    NATURAL_SHARES,
+    SEXES,
+    Population,
+    stature,
+)
 
 MAX_FINGERS = 100_000_000
 MAX_IMPRESSIONS = 1000
@@ -31,17 +40,21 @@ Settings = Mapping[str, Any]
 
 @dataclass(frozen=True, kw_only=True)
 class Recipe(PicklesFunctions):
-    """The settings of a dataset, from `recipe_from`. Either `field` or `classes` is set."""
+    """The settings of a dataset, from `recipe_from`. Either `field` or `population` is set."""
 
     fingers: int
     has_subjects: bool
     impressions: int
     seed: int
     field: str | Field | None
-    classes: dict[str, float] | None
+    population: Population | None
     prints: pipeline.Settings
     frame: Canvas
     write: tuple[str, ...]
+
+    @property
+    def classes(self) -> dict[str, float] | None:
+        return self.population.classes if self.population else None
 
     def settings(self) -> dict[str, Any]:
         """Return the settings with defaults spelled out, as a later release may have others."""
@@ -51,7 +64,7 @@ class Recipe(PicklesFunctions):
             "impressions": self.impressions,
             "seed": self.seed,
             "field": self.field,
-            "classes": self.classes,
+            **_population_settings(self.population),
             "force": self.prints.force,
             "stepper": self.prints.stepper,
             "steps": self.prints.steps,
@@ -76,7 +89,7 @@ def recipe_from(settings: Settings) -> Recipe:
         impressions=given.get("impressions", 1),
         seed=choose_seed(given.get("seed")),
         field=given.get("field"),
-        classes=None if "field" in given else given.get("classes", dict(NATURAL_SHARES)),
+        population=_population(given),
         prints=print_settings(given),
         frame=canvas_at(given.get("dpi", Canvas().dpi), given.get("size")),
         write=given.get("write", ("png", "json")),
@@ -86,12 +99,47 @@ def recipe_from(settings: Settings) -> Recipe:
             f"At {recipe.frame.dpi} dpi the ridges of many fingers are too fine to draw. "
             f"Give a dpi of {_LEAST_DPI} or more, or a period."
         )
+    if recipe.population and recipe.prints.period is None:
+        youngest = recipe.population.ages[0]
+        if recipe.frame.dpi < (least := math.ceil(_LEAST_DPI / stature(youngest))):
+            raise FpsimError(
+                f"At {recipe.frame.dpi} dpi the ridges of a child of {youngest} are too fine to "
+                f"draw. Give a dpi of {least} or more."
+            )
     if recipe.impressions * recipe.frame.width * recipe.frame.height > MAX_PIXELS_PER_FINGER:
         raise FpsimError(
             f"A finger's impressions are over the limit of {MAX_PIXELS_PER_FINGER // 10**6} "
             "megapixels together. Give fewer impressions or a smaller size."
         )
     return recipe
+
+
+def _population(given: Settings) -> Population | None:
+    if "field" in given:
+        return None
+    if given.get("twins") and "subjects" not in given:
+        raise FpsimError("Twins are pairs of subjects. Give --subjects N in place of --fingers.")
+    if given.get("twins") and given["subjects"] % 2:
+        raise FpsimError("Twins come in pairs. Give an even number of subjects.")
+    return Population(
+        classes=given.get("classes", dict(NATURAL_SHARES)),
+        has_subjects="subjects" in given,
+        sex=given.get("sex"),
+        ages=given.get("age", ADULT_AGES),
+        twins=given.get("twins", False),
+    )
+
+
+def _population_settings(population: Population | None) -> dict[str, Any]:
+    if population is None:
+        return {}
+    youngest, oldest = population.ages
+    return {
+        "classes": population.classes,
+        "sex": population.sex,
+        "age": youngest if youngest == oldest else f"{youngest}-{oldest}",
+        "twins": population.twins or None,
+    }
 
 
 def print_settings(given: Settings) -> pipeline.Settings:
@@ -110,7 +158,7 @@ def checked(settings: Settings) -> dict[str, Any]:
             raise unknown("setting", key, _READERS)
     given = {key: _READERS[key](key, value) for key, value in settings.items() if value is not None}
     for one, other in _RIVALS:
-        if one in given and other in given:
+        if one in given and given.get(other):
             raise FpsimError(f"Both {one} and {other} are given. Keep one of them.")
     return given
 
@@ -118,7 +166,9 @@ def checked(settings: Settings) -> dict[str, Any]:
 def overridden(settings: Settings, overrides: Settings) -> dict[str, Any]:
     """Return the settings overridden. Subjects also replace fingers, and a field the classes."""
     overrides = checked(overrides)
-    displaced = {key for pair in _RIVALS if overrides.keys() & pair for key in pair}
+    displaced = {
+        b for pair in _RIVALS for a, b in (pair, pair[::-1]) if overrides.get(a) is not None
+    }
     return {key: value for key, value in settings.items() if key not in displaced} | overrides
 
 
@@ -187,7 +237,31 @@ def _classes(key: str, value: Any) -> dict[str, float]:
     return {name: shares[name] for name in NATURAL_SHARES if shares.get(name)}
 
 
-_RIVALS = (("fingers", "subjects"), ("field", "classes"))
+def _sex(key: str, value: Any) -> str:
+    if (sex := _name(key, value).lower()) not in SEXES:
+        raise unknown("sex", sex, SEXES)
+    return sex
+
+
+def _ages(key: str, value: Any) -> tuple[int, int]:
+    ages = value if isinstance(value, list | tuple) else [value]
+    if isinstance(value, str):
+        match = re.fullmatch(r"\s*(\d{1,9})\s*(?:[-–]\s*(\d{1,9})\s*)?", value)
+        ages = [int(age) for age in match.groups() if age] if match else []
+    years = [_whole(*AGE_RANGE)(key, age) for age in ages]
+    if len(years) not in (1, 2) or years[0] > years[-1]:
+        raise _wrong(key, value, "whole years, as 30, or a rising range, as 18-65")
+    return years[0], years[-1]
+
+
+def _switch(key: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool):
+        raise _wrong(key, value, "true or false")
+    return bool(value)
+
+
+# A field is the whole finger, so it leaves nothing for a population to decide.
+_RIVALS = (("fingers", "subjects"), *(("field", key) for key in ("classes", "sex", "age", "twins")))
 _READERS: dict[str, Callable[[str, Any], Any]] = {
     "fingers": _whole(1, MAX_FINGERS),
     "subjects": _whole(1, MAX_FINGERS // FINGERS_PER_SUBJECT),
@@ -195,6 +269,9 @@ _READERS: dict[str, Callable[[str, Any], Any]] = {
     "seed": _whole(0, 2**63 - 1),
     "field": _field,
     "classes": _classes,
+    "sex": _sex,
+    "age": _ages,
+    "twins": _switch,
     "force": lambda key, value: value if isinstance(value, Force) else _name(key, value),
     "stepper": _name,
     "steps": _whole(1, pipeline.MAX_STEPS),

@@ -19,6 +19,10 @@ class Sample(ImageResult):
     subject: int | None
     position: int | None
     """With subjects: 1 to 5 from the right thumb to its little finger, 6 to 10 on the left."""
+    sex: str | None = None
+    age: int | None = None
+    twin: int | None = None
+    """With `twins`: the subject who is this one's twin."""
     pattern: str | None
     """The class, such as "whorl", if the field has one."""
     dpi: int

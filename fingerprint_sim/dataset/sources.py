@@ -12,7 +12,6 @@ from ..model.field import described
 from ..model.seeds import generator
 from ..plugin.loading import FieldSource, file_named
 from ..plugin.registry import BUILT_IN, Registry
-from .population import draw_provider, subject_and_position
 from .recipe import Recipe
 
 PICTURES = (
@@ -80,11 +79,9 @@ class Sources:
         return bool(self.listed and self.listed[0].path)
 
     def of(self, finger: int, recipe: Recipe) -> Source:
-        if recipe.classes is None:
+        if recipe.population is None:
             return self.listed[(finger - 1) % len(self.listed)]
-        position = subject_and_position(finger)[1] if recipe.has_subjects else None
-        rng = generator(recipe.seed, "class", finger)
-        return Source(draw_provider(recipe.classes, position, rng))
+        return Source(recipe.population.donor(recipe.seed, finger).provider)
 
 
 def files_under(folder: Path, endings: tuple[str, ...], skip: Path | None = None) -> list[Path]:

@@ -31,8 +31,8 @@ class Pattern:
 
 def draw(ranges: Ranges, rng: np.random.Generator) -> dict[str, float]:
     """A value from each range, more often near its middle, so that extremes seldom meet."""
-    # Each value is the median of three uniform ones, which uses up a fixed length of the stream.
-    shares = np.median(rng.random((len(ranges), 3)), axis=1).tolist()
+    # Normal draws, so that relatives' fingers can share them.
+    shares = [(1 + math.erf(0.46 * z)) / 2 for z in rng.standard_normal(len(ranges)).tolist()]
     return {
         name: low + share * (high - low)
         for (name, (low, high)), share in zip(ranges.items(), shares, strict=True)

@@ -245,12 +245,12 @@ def fitted(field: Field, canvas: Canvas) -> Field:
     return replace(field, canvas=canvas)
 
 
-def scaled_period(field: Field, factor: float) -> Field:
-    """Return the field with its period map, if it has one, multiplied by the factor."""
+def scaled_period(field: Field, factor: float, finest: float = -math.inf) -> Field:
+    """Return the field with its period map, if any, times the factor and no finer than `finest`."""
     period = field.period
     if period is None or factor == 1:
         return field
-    return replace(field, period=lambda x, y: factor * np.asarray(period(x, y)))
+    return replace(field, period=lambda x, y: np.maximum(factor * np.asarray(period(x, y)), finest))
 
 
 def _centre(field: Field) -> complex:

@@ -182,7 +182,9 @@ def _describe(kind: Any) -> str:
     if origin is Annotated:
         return "an angle in degrees" if _IN_DEGREES in arguments else _describe(arguments[0])
     if origin in _UNIONS:
-        return " or ".join(_describe(each) for each in arguments if each is not types.NoneType)
+        return " or ".join(
+            dict.fromkeys(_describe(each) for each in arguments if each is not types.NoneType)
+        )
     if choices := _choices(kind):
         return ("one of " if len(choices) > 1 else "") + ", ".join(choices)
     if item := _item_of(kind):

@@ -2,6 +2,8 @@
 
 import secrets
 import zlib
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -11,7 +13,7 @@ MAX_SEED = 2**63 - 1
 
 
 def choose_seed(seed: int | None) -> int:
-    """The given seed, checked, or a fresh one short enough to type."""
+    """Return the given seed, checked, or a fresh one short enough to type."""
     if seed is None:
         return secrets.randbelow(10**9)
     if not isinstance(seed, int | np.integer) or not 0 <= seed <= MAX_SEED:
@@ -20,6 +22,25 @@ def choose_seed(seed: int | None) -> int:
 
 
 def generator(seed: int | None, *purpose: str | int) -> np.random.Generator:
-    """A stream that depends on the seed and the purpose alone, so no draw disturbs another."""
+    """Return a stream that depends on the seed and the purpose alone."""
     key = [zlib.crc32(part.encode()) if isinstance(part, str) else part for part in purpose]
     return np.random.default_rng(np.random.SeedSequence(choose_seed(seed), spawn_key=key))
+
+
+class CorrelatedGenerator(np.random.Generator):
+    """A stream whose `standard_normal` draws take these shares of their variance from others.
+
+    Two that have the same others draw alike, as relatives do. All other draws are its own.
+    """
+
+    def __init__(
+        self,
+        own: np.random.Generator,
+        others: Sequence[np.random.Generator],
+        shares: Sequence[float],
+    ) -> None:
+        super().__init__(own.bit_generator)
+        self._parts = list(zip([own, *others], [1 - sum(shares), *shares], strict=True))
+
+    def standard_normal(self, size: Any = None) -> Any:  # type: ignore[override]
+        return sum(share**0.5 * rng.standard_normal(size) for rng, share in self._parts)

@@ -35,7 +35,7 @@ def _made(maker: Maker, task: Task) -> Outcome:
         taken = maker.impress(master, task.finger, impression)
         sample = maker.sample(taken, task.finger, impression, maps=False)
         numbers = {"finger": task.finger, "impression": impression}
-        owner = {"subject": sample.subject, "position": sample.position}
+        owner = {key: getattr(sample, key) for key in ("subject", "position", "sex", "age", "twin")}
         facts = numbers | owner | facts_of(taken.truth) | origin
         # Nothing about the size of the dataset goes in, so that extending it changes no file.
         settings = {"fpsim": __version__, "seed": recipe.seed} | numbers

@@ -54,8 +54,8 @@ def continued(stored: Recipe, settings: Settings, folder: Path) -> Recipe:
     changed = [key for key in differing if key not in _MAY_GROW]
     if all(is_path(each.field) for each in (stored, recipe)) and "field" in changed:
         changed.remove("field")  # files may move; `survey` compares their names and content
-    if "field" in changed and "classes" in changed:
-        changed.remove("classes")
+    if "field" in changed:
+        changed = [key for key in changed if key not in ("classes", "age")]
     if stored.has_subjects != recipe.has_subjects:
         changed.append("subjects")
     if recipe.impressions < stored.impressions:
