@@ -9,6 +9,7 @@ import numpy as np
 from ..model import Array, Field
 from ..model.conditions import Conditions
 from ..model.trackers import Moment, Tracker, notify
+from ..model.traits import FingerTraits
 from .domain import Domain, make_domain
 from .height_map import height_map
 from .measures import measured_period
@@ -29,6 +30,7 @@ class MasterPrint:
     growth: Growth
     heights: Array
     marks: Array
+    traits: FingerTraits
     wetness: float  # this finger's tendency, as a draw of deviation 1
 
     @cached_property
@@ -49,6 +51,7 @@ def grow_master(
     rng: np.random.Generator,
     period: float | None = None,
     trackers: Sequence[Tracker] = (),
+    traits: FingerTraits = FingerTraits(),
 ) -> MasterPrint:
     """Grow the field's ridges, and mark the skin. The conditions act on the marks alone."""
     scatter, skin = rng.spawn(2)
@@ -61,4 +64,5 @@ def grow_master(
     growth = solver.grow(domain, scatter, [track] if trackers else ())
     heights = height_map(growth.particles, domain)
     marks = lasting_marks(growth.particles, heights.shape, domain.mean_period, conditions, skin)
-    return MasterPrint(window, domain, growth, heights, marks, float(skin.normal()))
+    wetness = float(skin.normal()) if traits.wetness is None else traits.wetness
+    return MasterPrint(window, domain, growth, heights, marks, traits, wetness)
