@@ -1,14 +1,72 @@
-"""The marks on a finger. Pores, creases and roughness are its own; scratches come and go.
+"""The marks on a finger. Those of `Skin` last; scratches come and go.
 
-Lengths are in ridge periods and depths in units of the height map.
+Lengths are in ridge periods, and depths are what a mark takes off the height map.
 """
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ..kernels.texture import smooth_noise, stamp, strokes
 from ..model import Array
 from ..model.conditions import Conditions
+from ..model.seeds import MAX_SEED, generator
+from .scars import Scar
 from .solver import Particles
+
+_SHARE_WITH_INCIPIENTS = 0.43
+
+
+@dataclass(frozen=True)
+class Skin:
+    """A finger's lasting marks, in layers that each press shows more or less of."""
+
+    particles: Particles
+    heights: Array
+    period: float
+    conditions: Conditions
+    wear: float
+    scars: Sequence[Scar]
+    seed: int  # of all that is this finger's own, such as how it tends to be pressed
+
+    def marks(self, weights: Mapping[str, float]) -> Array:
+        """Return the sum of the layers, each by the weight under its name."""
+        shares = np.array([weights[name] for name in LAYERS], np.float32)
+        return np.tensordot(shares, self._layers, 1)
+
+    @cached_property
+    def _layers(self) -> Array:
+        layers = np.zeros((len(LAYERS), *self.heights.shape), np.float32)
+        for layer, (name, (draw, control)) in zip(layers, LAYERS.items(), strict=True):
+            draw(layer, self, self.conditions.amount(control), generator(self.seed, name))
+        return layers
+
+    @cached_property
+    def _pore_sites(self) -> tuple[Array, Array]:
+        """Points about evenly spaced along the crests, and the unit normal of the ridge at each."""
+        rng, centres = generator(self.seed, "sites"), self.particles.x + 1j * self.particles.y
+        # Particles lie on the crests: take the one nearest the middle of each cell of a grid.
+        cell = self.period * rng.uniform(0.8, 1.15) * np.exp(1j * rng.uniform(0, np.pi))
+        cells = centres / cell
+        by_nearness = np.argsort(abs(cells - cells.round()) + 0.4 * rng.random(len(cells)))
+        keys = (cells.real.round() * 2**20 + cells.imag.round())[by_nearness]
+        chosen = by_nearness[np.unique(keys, return_index=True)[1]]
+        return centres[chosen], 1j * np.sqrt(self.particles.direction[chosen])
+
+
+def grow_skin(
+    particles: Particles,
+    heights: Array,
+    period: float,
+    conditions: Conditions,
+    rng: np.random.Generator,
+    wear: float = 1.0,
+    scars: Sequence[Scar] = (),
+) -> Skin:
+    """Return the skin of these ridges. `wear` multiplies the creases and furrows."""
+    return Skin(particles, heights, period, conditions, wear, scars, int(rng.integers(MAX_SEED)))
 
 
 def lasting_marks(
@@ -18,19 +76,8 @@ def lasting_marks(
     conditions: Conditions,
     rng: np.random.Generator,
 ) -> Array:
-    pores, creases, roughness = rng.spawn(3)
-    unevenness = conditions.amount("pores")
-    marks = np.zeros(shape, np.float32)
-    _add_pores(marks, particles, period, unevenness, pores)
-    _add_creases(marks, period, conditions.amount("creases"), creases)
-    # Skin is rougher toward the joint, at the bottom.
-    height = np.linspace(0, 1, shape[0])[:, None]
-    grain = (
-        unevenness**0.5 * roughness.lognormal(0, 0.25) * (1 + 1.2 * np.exp(-((height / 0.25) ** 2)))
-    )
-    fine, broad = (smooth_noise(roughness, shape, scale * period) for scale in (0.15, 0.42))
-    marks += grain.astype(np.float32) * (0.17 * fine + 0.1 * broad)
-    return marks
+    skin = grow_skin(particles, np.zeros(shape, np.float32), period, conditions, rng)
+    return skin.marks(dict.fromkeys(LAYERS, 0.0) | {"pores": 1, "creases": 1, "roughness": 0.2})
 
 
 def scratches(
@@ -44,36 +91,110 @@ def scratches(
     return marks
 
 
-def _add_pores(
-    marks: Array, particles: Particles, period: float, amount: float, rng: np.random.Generator
-) -> None:
-    """Particles lie on the crests, so one from each cell of a grid gives pores along them."""
-    centres = particles.x + 1j * particles.y
-    cells = centres * np.exp(1j * rng.uniform(0, np.pi)) / (period * rng.uniform(0.85, 1.35))
-    # One near the cell's middle, so that pores are spaced about evenly but not in rows.
-    by_nearness = np.argsort(abs(cells - cells.round()) + 0.5 * rng.random(len(cells)))
-    keys = (cells.real.round() * 2**20 + cells.imag.round())[by_nearness]
-    centres = centres[by_nearness[np.unique(keys, return_index=True)[1]]]
+def _pores(layer: Array, skin: Skin, amount: float, rng: np.random.Generator) -> None:
+    centres, normals = skin._pore_sites
     count = len(centres)
-    centres += 0.07 * period * (rng.normal(size=count) + 1j * rng.normal(size=count))
-    depth = amount * rng.uniform(0.5, 1.25) * rng.gamma(5, 0.2, count)
-    stamp(marks, centres, period * rng.uniform(0.24, 0.44, count), depth)
+    centres = centres + skin.period * normals * rng.normal(0, 0.07, count)
+    patches = 1 + 0.35 * _sampled_noise(skin, centres, 4, rng)
+    depth = amount * rng.gamma(4, 0.25, count) * patches.clip(min=0)
+    stamp(layer, centres, skin.period * rng.uniform(0.2, 0.36, count), depth)
 
 
-def _add_creases(marks: Array, period: float, amount: float, rng: np.random.Generator) -> None:
+def _notches(layer: Array, skin: Skin, amount: float, rng: np.random.Generator) -> None:
+    """Dips across the ridge at its pores, where a dry ridge breaks into dots."""
+    centres, normals = skin._pore_sites
+    count = len(centres)
+    normals = skin.period * normals * np.exp(1j * rng.normal(0, 0.3, count))
+    radius, depth = skin.period * rng.uniform(0.25, 0.42, count), rng.gamma(3, 1 / 3, count)
+    for side in (-0.22, 0, 0.22):
+        stamp(layer, centres + side * normals, radius, amount * depth)
+    layer -= layer.mean() * (1 + skin.heights)
+
+
+def _swells(layer: Array, skin: Skin, amount: float, rng: np.random.Generator) -> None:
+    """Stretches where a ridge is lower than its neighbours."""
+    centres, normals = (each[::3] for each in skin._pore_sites)
+    count = len(centres)
+    along = 1j * normals * skin.period * rng.uniform(0.25, 0.45, count)
+    depth = amount * rng.gamma(2, 0.5, count)
+    for step in range(-3, 4):
+        stamp(layer, centres + step * along, 0.75 * skin.period, depth * (1 - step**2 / 14))
+    layer -= layer.mean()
+
+
+def _beads(layer: Array, skin: Skin, amount: float, rng: np.random.Generator) -> None:
+    """Lumps on the ridges, which leave the valleys' floors smooth."""
+    layer += smooth_noise(rng, layer.shape, 0.22 * skin.period)
+    layer *= amount**0.5 * np.clip(0.6 + 0.6 * skin.heights, 0, 1)
+
+
+def _roughness(layer: Array, skin: Skin, amount: float, rng: np.random.Generator) -> None:
+    """Fine grain, which flakes in patches and toward the joint, at the bottom."""
+    height = np.linspace(0, 1, len(layer), dtype=np.float32)[:, None]
+    flaking = np.exp(0.3 * smooth_noise(rng, layer.shape, 3 * skin.period))
+    flaking *= amount**0.5 * (1 + 0.8 * np.exp(-((height / 0.25) ** 2)))
+    layer += flaking * smooth_noise(rng, layer.shape, 0.11 * skin.period)
+
+
+def _wobble(layer: Array, skin: Skin, amount: float, rng: np.random.Generator) -> None:
+    """Both edges of a ridge, shifted a little to the same side."""
+    for slope in np.gradient(skin.heights):
+        layer += slope * smooth_noise(rng, layer.shape, 0.35 * skin.period)
+    layer *= amount**0.5 * skin.period / (2 * np.pi)
+
+
+def _incipients(layer: Array, skin: Skin, amount: float, rng: np.random.Generator) -> None:
+    """Thin, broken ridges on the valleys' floors, in patches."""
+    if rng.random() > _SHARE_WITH_INCIPIENTS:
+        return
+    grown = skin.particles
+    floors = grown.x + 1j * grown.y + 0.5j * grown.period * np.sqrt(grown.direction)
+    rise = _sampled_noise(skin, floors, 5, rng) + 0.8 * _sampled_noise(skin, floors, 0.5, rng)
+    rise -= rng.uniform(0.2, 1.6)
+    stamp(layer, floors[rise > 0], 0.24 * skin.period, amount * np.tanh(2 * rise[rise > 0]))
+    layer *= np.minimum(skin.heights, 0)
+
+
+def _creases(layer: Array, skin: Skin, amount: float, rng: np.random.Generator) -> None:
     """Most fingers have few; some have many. They cross the finger, mostly toward the joint."""
-    rows, columns = marks.shape
-    wear = amount * rng.gamma(0.8, 1.25)
-    lean = rng.normal(0, 0.2)
+    (rows, columns), period = layer.shape, skin.period
+    n = rng.poisson(3.5 * amount * skin.wear * rng.gamma(0.8, 1.25))
+    middle = rng.uniform(0.15, 0.85, n) * columns + 1j * rng.beta(2, 3.6, n) * rows
+    turn = rng.normal(rng.normal(0, 0.2), 0.22, n) + np.pi / 2 * (rng.random(n) < 0.12)
+    span = period * rng.uniform(5, 20, n) * np.exp(1j * turn)
+    strokes(layer, rng, middle, span, period * rng.uniform(0.35, 0.95, n), rng.uniform(1.2, 3.2, n))
+    for scar in skin.scars:
+        ends = np.array([[scar.middle], [scar.span]])
+        strokes(layer, rng, ends[0], ends[1], period * rng.uniform(0.4, 0.7, 1), np.full(1, 3.0))
 
-    n = rng.poisson(3.5 * wear)
-    middle = rng.uniform(0.15, 0.85, n) * columns + 1j * rng.beta(2, 3.2, n) * rows
-    turn = rng.normal(lean, 0.22, n) + np.pi / 2 * (rng.random(n) < 0.12)
-    span = period * rng.uniform(6, 22, n) * np.exp(1j * turn)
-    strokes(marks, rng, middle, span, period * rng.uniform(0.35, 0.85, n), rng.uniform(1.2, 3.2, n))
 
-    n = rng.poisson(10 * amount + 25 * wear)  # fine wrinkles, in two crossing families
-    middle = rng.uniform(0.1, 0.9, n) * columns + 1j * rng.beta(1.2, 1.9, n) * rows
-    turn = rng.normal(lean, 0.25, n) + 1.1 * (rng.random(n) < 0.3)
-    span = period * rng.uniform(4, 15, n) * np.exp(1j * turn)
-    strokes(marks, rng, middle, span, period * rng.uniform(0.22, 0.36, n), rng.uniform(0.4, 1.2, n))
+def _furrows(layer: Array, skin: Skin, amount: float, rng: np.random.Generator) -> None:
+    """Fine wrinkles in two crossing families, which dry skin shows."""
+    (rows, columns), period = layer.shape, skin.period
+    n = rng.poisson(110 * amount * skin.wear * rng.gamma(4, 0.25))
+    middle = rng.uniform(0.05, 0.95, n) * columns + 1j * rng.beta(1.1, 1.6, n) * rows
+    turn = rng.normal(rng.normal(0, 0.3), 0.22, n) + rng.uniform(0.8, 2.3) * (rng.random(n) < 0.4)
+    span = period * rng.uniform(3, 12, n) * np.exp(1j * turn)
+    strokes(layer, rng, middle, span, period * rng.uniform(0.24, 0.4, n), rng.gamma(4, 0.25, n))
+
+
+def _sampled_noise(skin: Skin, points: Array, scale: float, rng: np.random.Generator) -> Array:
+    """Return smooth noise at the points, from cells of a third of a period."""
+    cell = skin.period / 3
+    rows, columns = (int(n / cell) + 1 for n in skin.heights.shape)
+    row, column = (points.imag / cell).astype(int), (points.real / cell).astype(int)
+    return np.asarray(smooth_noise(rng, (rows, columns), 3 * scale)[row % rows, column % columns])
+
+
+# How each layer is drawn, and the control that sets its amount.
+LAYERS: dict[str, tuple[Callable[[Array, Skin, float, np.random.Generator], None], str]] = {
+    "pores": (_pores, "pores"),
+    "notches": (_notches, "pores"),
+    "swells": (_swells, "pores"),
+    "beads": (_beads, "pores"),
+    "roughness": (_roughness, "pores"),
+    "wobble": (_wobble, "pores"),
+    "incipients": (_incipients, "pores"),
+    "creases": (_creases, "creases"),
+    "furrows": (_furrows, "creases"),
+}
