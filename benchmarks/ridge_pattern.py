@@ -10,7 +10,7 @@ from timing import in_baseline_steps, in_turns, seconds
 from fingerprint_sim import load_field, load_force
 from fingerprint_sim.growth.domain import make_domain
 from fingerprint_sim.growth.height_map import height_map
-from fingerprint_sim.growth.minutiae import find_minutiae
+from fingerprint_sim.growth.minutiae import find_details
 from fingerprint_sim.growth.solver import RidgeSolver
 from fingerprint_sim.growth.window import window_on
 from fingerprint_sim.model.canvas import cell_centres
@@ -39,7 +39,7 @@ def against_gabor():
         return [gabor.grow(f, bank, np.random.default_rng(k), passes) for k, f in enumerate(fields)]
 
     def density(height_maps):
-        found = (find_minutiae(heights, 9.2) for heights in height_maps)
+        found = (find_details(heights, 9.2).minutiae for heights in height_maps)
         count = sum(
             m[p["y"].astype(int), p["x"].astype(int)].sum()
             for m, p in zip(inner, found, strict=True)

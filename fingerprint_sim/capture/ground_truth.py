@@ -6,6 +6,7 @@ import numpy as np
 
 from ..growth.domain import Domain
 from ..growth.master import MasterPrint
+from ..growth.measures import ridge_counts
 from ..growth.solver import particles_at
 from ..model import Array, Canvas
 from ..model.ground_truth import GroundTruth
@@ -24,34 +25,67 @@ def ground_truth(master: MasterPrint, capture: Capture, is_inked: bool) -> Groun
         return np.asarray(inside)
 
     def listed(z: Array) -> Array:
-        z = z[shown(z)] + corner
-        return np.column_stack([z.real, z.imag])
+        """Return as x and y those points, or pairs of ends, that are wholly shown."""
+        z = z[shown(z).all(axis=tuple(range(1, z.ndim)))] + corner
+        return np.stack([z.real, z.imag], axis=-1)
 
-    minutiae = master.minutiae.copy()
-    tips = minutiae["x"] + 1j * minutiae["y"]
+    minutiae, short_ridges, lakes = master.details
+    minutiae, tips = minutiae.copy(), minutiae["x"] + 1j * minutiae["y"]
     singular = [[complex(*point) for point in points] for points in (field.cores, field.deltas)]
     # A direction is carried as a second point, a little way along it.
-    groups = [tips, tips + np.exp(1j * minutiae["angle"]) * touch.period / 2, *singular]
+    ahead = tips + np.exp(1j * minutiae["angle"]) * touch.period / 2
+    groups = [tips, ahead, *singular, short_ridges.ravel(), lakes.ravel()]
     carried = capture.warp.to_sensor(np.concatenate(groups))
-    tips, ahead, cores, deltas = np.split(carried, np.cumsum([len(g) for g in groups[:-1]]))
+    tips, ahead, cores, deltas, short_ridges, lakes = np.split(
+        carried, np.cumsum([len(group) for group in groups[:-1]])
+    )
     minutiae["x"], minutiae["y"] = tips.real + corner.real, tips.imag + corner.imag
     minutiae["angle"] = np.angle(ahead - tips) % (2 * np.pi)
     place = capture.frame, capture.left, capture.bottom
     grid = Grid.over((height, width), touch.period)
     widening = master.period / master.domain.mean_period
+    # Takes a point of the window, with its y turned down, to the column and row of the master.
+    window = master.window
+    offset = complex(window.left - 0.5, window.page.height - window.bottom - 0.5)
     return GroundTruth(
         canvas=capture.frame,
         pattern=field.pattern,
         minutiae=minutiae[shown(tips)],
+        minutia_ids=np.flatnonzero(shown(tips)).astype(np.int32) + 1,
+        short_ridges=listed(short_ridges.reshape(-1, 2)),
+        lakes=listed(lakes.reshape(-1, 2)),
+        ridge_counts=ridge_counts(master.heights, master.domain, field),
         cores=listed(cores),
         deltas=listed(deltas),
         mask=in_frame(mask[::-1], *place)[::-1],
         wetness=touch.wetness,
         rotation=capture.warp.rotation,
+        pose=_rigid_part(capture, mask, offset),
         mean_period=master.period,
         is_inked=is_inked,
+        make_warp=partial(_dense_warp, capture.warp, grid, offset, place),
         make_maps=partial(_maps, master.domain, widening, capture.warp, grid, place),
     )
+
+
+def _rigid_part(capture: Capture, mask: Array, offset: complex) -> Array:
+    """Return the matrix that turns as the finger does, and is exact in the contact's middle."""
+    stride = 1 + min(mask.shape) // 16
+    rows, columns = np.nonzero(mask[::stride, ::stride])
+    middle = stride * complex(columns.mean(), rows.mean()) if len(rows) else 0j
+    on_master = capture.warp.to_master(np.array([middle]))[0].conjugate() + offset
+    in_picture = middle.conjugate() + complex(
+        capture.left - 0.5, capture.frame.height - capture.bottom - 0.5
+    )
+    turn = np.exp(1j * capture.warp.rotation)
+    shift = on_master - turn * in_picture
+    return np.array([[turn.real, -turn.imag, shift.real], [turn.imag, turn.real, shift.imag]])
+
+
+def _dense_warp(warp: Warp, grid: Grid, offset: complex, place: tuple[Canvas, int, int]) -> Array:
+    source = warp.to_master(grid.nodes).conjugate() + offset
+    parts = (in_frame(grid.pixels(part)[::-1], *place) for part in (source.real, source.imag))
+    return np.stack(list(parts), axis=-1)
 
 
 def _maps(

@@ -6,7 +6,7 @@ Angles still run counter-clockwise as the picture is seen.
 
 import io
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -17,9 +17,10 @@ from PIL import Image
 from ..model import Array, Canvas, FpsimError
 from ..model.ground_truth import BIFURCATION, ENDING, MINUTIA, GroundTruth
 
-VERSION = 1
+VERSION = 2
 MAP_STEPS = 100  # a map holds hundredths of a degree or of a pixel
 _TYPE_NAMES = {ENDING: "ending", BIFURCATION: "bifurcation"}
+_SPANS, _ENDS = ("short_ridges", "lakes"), ("x1", "y1", "x2", "y2")
 _LARGEST_FILE = 16 * 2**20
 
 
@@ -28,17 +29,22 @@ class Points:
     minutiae: Array
     cores: Array
     deltas: Array
+    # Labels of version 1 have none of these.
+    minutia_ids: Array | None = None
+    short_ridges: Array | None = None  # shape (n, 2, 2): x and y of both ends
+    lakes: Array | None = None
 
 
 def points_in_picture(truth: GroundTruth) -> Points:
     """Return the points in the picture's axes, with the minutiae in reading order."""
     minutiae = truth.minutiae.copy()
     minutiae["x"], minutiae["y"] = _flipped(minutiae["x"], minutiae["y"], truth.canvas)
-    cores, deltas = (
-        np.column_stack(_flipped(points[:, 0], points[:, 1], truth.canvas))
-        for points in (truth.cores, truth.deltas)
+    cores, deltas, short_ridges, lakes = (
+        np.stack(_flipped(points[..., 0], points[..., 1], truth.canvas), axis=-1)
+        for points in (truth.cores, truth.deltas, truth.short_ridges, truth.lakes)
     )
-    return Points(minutiae[np.lexsort((minutiae["x"], minutiae["y"]))], cores, deltas)
+    order = np.lexsort((minutiae["x"], minutiae["y"]))
+    return Points(minutiae[order], cores, deltas, truth.minutia_ids[order], short_ridges, lakes)
 
 
 def maps_in_picture(truth: GroundTruth) -> tuple[Array, Array]:
@@ -57,7 +63,7 @@ def encode_labels(facts: Mapping[str, Any], points: Points) -> bytes:
     minutiae = points.minutiae
     angles = (np.degrees(minutiae["angle"]).round(1) % 360).tolist()
     xs, ys = (minutiae[axis].round(2).tolist() for axis in "xy")
-    labels = {
+    labels: dict[str, Any] = {
         "version": VERSION,
         **facts,
         "cores": [{"x": x, "y": y} for x, y in points.cores.round(2).tolist()],
@@ -67,28 +73,47 @@ def encode_labels(facts: Mapping[str, Any], points: Points) -> bytes:
             for x, y, angle, kind in zip(xs, ys, angles, minutiae["kind"].tolist(), strict=True)
         ],
     }
+    if points.minutia_ids is not None:
+        for minutia, number in zip(labels["minutiae"], points.minutia_ids.tolist(), strict=True):
+            minutia["id"] = number
+    for key in _SPANS:
+        if (spans := getattr(points, key)) is not None:
+            ends = spans.round(1).reshape(-1, 4).tolist()
+            labels[key] = [dict(zip(_ENDS, each, strict=True)) for each in ends]
     return json.dumps(labels, separators=(",", ":")).encode() + b"\n"
 
 
 def read_points(path: Path) -> Points:
-    kinds = {name: kind for kind, name in _TYPE_NAMES.items()}
     with path.open("rb") as stream:
-        content = stream.read(_LARGEST_FILE)
+        return decode_labels(stream.read(_LARGEST_FILE), str(path))[1]
+
+
+def decode_labels(content: bytes, name: str) -> tuple[dict[str, Any], Points]:
+    """Return all that a labels file of any version says, and its points as arrays."""
     try:
         labels = json.loads(content)
         if (version := labels["version"]) <= VERSION:
-            minutiae = [
-                (each["x"], each["y"], np.radians(each["angle"]), kinds[each["type"]])
-                for each in labels["minutiae"]
-            ]
-            cores, deltas = (
-                np.array([(each["x"], each["y"]) for each in labels[key]], float).reshape(-1, 2)
-                for key in ("cores", "deltas")
-            )
-            return Points(np.array(minutiae, MINUTIA), cores, deltas)
-    except (ValueError, KeyError, TypeError, RecursionError) as error:
-        raise FpsimError(f"{path} is damaged. Delete it and run the batch again.") from error
-    raise FpsimError(f"{path} is of version {version}, from a newer fpsim. Upgrade fpsim.")
+            return labels, _points_in(labels)
+    except (ValueError, KeyError, TypeError, RecursionError, OverflowError) as error:
+        raise FpsimError(f"{name} is damaged. Delete it and run the batch again.") from error
+    raise FpsimError(f"{name} is of version {version}, from a newer fpsim. Upgrade fpsim.")
+
+
+def _points_in(labels: Mapping[str, Any]) -> Points:
+    def table(key: str, columns: Sequence[str], *shape: int) -> Array:
+        rows = [[each[column] for column in columns] for each in labels[key]]
+        return np.array(rows, float).reshape(-1, *shape)
+
+    kinds = {name: kind for kind, name in _TYPE_NAMES.items()}
+    minutiae = [
+        (each["x"], each["y"], np.radians(each["angle"]), kinds[each["type"]])
+        for each in labels["minutiae"]
+    ]
+    points = np.array(minutiae, MINUTIA), table("cores", "xy", 2), table("deltas", "xy", 2)
+    if labels["version"] == 1:
+        return Points(*points)
+    ids = table("minutiae", ["id"]).astype(np.int32)
+    return Points(*points, ids, *(table(key, _ENDS, 2, 2) for key in _SPANS))
 
 
 def encode_mask(mask: Array, dpi: int) -> bytes:
@@ -102,6 +127,12 @@ def encode_orientation(orientation: Array, dpi: int) -> bytes:
 
 def encode_period(period: Array, dpi: int) -> bytes:
     return _png(np.rint(period * MAP_STEPS).clip(0, 65_535).astype(np.uint16), dpi)
+
+
+def encode_warp(warp: Array) -> bytes:
+    stream = io.BytesIO()
+    np.save(stream, warp)
+    return stream.getvalue()
 
 
 def _png(values: Array, dpi: int) -> bytes:

@@ -25,6 +25,8 @@ def facts_of(truth: GroundTruth) -> dict[str, Any]:
         "period": round(float(truth.mean_period), 2),
         "rotation": round(float(np.degrees(truth.rotation)), 1) + 0.0,
         "pressure": round((float(truth.wetness) + 1) / 2, 3),
+        "pose": (truth.pose.round(5) + 0.0).tolist(),
+        "ridge_counts": list(truth.ridge_counts),
     }
 
 
@@ -49,6 +51,8 @@ def encode_output(
             return labels.encode_mask(truth.mask[::-1], frame.dpi)
         case "orientation":
             return labels.encode_orientation(labels.maps_in_picture(truth)[0], frame.dpi)
+        case "warp":
+            return labels.encode_warp(truth.warp)
         case "period":
             return labels.encode_period(labels.maps_in_picture(truth)[1], frame.dpi)
     return encode_image(OUTPUTS[kind][1], image, frame.dpi, settings)

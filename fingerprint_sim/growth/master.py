@@ -13,7 +13,7 @@ from ..model.traits import FingerTraits
 from .domain import Domain, make_domain
 from .height_map import height_map
 from .measures import measured_period
-from .minutiae import find_minutiae
+from .minutiae import Details, find_details
 from .skin import lasting_marks
 from .solver import Growth, RidgeSolver
 from .window import Window, window_on
@@ -40,8 +40,8 @@ class MasterPrint:
         return measured if measured and abs(measured / asked - 1) > _PERIOD_TOLERANCE else asked
 
     @cached_property
-    def minutiae(self) -> Array:
-        return find_minutiae(self.heights, self.period)
+    def details(self) -> Details:
+        return find_details(self.heights, self.period)
 
 
 def grow_master(

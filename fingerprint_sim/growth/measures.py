@@ -1,8 +1,8 @@
-"""What grew, measured on the height map: how far apart the ridges lie, and how well aligned."""
+"""What grew, measured on the height map: the ridges' period, alignment and counts."""
 
 import numpy as np
 
-from ..model import Array
+from ..model import Array, Field
 from .domain import Domain
 
 _LEAST_PIXELS = 500
@@ -44,6 +44,28 @@ def alignment(heights: Array, domain: Domain) -> float:
     return float(
         -(doubled * domain.direction[cells].conj()).real.sum() / (abs(doubled).sum() + 1e-9)
     )
+
+
+def ridge_counts(heights: Array, domain: Domain, field: Field) -> tuple[int | None, ...]:
+    """Return, for each delta from left to right, the ridges between it and the nearest core.
+
+    As in Galton's count, those at the two points are left out. None if either is off the print.
+    """
+    cores = [complex(*core) for core in field.cores]
+
+    def count(delta: complex) -> int | None:
+        core = min(cores, key=lambda core: abs(core - delta))
+        line = np.linspace(core, delta, int(2 * abs(core - delta)) + 2)
+        x, y = line.real.astype(int), line.imag.astype(int)
+        if min(x.min(), y.min()) < 0 or x.max() >= heights.shape[1] or y.max() >= len(heights):
+            return None
+        if domain.distance[_cell_of(y, domain), _cell_of(x, domain)].any():
+            return None
+        # A line that grazes a ridge must not count it twice, so weak heights keep the last sign.
+        signs = np.sign(heights[y, x])[abs(heights[y, x]) > 0.3]
+        return max(0, int(np.count_nonzero(np.diff(signs) > 0) - (signs[-1:] > 0).sum()))
+
+    return tuple(count(complex(*delta)) for delta in sorted(field.deltas) if cores)
 
 
 def _cell_of(coordinate: Array, domain: Domain) -> Array:

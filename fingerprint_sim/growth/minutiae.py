@@ -1,9 +1,11 @@
-"""Endings and bifurcations, read from the height map.
+"""Minutiae, short ridges and lakes, read from the height map.
 
 The outline of the ridges is where the height is zero. It doubles back round the tip of a ridge,
-which is an ending, and round the tip of a valley, which is a bifurcation.
-Lengths are in periods.
+which is an ending, and round the tip of a valley, which is a bifurcation. A short outline that
+closes is a short ridge, or round a valley a lake. Lengths are in periods.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,26 +16,43 @@ from ..model.ground_truth import BIFURCATION, ENDING, MINUTIA
 _POINTS = 6  # on each period of an outline
 _ARM = 1.2  # how far the outline is followed each way from a point
 _SHORTEST_BODY = 0.88  # from a tip to midway between the ends of its arms
-# Not counted: a speck of ridge or valley with a shorter outline than this, and a nick or a bridge,
+# No minutiae: a dot of ridge or valley with a shorter outline than this, and a nick or a bridge,
 # which is two opposed tips closer than this.
-_SPECK, _NICK = 4.8, 0.9
+_DOT, _NICK = 4.8, 0.9
+_SHORT_OUTLINES = (1.0, 13.0)  # from a dot that just shows to a ridge six periods long
 
 
-def find_minutiae(height_map: Array, period: float) -> Array:
+class Details(NamedTuple):
+    """Short ridges and lakes have shape (n, 2): their two ends, as x + iy."""
+
+    minutiae: Array
+    short_ridges: Array
+    lakes: Array
+
+
+def find_details(height_map: Array, period: float) -> Details:
     rows, columns = height_map.shape
-    # A rim of valley closes every outline. The tips that it makes are dropped again.
-    tips = _tips(np.pad(height_map, 1, constant_values=-1), period).reshape(-1, 4) - (1, 1, 0, 0)
-    tips = tips[(tips[:, :2] > 2).all(axis=1) & (tips[:, :2] < (columns - 2, rows - 2)).all(axis=1)]
+
+    def is_inside(x: Array, y: Array) -> Array:
+        return (x > 2) & (y > 2) & (x < columns - 2) & (y < rows - 2)
+
+    # A rim of valley closes every outline. Whatever it makes is dropped again.
+    tips, loops = _follow_outlines(np.pad(height_map, 1, constant_values=-1), period)
+    tips, loops = tips.reshape(-1, 4) - (1, 1, 0, 0), loops.reshape(-1, 5) - (1, 1, 1, 1, 0)
+    tips = tips[is_inside(tips[:, 0], tips[:, 1])]
     tips = tips[np.argsort(tips[:, 1])]
     x, y, angle, turn = tips[~_in_nicks(tips, _NICK * period)].T
-    found = np.empty(len(x), MINUTIA)
-    found["x"], found["y"], found["angle"] = x, y, angle % (2 * np.pi)
-    found["kind"] = np.where(turn > 0, ENDING, BIFURCATION)
-    return found
+    minutiae = np.empty(len(x), MINUTIA)
+    minutiae["x"], minutiae["y"], minutiae["angle"] = x, y, angle % (2 * np.pi)
+    minutiae["kind"] = np.where(turn > 0, ENDING, BIFURCATION)
+
+    loops = loops[is_inside(loops[:, 0:4:2], loops[:, 1:4:2]).all(axis=1)]
+    ends, is_ridge = loops[:, 0:4:2] + 1j * loops[:, 1:4:2], loops[:, 4] > 0
+    return Details(minutiae, ends[is_ridge], ends[~is_ridge])
 
 
 def _in_nicks(tips: Array, limit: float) -> Array:
-    """The tips are in order of y, so each need only be compared with the next few."""
+    """Return which tips face another across a gap. They are in order of y, so few are compared."""
     z, angle = tips[:, 0] + 1j * tips[:, 1], tips[:, 2]
     nicked = np.zeros(len(tips), bool)
     for k in range(1, len(tips)):
@@ -47,8 +66,11 @@ def _in_nicks(tips: Array, limit: float) -> Array:
 
 
 @jit
-def _tips(height_map: Array, period: float) -> Array:
-    """Flat rows of x, y, angle and turn, which is positive round a ridge."""
+def _follow_outlines(height_map: Array, period: float) -> tuple[Array, Array]:
+    """Return flat rows: x, y, angle and turn of each tip; both ends and area of each short loop.
+
+    The turn and the area are positive round a ridge.
+    """
     heights, columns = height_map.ravel(), height_map.shape[1]
     unseen = np.zeros(len(heights), np.bool_)  # pixels where a ridge begins, reading left to right
     sides = 0
@@ -56,13 +78,28 @@ def _tips(height_map: Array, period: float) -> Array:
         unseen[i + 1] = (heights[i + 1] > 0) & (heights[i] <= 0)
         sides += 2 * unseen[i + 1] + 2 * ((heights[i + columns] > 0) & (heights[i] <= 0))
     outline = np.empty(int(1.5 * sides * _POINTS / period) + 2, np.complex128)
-    found = [0.0][:0]
+    found, loops = [0.0][:0], [0.0][:0]
     for start in range(len(heights)):
         if unseen[start]:
             count = _trace(heights, columns, start, unseen, period / _POINTS, outline)
-            if count > _SPECK * _POINTS:
+            if count > _DOT * _POINTS:
                 _add_turns(outline[:count], round(_ARM * _POINTS), _SHORTEST_BODY * period, found)
-    return np.array(found)
+            if _SHORT_OUTLINES[0] * _POINTS <= count <= _SHORT_OUTLINES[1] * _POINTS:
+                _add_loop(outline[:count], loops)
+    return np.array(found), np.array(loops)
+
+
+@inline
+def _add_loop(outline: Array, loops: list[float]) -> None:
+    first = second = outline[0]
+    area = 0.0
+    for i in range(len(outline)):
+        area += (outline[i - 1].conjugate() * outline[i]).imag / 2
+        for j in range(i):
+            if _squared(outline[i] - outline[j]) > _squared(first - second):
+                first, second = outline[i], outline[j]
+    for value in (first.real, first.imag, second.real, second.imag, area):
+        loops.append(value)
 
 
 @jit

@@ -28,18 +28,32 @@ class GroundTruth:
     canvas: Canvas
     pattern: str | None
     minutiae: Array
+    minutia_ids: Array  # the same in every impression of a finger
+    short_ridges: Array  # shape (n, 2, 2): x and y of both ends
+    lakes: Array
+    ridge_counts: tuple[int | None, ...]  # of the finger, whatever the image shows
     cores: Array  # shape (n, 2)
     deltas: Array
     mask: Array  # bool, a value a pixel, with row 0 at the bottom
     wetness: float
     rotation: float  # of the finger, counter-clockwise
+    pose: Array  # shape (2, 3): the rigid part of the warp, from picture axes to the master's
     mean_period: float
     is_inked: bool
+    make_warp: Callable[[], Array]
     make_maps: Callable[[], tuple[Array, Array]]
 
     @property
     def pattern_class(self) -> str | None:
         return class_of(self.pattern)
+
+    @cached_property
+    def warp(self) -> Array:
+        """The master print's column and row at each pixel: float32, (height, width, 2).
+
+        Unlike the other maps it is in the picture's axes, with row 0 at the top.
+        """
+        return self.make_warp()
 
     @cached_property
     def maps(self) -> tuple[Array, Array]:

@@ -13,7 +13,7 @@ from fingerprint_sim.capture.impression import impress
 from fingerprint_sim.capture.style import Style
 from fingerprint_sim.formats.labels import points_in_picture
 from fingerprint_sim.growth.master import grow_master
-from fingerprint_sim.growth.minutiae import find_minutiae
+from fingerprint_sim.growth.minutiae import find_details
 from fingerprint_sim.growth.solver import RidgeSolver
 from fingerprint_sim.model.conditions import Conditions
 from fingerprint_sim.model.ground_truth import BIFURCATION, ENDING
@@ -65,7 +65,7 @@ def test_a_dislocation_in_closed_form_is_one_minutia(sign, kind):
     x, y = pixel_centres(np.empty((100, 100)))
     relief = sign * np.cos(2 * np.pi * (y - 50.2) / 10 + np.arctan2(y - 50.2, x - 50.2))
     relief = ndimage.gaussian_filter(relief, 1.5).astype(np.float32)
-    (found,) = find_minutiae(relief, 10.0)
+    (found,) = find_details(relief, 10.0).minutiae
     assert (found["x"], found["y"]) == pytest.approx((50, 50), abs=3)
     assert np.cos(found["angle"]) > 0.99
     assert found["kind"] == kind

@@ -1,5 +1,6 @@
 import io
 import json
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -7,26 +8,36 @@ from PIL import Image
 
 from fingerprint_sim import Canvas, FpsimError
 from fingerprint_sim.formats import labels
-from fingerprint_sim.model.ground_truth import MINUTIA, GroundTruth
+from fingerprint_sim.model.ground_truth import MINUTIA
 
 
 def points():
     minutiae = np.array([(0.5, 0.5, np.pi / 2, 1), (99.99, 49.5, 2 * np.pi - 1e-5, 2)], MINUTIA)
     core, none = np.array([[10.5, 40.5]]), np.empty((0, 2))
-    truth = GroundTruth(Canvas(100, 50), None, minutiae, core, none, none, 0, 0, 9, False, None)
+    truth = SimpleNamespace(
+        canvas=Canvas(100, 50),
+        minutiae=minutiae,
+        minutia_ids=np.array([4, 9]),
+        cores=core,
+        deltas=none,
+        short_ridges=np.array([[[1.5, 2.5], [8.5, 2.5]]]),
+        lakes=np.empty((0, 2, 2)),
+    )
     return labels.points_in_picture(truth)
 
 
 def test_json_is_in_the_pictures_axes_and_degrees():
     assert json.loads(labels.encode_labels({"finger": 3}, points())) == {
-        "version": 1,
+        "version": 2,
         "finger": 3,
         "cores": [{"x": 10, "y": 9}],
         "deltas": [],
         "minutiae": [
-            {"x": 99, "y": 0, "angle": 0, "type": "bifurcation"},
-            {"x": 0, "y": 49, "angle": 90, "type": "ending"},
+            {"x": 99, "y": 0, "angle": 0, "type": "bifurcation", "id": 9},
+            {"x": 0, "y": 49, "angle": 90, "type": "ending", "id": 4},
         ],
+        "short_ridges": [{"x1": 1, "y1": 47, "x2": 8, "y2": 47}],
+        "lakes": [],
     }
 
 
@@ -39,7 +50,7 @@ def test_labels_read_back(tmp_path):
 
 @pytest.mark.parametrize(
     ("text", "reason"),
-    [('{"version": 2}', "newer"), ('{"version": 1}', "damaged"), ("[", "damaged"), ("", "damaged")],
+    [('{"version": 3}', "newer"), ('{"version": 1}', "damaged"), ("[", "damaged"), ("", "damaged")],
 )
 def test_other_files_are_refused(tmp_path, text, reason):
     (tmp_path / "a.json").write_text(text)
