@@ -61,7 +61,7 @@ def ground_truth(master: MasterPrint, capture: Capture, is_inked: bool) -> Groun
         wetness=touch.wetness,
         rotation=capture.warp.rotation,
         pose=_rigid_part(capture, mask, offset),
-        mean_period=master.period,
+        mean_period=widening * touch.period,
         is_inked=is_inked,
         make_warp=partial(_dense_warp, capture.warp, grid, offset, place),
         make_maps=partial(_maps, master.domain, widening, capture.warp, grid, place),

@@ -39,7 +39,8 @@ class ToStandardError(logging.Handler):
 
     def emit(self, record: logging.LogRecord) -> None:
         prefix = "Warning: " if record.levelno >= logging.WARNING else ""
-        click.echo(prefix + _one_line(record.getMessage()), err=True)
+        # Not click.echo, which would write past a progress bar's hold on the stream.
+        print(prefix + _one_line(record.getMessage()), file=sys.stderr, flush=True)
 
 
 @click.group(cls=LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
