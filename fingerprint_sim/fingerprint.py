@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ._version import __version__
+from .capture.sensors.profile import SensorSource, load_profile
 from .capture.style import StyleSource
 from .fields.loading import sized_field
 from .formats.animation import check_gif_name, write_gif
@@ -157,7 +158,8 @@ def grow(
     field: FieldSource,
     *,
     force: ForceSource = DEFAULT_FORCE,
-    style: StyleSource = "clean",
+    style: StyleSource | None = None,
+    sensor: SensorSource | None = None,
     seed: int | None = None,
     size: SizeSource | None = None,
     period: float | None = None,
@@ -182,8 +184,12 @@ def grow(
         A name such as "whorl:rise=1", a file, or an image array with row 0 at the top.
     force : str or Force
         A name such as "ridge:alignment=2".
-    style : str or function
+    style : str or function, optional
         "clean", "optical", "capacitive", "ink", a plugin's, or a function of `touch` and `rng`.
+        By default "clean", or with a sensor, the sensor's own response.
+    sensor : str or path, optional
+        A built-in profile's name, or a file from `fpsim fit`. The finger is pressed on it, in its
+        frame and resolution unless `size` or `dpi` says otherwise.
     seed : int, optional
         From 0 to 2⁶³ − 1. By default, a random one.
     size : str or (int, int), optional
@@ -233,7 +239,8 @@ def grow(
         raise unknown("setting", name, [*CONTROLS, *(grow.__kwdefaults__ or ())])
     seed = choose_seed(seed)
     conditions = Conditions(difficulty=difficulty, pressure=pressure, **controls)
-    if capture is None and any(controls.get(name) for name in POSE_CONTROLS):
+    profile = None if sensor is None else load_profile(sensor)
+    if capture is None and (profile or any(controls.get(name) for name in POSE_CONTROLS)):
         capture = "plain"
     registry = plugins if isinstance(plugins, Registry) else Registry(plugins)
     inputs = input_files(field, registry)
@@ -241,14 +248,25 @@ def grow(
         check_gif_name(Path(animate))
         check_writable(Path(animate), inputs)
     settings = Settings(
-        force=force, stepper=stepper, steps=steps, period=period, style=style, conditions=conditions
+        force=force,
+        stepper=stepper,
+        steps=steps,
+        period=period,
+        style=style,
+        sensor=profile,
+        conditions=conditions,
     )
     pipeline = Pipeline(settings, registry, threads)
+    field_dpi = dpi
+    if profile and dpi is None and isinstance(field, str) and not inputs:
+        field_dpi = profile.frame.dpi  # a pattern has no resolution of its own, as a file has
     resolved = sized_field(
-        field, registry, None if capture else size, dpi, generator(seed, "field")
+        field, registry, None if capture else size, field_dpi, generator(seed, "field")
     )
     frame = resolved.canvas or Canvas()
-    if capture and size is not None:
+    if profile:
+        frame = profile.frame_at(size, dpi)
+    elif capture and size is not None:
         frame = canvas_at(frame.dpi, parse_size(size))
 
     from .growth.timelapse import Timelapse
@@ -263,13 +281,14 @@ def grow(
     impression, particles = impress(master), master.growth.particles
     if animate is not None:
         write_gif(Path(animate), list(timelapse.frames(master, lambda stage: impress(stage).image)))
+    period_shown = master.period * (impression.capture.touch.period / master.domain.mean_period)
     return Fingerprint(
         image=impression.image,
         particles=np.column_stack([particles.x, particles.y]) + master.window.corner,
         field=resolved,
         seed=seed,
         dpi=frame.dpi,
-        period=master.period,
+        period=period_shown,
         settings=_record(pipeline, resolved, master, frame, capture, seed),
         _inputs=inputs,
         _truth=impression.truth if labels else None,
@@ -296,7 +315,8 @@ def _record(
         "fpsim": __version__,
         "field": described(field),
         "force": pipeline.force.name,
-        "style": pipeline.style.name,
+        "style": pipeline.style and pipeline.style.name,
+        **({"sensor": sensor.name} if (sensor := pipeline.settings.sensor) else {}),
         "seed": seed,
         "size": f"{frame.width}x{frame.height}",
         "period": master.period,

@@ -1,6 +1,6 @@
-"""The one place that joins a force, the growth, a capture mode and a style.
+"""The one place that joins a force, the growth, a capture mode and a sensor.
 
-    field, force ─> growth ─> master print ─> capture ─> style ─> image and ground truth
+    field, force ─> growth ─> master print ─> capture ─> sensor ─> image and ground truth
 
 `grow`, `Dataset` and every command make their prints here. The layers below are imported late,
 so that bad input is refused without waiting for Numba to load.
@@ -15,17 +15,20 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from .capture.sensors.profile import Profile
 from .capture.style import Style, StyleSource
 from .model import Canvas, Field
 from .model.canvas import PERIOD_RANGE
 from .model.conditions import Conditions
 from .model.errors import require_count, require_range, unknown, warn_once
 from .model.trackers import Tracker
+from .model.traits import FingerTraits
 from .plugin.loading import ForceSource, resolve_force
 from .plugin.registry import Registry
 
 if TYPE_CHECKING:
     from .capture.impression import Impression
+    from .capture.sensor import Sensor
     from .growth.master import MasterPrint
     from .growth.solver import RidgeSolver
 
@@ -40,13 +43,17 @@ _LEAST_ALIGNMENT = 0.8
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """What decides a print, apart from its field, its frame and its seed."""
+    """What decides a print, apart from its field, its frame and its seed.
+
+    A style replaces the response of the sensor, which still decides how people press.
+    """
 
     force: ForceSource = DEFAULT_FORCE
     stepper: str = DEFAULT_STEPPER
     steps: int | None = None
     period: float | None = None
-    style: StyleSource
+    style: StyleSource | None = None
+    sensor: Profile | None = None
     conditions: Conditions
 
     def __post_init__(self) -> None:
@@ -63,7 +70,8 @@ class Pipeline:
 
     def __init__(self, settings: Settings, registry: Registry, threads: int | None = None) -> None:
         self.settings = settings
-        self.style = Style(settings.style, registry)
+        style = "clean" if settings.style is None and not settings.sensor else settings.style
+        self.style = None if style is None else Style(style, registry)
         self.force = resolve_force(settings.force, registry)
         self._threads = threads
 
@@ -73,8 +81,19 @@ class Pipeline:
 
         return RidgeSolver(self.force, self.settings.steps, self._threads, self.settings.stepper)
 
+    @cached_property
+    def sensor(self) -> Sensor:
+        from .capture.sensor import Sensor
+
+        settings = self.settings
+        return Sensor(settings.sensor, self.style, settings.conditions, settings.period is not None)
+
     def grow(
-        self, field: Field, rng: np.random.Generator, trackers: Sequence[Tracker] = ()
+        self,
+        field: Field,
+        rng: np.random.Generator,
+        trackers: Sequence[Tracker] = (),
+        traits: FingerTraits = FingerTraits(),
     ) -> MasterPrint:
         """Grow a master print, and warn if the force is why its ridges came out wrong."""
         from .growth.master import grow_master
@@ -82,7 +101,7 @@ class Pipeline:
 
         settings = self.settings
         master = grow_master(
-            field, self.solver, settings.conditions, rng, settings.period, trackers
+            field, self.solver, settings.conditions, rng, settings.period, trackers, traits
         )
         drift = master.period / master.domain.mean_period
         is_sound = (
@@ -99,7 +118,7 @@ class Pipeline:
         """Take an impression in the named capture mode, or with None show the print in place."""
         from .capture.impression import impress
 
-        return impress(master, mode, frame, self.style, self.settings.conditions, rng)
+        return impress(master, mode, frame, self.sensor, rng)
 
     @cached_property
     def _fault(self) -> str | None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..growth.domain import Domain
 from ..growth.master import MasterPrint
-from ..growth.skin import scratches
+from ..growth.skin import LAYERS, scratches
 from ..kernels.filters import blur, enlarge
 from ..model import Array, Canvas
 from ..model.conditions import Conditions
@@ -29,6 +29,30 @@ class Warp(Protocol):
 
 
 @dataclass(frozen=True)
+class Press:
+    """What a capture mode is told about one press."""
+
+    values: dict[str, float]  # of each of a profile's parameters
+    conditions: Conditions
+    zoom: float = 1.0  # the sensor's pixels to one of the master print's
+    is_cropped: bool = False  # whether the touch need only cover the contact
+    shows_skin: bool = True
+
+    @property
+    def wetness(self) -> float:
+        fixed = self.conditions.pressure
+        return float(np.tanh(self.values["wetness"]) if fixed is None else 2 * fixed - 1)
+
+    def marks(self, master: MasterPrint) -> Array:
+        """Return the lasting marks as this press shows them, in the master print's pixels."""
+        if not self.shows_skin:
+            return np.zeros_like(master.heights)
+        # Sweat and pressure close the pores and creases, and dry skin shows every one.
+        openness = 1 - 0.3 * self.wetness
+        return master.skin.marks({name: openness * self.values[name] for name in LAYERS})
+
+
+@dataclass(frozen=True)
 class Capture:
     """What a capture mode returns. The touch's corner lies at (left, bottom) in the frame."""
 
@@ -37,6 +61,7 @@ class Capture:
     frame: Canvas
     left: int = 0
     bottom: int = 0
+    is_on_page: bool = False  # the frame is a page round the touch, and no part of a sensor
 
 
 @dataclass(frozen=True)
@@ -59,7 +84,7 @@ class Grid:
         rows, columns = (
             np.arange(-spare, int(n / self.spacing) + spare + 1) + 0.5 for n in self.shape
         )
-        return np.asarray(self.spacing * (columns + 1j * rows[:, None]))
+        return np.asarray(self.spacing * (columns + 1j * rows[:, None]), np.complex64)
 
     def pixels(self, values: Array) -> Array:
         """Interpolate a value for each cell to one for each pixel."""
@@ -79,15 +104,6 @@ def in_frame(picture: Array, frame: Canvas, left: int, bottom: int, rest: float 
     return whole
 
 
-def draw_wetness(
-    master: MasterPrint, conditions: Conditions, rng: np.random.Generator, spread: float = 1.0
-) -> float:
-    drawn = np.tanh(
-        spread * conditions.amount("moisture") * (0.25 * master.wetness + rng.normal(0, 0.66))
-    )
-    return float(drawn if conditions.pressure is None else 2 * conditions.pressure - 1)
-
-
 def on_print(domain: Domain, points: Array) -> Array:
     row = (
         ((points.imag - domain.origin) / domain.spacing)
@@ -103,22 +119,25 @@ def make_touch(
     marks: Array,
     touching: Array,
     grid: Grid,
-    domain: Domain,
-    wetness: float,
-    conditions: Conditions,
+    period: float,
+    dpi: int,
+    press: Press,
     rng: np.random.Generator,
 ) -> Touch:
-    period = domain.mean_period
+    """Return the touch of skin that is already in the sensor's pixels. `touching` is on cells."""
+    conditions = press.conditions
+    if press.shows_skin:
+        marks = marks + scratches(grid.shape, period, conditions.amount("scratches"), rng)
     dome = blur(touching, _DOME_BLUR * period / grid.spacing)
     dome = np.maximum(dome / max(dome.max(), 1e-6) - 0.45, 0) / 0.55
     return Touch(
         relief=relief,
         contact=grid.pixels(blur(touching, _OUTLINE_BLUR * period / grid.spacing)),
         pressure=grid.pixels(dome),
-        marks=marks + scratches(grid.shape, period, conditions.amount("scratches"), rng),
-        wetness=wetness,
+        marks=marks,
+        wetness=press.wetness,
         noise=conditions.amount("noise"),
         blur=conditions.amount("blur"),
         period=period,
-        dpi=domain.canvas.dpi,
+        dpi=dpi,
     )

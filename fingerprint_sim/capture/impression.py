@@ -1,4 +1,4 @@
-"""One image of a finger: a capture mode's touch, drawn by a style, with its ground truth."""
+"""One image of a finger: a capture mode's touch, drawn by a sensor, with its ground truth."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,13 +7,12 @@ import numpy as np
 
 from ..growth.master import MasterPrint
 from ..model import Array, Canvas
-from ..model.conditions import Conditions
 from ..model.errors import unknown
 from ..model.ground_truth import GroundTruth
-from .contact import Capture, in_frame
+from .contact import Capture
 from .ground_truth import ground_truth
 from .modes import MODES
-from .style import Style
+from .sensor import Sensor
 
 
 @dataclass(frozen=True)
@@ -32,16 +31,14 @@ def impress(
     master: MasterPrint,
     mode: str | None,
     frame: Canvas,
-    style: Style,
-    conditions: Conditions,
+    sensor: Sensor,
     rng: np.random.Generator,
 ) -> Impression:
     """Capture the finger in the named mode, or with None in place, and draw it."""
     if mode not in MODES:
         raise unknown("capture mode", str(mode), filter(None, MODES))
-    capture = MODES[mode](master, frame, conditions, rng)
-    image = style(capture.touch, *rng.spawn(1))
-    if image.shape != (frame.height, frame.width):
-        border = np.concatenate([image[0], image[-1], image[:, 0], image[:, -1]])
-        image = in_frame(image, frame, capture.left, capture.bottom, np.median(border))
-    return Impression(image, master, capture, style.is_ink)
+    pressing, drawing = rng.spawn(2)
+    # A print in place is shown alone, so it keeps nearer the typical press than a set does.
+    press = sensor.press(master, frame, pressing, spread=1.0 if mode else 0.4)
+    picture = sensor.picture(MODES[mode](master, frame, press, rng), press, drawing)
+    return Impression(picture.image, master, picture.capture, sensor.is_ink)

@@ -4,10 +4,32 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..growth.domain import Domain
+from ..growth.master import MasterPrint
 from ..model import Array, Canvas
 from ..model.canvas import MM_PER_INCH
-from ..model.conditions import Conditions
+from .contact import Press
+from .sensors.parameters import LOBES
+
+_TIP_POWER, _JOINT_POWER = 2.1, 2.5  # of the superellipse: round at the tip, squarer at the joint
+_OVERHANG = 1.08  # how far past the pad's bounds a contact may reach before it is moved back
+
+
+@dataclass(frozen=True)
+class Outline:
+    """The edge of a contact, about its middle and with the finger upright."""
+
+    half_axes: tuple[float, float]  # across and along the finger
+    taper: float  # how much narrower the contact is toward the joint
+    lobes: Array  # complex amplitudes of the 2nd, 3rd, ... harmonics
+
+    def reach(self, z: Array) -> Array:
+        """Return how far out the points lie: 0 in the middle and 1 on the outline."""
+        up = z.imag / self.half_axes[1]
+        side = z.real / self.half_axes[0] / (1 + self.taper * np.tanh(up))
+        heading = (side + 1j * up) / (np.hypot(side, up) + 1e-9)
+        rim = 1 + (heading**2 * np.polynomial.polynomial.polyval(heading, self.lobes)).real
+        power = np.where(up > 0, _TIP_POWER, _JOINT_POWER).astype(up.dtype)
+        return np.asarray((abs(side) ** power + abs(up) ** power) ** (1 / power) / rim.clip(0.3))
 
 
 @dataclass(frozen=True)
@@ -21,9 +43,8 @@ class Pose:
     on_sensor: complex  # the middle of the contact
     on_finger: complex
     rotation: float
-    half_axes: tuple[float, float]  # of the contact, across and along the finger
-    taper: float  # how much narrower the contact is toward the joint
-    lobes: Array  # complex amplitudes of the outline's 2nd, 3rd, ... harmonics
+    edge: Outline
+    zoom: complex  # the sensor's pixels to one of the master print's, across and up
     scale: float
     stretch: complex
     drag: complex
@@ -31,77 +52,103 @@ class Pose:
     waves: Array  # rows of wave vector, amplitude (both complex) and phase
 
     def to_master(self, points: Array) -> Array:
-        z = self._upright(points)
-        reach = np.hypot(z.real / self.half_axes[0], z.imag / self.half_axes[1])
-        slip = np.sin(np.pi / 2 * np.clip((reach - 0.25) / 1.0, 0, 1)) ** 2
+        upright, (across, along) = self._upright(points), self.edge.half_axes
+        reach = np.hypot(upright.real / across, upright.imag / along)
+        slip = np.sin(np.pi / 2 * np.clip(reach - 0.25, 0, 1)) ** 2
+        offset = points - self.on_sensor
+        z = (offset.real / self.zoom.real + 1j * offset.imag / self.zoom.imag) / self._turn
         moved = self.scale * z + self.stretch * z.conj() + slip * (self.drag + 1j * self.twist * z)
-        for vector, amplitude, phase in self.waves:
+        for vector, amplitude, phase in self.waves.tolist():
             moved += amplitude * np.sin((z * vector.conjugate()).real + phase.real)
         return np.asarray(self.on_finger + moved)
 
     def to_sensor(self, points: Array) -> Array:
         """The inverse, by iteration: the skin's distortion is a contraction."""
-        turn = np.exp(1j * self.rotation)
-        guess = self.on_sensor + (points - self.on_finger) * turn
+        guess, miss = np.full(np.shape(points), self.on_sensor), points - self.on_finger
         for _ in range(50):
+            step = miss * self._turn
+            guess = guess + step.real * self.zoom.real + 1j * step.imag * self.zoom.imag
             miss = points - self.to_master(guess)
-            guess = guess + miss * turn
             if not (abs(miss) > 0.01).any():
                 break
         return np.asarray(guess)
 
     def touches(self, points: Array) -> Array:
-        z = self._upright(points)
-        up = z.imag / self.half_axes[1]
-        side = z.real / self.half_axes[0] / (1 + self.taper * np.tanh(up))
-        heading = (side + 1j * up) / (np.hypot(side, up) + 1e-9)
-        rim = 1 + (heading**2 * np.polynomial.polynomial.polyval(heading, self.lobes)).real
-        # Round at the tip, squarer toward the joint.
-        power = np.where(up > 0, 2.1, 2.7)
-        return np.asarray(abs(side) ** power + abs(up) ** power < rim**power)
+        return np.asarray(self.edge.reach(self._upright(points)) < 1)
+
+    def outline(self) -> Array:
+        """Return points round the contact, on the sensor."""
+        z = np.exp(2j * np.pi * np.arange(48) / 48) * min(self.edge.half_axes)
+        for _ in range(3):
+            z /= self.edge.reach(z)
+        return np.asarray(self.on_sensor + z * self._turn)
+
+    @property
+    def _turn(self) -> complex:
+        return complex(np.exp(1j * self.rotation))
 
     def _upright(self, points: Array) -> Array:
-        return np.asarray((points - self.on_sensor) * np.exp(-1j * self.rotation))
+        return np.asarray((points - self.on_sensor) / self._turn)
 
 
-def draw_pose(
-    domain: Domain, sensor: Canvas, wetness: float, conditions: Conditions, rng: np.random.Generator
-) -> Pose:
-    mm = sensor.dpi / MM_PER_INCH
-    partial, distortion = conditions.amount("partial"), conditions.amount("distortion")
+def draw_pose(master: MasterPrint, frame: Canvas, press: Press, rng: np.random.Generator) -> Pose:
+    """Lay the finger as the press says, and draw its distortion."""
+    values, mm = press.values, frame.dpi / MM_PER_INCH
+    skin_mm, distortion = master.domain.canvas.dpi / MM_PER_INCH, values["distortion"]
 
     def normal(deviation: float) -> float:
         return deviation * float(np.clip(rng.normal(), -2.3, 2.3))
 
-    def scatter(across: float, along: float | None = None) -> complex:
-        return complex(normal(across), normal(across if along is None else along))
+    def scatter(deviation: float) -> complex:
+        return complex(normal(deviation), normal(deviation))
 
-    rows, columns = np.nonzero(domain.distance == 0)
-    cells = domain.origin * (1 + 1j) + domain.spacing * (columns + 0.5 + 1j * (rows + 0.5))
-    aim = cells.mean() + partial * scatter(0.27 * cells.real.std(), 0.45 * cells.imag.std())
-    aim += 0.18j * cells.imag.std()  # people press with the end of the finger
-    size = mm * (1.2 - 0.2 * partial) * np.exp(0.1 * wetness + normal(0.12 * partial))
-    slimness = np.exp(normal(0.05))
-    stray = conditions.amount("placement") * scatter(0.06 * sensor.width, 0.085 * sensor.height)
+    across, along = (mm * max(values[key] / 2 + values["margin"], 1) for key in ("width", "length"))
+    lobes = np.array([values[name] for name in LOBES]).view(complex)
+    aim = mm / press.zoom * complex(values["aim_x"], values["aim_y"])
+    # However far a press strays, its contact still covers the middle of a small frame.
+    stray = mm * complex(values["x"], values["y"])
+    stray /= max(1, abs(stray.real) / (frame.width / 2 + across / 2))
+    stray /= max(1, abs(stray.imag) / (frame.height / 2 + along / 2))
     return Pose(
-        on_sensor=complex(sensor.width, sensor.height) / 2 + stray,
-        on_finger=cells[abs(cells - aim).argmin()],
-        rotation=conditions.amount("rotation") * normal(0.2),
-        half_axes=(6.0 * size / slimness, 9.7 * size * slimness),
-        taper=normal(0.09),
-        lobes=np.array([scatter(0.022 / harmonic) for harmonic in range(2, 9)]),
-        scale=1 + distortion * (normal(0.012) - 0.012 * wetness),
+        on_sensor=complex(frame.width, frame.height) / 2 + stray,
+        on_finger=_place_on_finger(master, aim, complex(across, along) / press.zoom),
+        rotation=float(np.radians(values["rotation"])),
+        edge=Outline((across, along), values["taper"], lobes),
+        zoom=press.zoom * complex(values["aspect"] ** -0.5, values["aspect"] ** 0.5),
+        scale=1 + distortion * (normal(0.012) - 0.012 * press.wetness),
         stretch=distortion * scatter(0.018),
-        drag=distortion * scatter(0.24 * mm),
+        drag=distortion * scatter(0.24 * skin_mm),
         twist=distortion * normal(0.028),
         waves=np.array(
             [
                 (
-                    2 * np.pi / (mm * rng.uniform(6, 14)) * np.exp(2j * np.pi * rng.random()),
-                    distortion * scatter(0.03 * mm),
+                    2 * np.pi / (skin_mm * rng.uniform(6, 14)) * np.exp(2j * np.pi * rng.random()),
+                    distortion * scatter(0.03 * skin_mm),
                     2 * np.pi * rng.random(),
                 )
                 for _ in range(3)
             ]
         ),
     )
+
+
+def _place_on_finger(master: MasterPrint, aim: complex, half_axes: complex) -> complex:
+    """Return the point at `aim` from the upper core, moved so that the contact is on the pad."""
+    domain = master.domain
+    rows, columns = np.nonzero(domain.distance[::2, ::2] == 0)
+    if not len(rows):
+        rows, columns = np.array(np.nonzero(domain.distance == 0)) / 2
+    cells = domain.origin * (1 + 1j) + domain.spacing * (2 * columns + 0.5 + 1j * (2 * rows + 0.5))
+    cores = [complex(*core) for core in master.window.field.cores]
+    place = aim + max(cores, key=lambda core: core.imag, default=cells.mean())
+
+    def within(wanted: float, pad: Array, half: float) -> float:
+        middle, room = (pad.max() + pad.min()) / 2, max(_OVERHANG * np.ptp(pad) / 2 - half, 0)
+        return float(np.clip(wanted, middle - room, middle + room))
+
+    place = complex(
+        within(place.real, cells.real, half_axes.real),
+        within(place.imag, cells.imag, half_axes.imag),
+    )
+    nearest = complex(cells[abs(cells - place).argmin()])
+    return place if abs(nearest - place) < 2 * domain.spacing else nearest

@@ -7,7 +7,8 @@ import numpy as np
 from ..model import Array, FpsimError
 from ..model.touch import Touch
 from ..plugin.provider import Provider
-from ..plugin.registry import Registry
+from ..plugin.registry import BUILT_IN, Registry
+from .sensors.profile import built_in_names
 
 StyleSource = str | Callable[..., Array]
 
@@ -29,6 +30,9 @@ class Style:
         else:
             raise FpsimError(f"The style cannot be {source!r}. Give a name or a function.")
         self.is_ink = self._provider.name == "ink"
+        own = self._provider.name if self._provider.origin == BUILT_IN else None
+        self.is_clean = own == "clean"
+        self.profile = own if own in built_in_names() else None  # the one that it stands for
         self._arguments = self._provider.arguments(options)
 
     def __call__(self, touch: Touch, rng: np.random.Generator) -> Array:

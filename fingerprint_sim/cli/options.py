@@ -46,6 +46,11 @@ stepper_option = click.option(
     metavar="NAME",
     help="momentum, or euler for the paper's first-order equation. [default: momentum]",
 )
+sensor_option = click.option(
+    "--sensor",
+    metavar="PROFILE",
+    help="A built-in sensor (see 'fpsim plugins') or a file from 'fpsim fit'. Flags override it.",
+)
 plugin_option = click.option(
     "--plugin",
     "plugins",

@@ -13,6 +13,7 @@ from .options import (
     field_stem,
     plugin_option,
     seed_option,
+    sensor_option,
     stepper_option,
 )
 from .progress import progress_bar
@@ -40,11 +41,10 @@ from .progress import progress_bar
 @click.option("--dpi", type=int, help="Resolution. [default: the image's, or 500]")
 @click.option(
     "--style",
-    default="clean",
-    show_default=True,
     metavar="STYLE",
-    help="clean, optical, capacitive, ink, or a plugin's.",
+    help="clean, optical, capacitive, ink, or a plugin's. [default: clean, or the sensor's]",
 )
+@sensor_option
 @click.option(
     "--write",
     multiple=True,

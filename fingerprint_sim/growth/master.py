@@ -14,7 +14,8 @@ from .domain import Domain, make_domain
 from .height_map import height_map
 from .measures import measured_period
 from .minutiae import Details, find_details
-from .skin import lasting_marks
+from .scars import draw_scars, pulled_by
+from .skin import Skin, grow_skin
 from .solver import Growth, RidgeSolver
 from .window import Window, window_on
 
@@ -29,7 +30,7 @@ class MasterPrint:
     domain: Domain
     growth: Growth
     heights: Array
-    marks: Array
+    skin: Skin
     traits: FingerTraits
     wetness: float  # this finger's tendency, as a draw of deviation 1
 
@@ -53,16 +54,23 @@ def grow_master(
     trackers: Sequence[Tracker] = (),
     traits: FingerTraits = FingerTraits(),
 ) -> MasterPrint:
-    """Grow the field's ridges, and mark the skin. The conditions act on the marks alone."""
-    scatter, skin = rng.spawn(2)
+    """Grow the field's ridges, and mark the skin. The conditions act on the marks alone.
+
+    Only a person's finger has scars. Without traits of its own, it follows its field exactly.
+    """
+    scatter, marking, wounding = rng.spawn(3)
     window = window_on(field, period)
-    domain = make_domain(window.field, window.canvas, window.mean_period)
+    wounds = 0 if traits == FingerTraits() else traits.wear
+    scars = draw_scars(window.canvas, window.mean_period, wounds, wounding)
+    domain = make_domain(pulled_by(window.field, scars), window.canvas, window.mean_period)
 
     def track(moment: Moment) -> bool:
         return notify(trackers, replace(moment, positions=moment.positions + window.corner))
 
     growth = solver.grow(domain, scatter, [track] if trackers else ())
     heights = height_map(growth.particles, domain)
-    marks = lasting_marks(growth.particles, heights.shape, domain.mean_period, conditions, skin)
-    wetness = float(skin.normal()) if traits.wetness is None else traits.wetness
-    return MasterPrint(window, domain, growth, heights, marks, traits, wetness)
+    skin = grow_skin(
+        growth.particles, heights, domain.mean_period, conditions, marking, traits.wear, scars
+    )
+    wetness = float(marking.normal()) if traits.wetness is None else traits.wetness
+    return MasterPrint(window, domain, growth, heights, skin, traits, wetness)

@@ -69,17 +69,6 @@ def grow_skin(
     return Skin(particles, heights, period, conditions, wear, scars, int(rng.integers(MAX_SEED)))
 
 
-def lasting_marks(
-    particles: Particles,
-    shape: tuple[int, ...],
-    period: float,
-    conditions: Conditions,
-    rng: np.random.Generator,
-) -> Array:
-    skin = grow_skin(particles, np.zeros(shape, np.float32), period, conditions, rng)
-    return skin.marks(dict.fromkeys(LAYERS, 0.0) | {"pores": 1, "creases": 1, "roughness": 0.2})
-
-
 def scratches(
     shape: tuple[int, ...], period: float, amount: float, rng: np.random.Generator
 ) -> Array:

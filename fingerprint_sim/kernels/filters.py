@@ -1,5 +1,6 @@
 """Blurring and resampling float32 pictures: several times faster than SciPy's, on every print."""
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -8,12 +9,24 @@ from ..model import Array
 from .jit import inline, jit
 
 
-def blur(picture: Array, sigma: float) -> Array:
-    """A Gaussian blur that repeats the edge."""
+def blur(picture: Array, sigma: float, sigma_y: float | None = None) -> Array:
+    """A Gaussian blur that repeats the edge. `sigma_y` sets the blur between rows apart."""
+    across = _half_kernel(sigma)
+    down = across if sigma_y is None else _half_kernel(sigma_y)
+    return _blur(np.ascontiguousarray(picture, np.float32), across, down)
+
+
+def blur_gain(sigma: float) -> float:
+    """The deviation that unit white noise keeps, when blurred along one axis."""
+    half = _half_kernel(sigma)
+    return float(np.sqrt(2 * half @ half - half[0] ** 2))
+
+
+@lru_cache(64)
+def _half_kernel(sigma: float) -> Array:
     offsets = np.arange(int(2.8 * sigma + 0.5) + 1)
     half = np.exp(-0.5 * (offsets / max(sigma, 1e-6)) ** 2)
-    half /= 2 * half.sum() - 1
-    return _blur(np.ascontiguousarray(picture, np.float32), half.astype(np.float32))
+    return np.asarray(half / (2 * half.sum() - 1), np.float32)
 
 
 def enlarge(grid: Array, shape: tuple[int, int], spacing: float, origin: float = 0.0) -> Array:
@@ -48,7 +61,7 @@ def _bilinear(values: Array, low: Any, high: Any, du: float, dv: float) -> Any:
 
 
 @jit
-def _blur(picture: Array, half: Array) -> Array:
+def _blur(picture: Array, half: Array, down: Array) -> Array:
     rows, columns = picture.shape
     radius = len(half) - 1
     out = np.empty_like(picture)
@@ -56,12 +69,12 @@ def _blur(picture: Array, half: Array) -> Array:
     line = padded[radius : radius + columns]
     for row in range(rows):
         for i in range(columns):
-            line[i] = half[0] * picture[row, i]
-        for k in range(1, radius + 1):
+            line[i] = down[0] * picture[row, i]
+        for k in range(1, len(down)):
             below, above, weight = (
                 picture[max(row - k, 0)],
                 picture[min(row + k, rows - 1)],
-                half[k],
+                down[k],
             )
             for i in range(columns):
                 line[i] += weight * (below[i] + above[i])

@@ -3,22 +3,27 @@
 import numpy as np
 
 from ..model import Array
-from .filters import blur, enlarge
+from .filters import blur, blur_gain, enlarge
 from .jit import jit
 
 _BYTE_DEVIATION = np.sqrt((256**2 - 1) / 12)
 
 
-def smooth_noise(rng: np.random.Generator, shape: tuple[int, ...], scale: float) -> Array:
-    """White noise blurred over `scale` pixels, with mean 0 and deviation about 1."""
-    spacing = max(1.0, scale / 1.1)
+def smooth_noise(
+    rng: np.random.Generator, shape: tuple[int, ...], scale: float, axes: int = 2
+) -> Array:
+    """White noise blurred over `scale` pixels, with mean 0 and deviation about 1.
+
+    With `axes` of 1, each row is noise of its own.
+    """
+    spacing = max(1.0, scale / 1.1) if axes == 2 else 1.0
     sigma = scale / spacing
     rim = int(2 * sigma) + 1  # the blur repeats its edge, which would be noisier than the rest
     rows, columns = (int(n / spacing) + 1 + 2 * rim for n in shape)
     words = rng.integers(0, 2**64, rows * columns // 8 + 1, np.uint64)
     white = words.view(np.uint8)[: rows * columns].reshape(rows, columns) - np.float32(127.5)
-    white *= np.float32(max(1.0, 2 * np.sqrt(np.pi) * sigma) / _BYTE_DEVIATION)
-    smooth = blur(white, sigma)
+    white *= np.float32(1 / (_BYTE_DEVIATION * blur_gain(sigma) ** axes))
+    smooth = blur(white, sigma, sigma if axes == 2 else 0)
     if spacing == 1:
         return smooth[rim : rim + shape[0], rim : rim + shape[1]]
     return enlarge(smooth, (shape[0], shape[1]), spacing, -rim * spacing)

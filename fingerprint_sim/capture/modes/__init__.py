@@ -6,11 +6,10 @@ import numpy as np
 
 from ...growth.master import MasterPrint
 from ...model import Canvas
-from ...model.conditions import Conditions
-from ..contact import Capture
+from ..contact import Capture, Press
 from .in_place import in_place
 from .plain import plain
 
-Mode = Callable[[MasterPrint, Canvas, Conditions, np.random.Generator], Capture]
+Mode = Callable[[MasterPrint, Canvas, Press, np.random.Generator], Capture]
 
 MODES: dict[str | None, Mode] = {None: in_place, "plain": plain}

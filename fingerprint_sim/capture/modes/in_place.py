@@ -4,8 +4,7 @@ import numpy as np
 
 from ...growth.master import MasterPrint
 from ...model import Array, Canvas
-from ...model.conditions import Conditions
-from ..contact import Capture, Grid, draw_wetness, make_touch
+from ..contact import Capture, Grid, Press, make_touch
 
 
 class _Identity:
@@ -17,16 +16,11 @@ class _Identity:
     to_sensor = to_master
 
 
-def in_place(
-    master: MasterPrint, frame: Canvas, conditions: Conditions, rng: np.random.Generator
-) -> Capture:
+def in_place(master: MasterPrint, frame: Canvas, press: Press, rng: np.random.Generator) -> Capture:
     """Show the finger in a frame that is its field's canvas."""
     (skin,) = rng.spawn(1)
     domain, window = master.domain, master.window
     grid = Grid((domain.canvas.height, domain.canvas.width), domain.spacing, domain.origin)
-    # A single picture should be a typical one, so it keeps nearer the middle than a set does.
-    wetness = draw_wetness(master, conditions, skin, spread=0.4)
-    touch = make_touch(
-        master.heights, master.marks, domain.mask, grid, domain, wetness, conditions, skin
-    )
-    return Capture(touch, _Identity(), frame, window.left, window.bottom)
+    marks, period = press.marks(master), domain.mean_period
+    touch = make_touch(master.heights, marks, domain.mask, grid, period, frame.dpi, press, skin)
+    return Capture(touch, _Identity(), frame, window.left, window.bottom, is_on_page=True)

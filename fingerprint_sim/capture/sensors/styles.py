@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...model import Array
+from ...model.conditions import Conditions
 from ...model.touch import Touch
 from ...plugin.hookspecs import Functions, hookimpl
 
@@ -18,23 +19,31 @@ def clean(touch: Touch) -> Array:
 
 def optical(touch: Touch, rng: np.random.Generator) -> Array:
     """A prism scanner: dark where skin wets the glass, on a background that is burnt out white."""
-    from . import response
-
-    return response.optical(touch, rng)
+    return _drawn_by("optical", touch, rng)
 
 
 def capacitive(touch: Touch, rng: np.random.Generator) -> Array:
     """A silicon sensor: grey, streaked along its columns, and dark where sweat bridges ridges."""
-    from . import response
-
-    return response.capacitive(touch, rng)
+    return _drawn_by("capacitive", touch, rng)
 
 
 def ink(touch: Touch, rng: np.random.Generator) -> Array:
     """Ink on a card: grainy ridges, blots and bare patches, on paper."""
-    from . import response
+    return _drawn_by("ink", touch, rng)
 
-    return response.ink(touch, rng)
+
+def _drawn_by(name: str, touch: Touch, rng: np.random.Generator) -> Array:
+    """Draw a touch with a built-in profile. The pipeline uses the profile itself, skin and all."""
+    from .presses import Presses
+    from .profile import load_profile
+    from .readout import Readout
+
+    profile = load_profile(name)
+    conditions = Conditions(
+        noise=touch.noise / 2, blur=touch.blur / 2, pressure=(touch.wetness + 1) / 2
+    )
+    press = Presses(profile, conditions).draw(rng)
+    return Readout(profile, touch.relief.shape).picture(touch, 0, 0, press, rng) / 255
 
 
 @hookimpl

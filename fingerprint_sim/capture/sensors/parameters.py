@@ -1,0 +1,115 @@
+"""What varies from one press to the next: each parameter's range, usual value and meaning."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """`mean` and `spread` stand in where a profile leaves the parameter out."""
+
+    mean: float
+    spread: float
+    low: float
+    high: float
+    meaning: str
+    control: str | None = None  # the one of `Conditions` that scales it
+
+
+P = Parameter
+LOBES = tuple(f"lobe_{harmonic}{part}" for harmonic in range(2, 6) for part in "ab")
+
+# A control scales the spread of these, and the value of all others.
+POSE = {
+    "x": P(0, 1.27, -60, 60, "mm from the frame's middle to the contact's, rightward", "placement"),
+    "y": P(0, 2.4, -60, 60, "the same, upward", "placement"),
+    "rotation": P(0, 11.5, -180, 180, "degrees, counter-clockwise", "rotation"),
+    "aim_x": P(0, 1.2, -15, 15, "mm from the finger's core to the contact's middle", "partial"),
+    "aim_y": P(-0.5, 2.8, -15, 15, "the same, toward the tip", "partial"),
+    "width": P(12, 1.7, 2, 60, "of the contact, in mm", "partial"),
+    "length": P(19.4, 2.7, 2, 80, "of the contact, in mm", "partial"),
+    "taper": P(0, 0.09, -0.6, 0.6, "how much wider the contact is toward the tip"),
+    **{name: P(0, 0.008, -0.25, 0.25, "a harmonic of the outline") for name in LOBES},
+    "aspect": P(1, 0, 0.5, 2, "how much the picture is stretched upward, as by a sweep"),
+}
+PRESS = {
+    "distortion": P(1, 0, 0, 4, "drag, twist and stretch of the skin", "distortion"),
+    "margin": P(0, 0, -2, 3, "mm added all round the contact"),
+    "wetness": P(0, 0.7, -3, 3, "below 0 is dry and light; above is wet and hard"),
+}
+SKIN = {
+    "pores": P(1, 0, 0, 3.5, "depth of the pores"),
+    "notches": P(0.2, 0, 0, 2, "dips across the ridges, which break dry ones into dots"),
+    "swells": P(0.15, 0, 0, 1.2, "stretches where a ridge is lower than its neighbours"),
+    "beads": P(0.1, 0, 0, 1, "lumps on the ridges"),
+    "roughness": P(0.15, 0, 0, 1, "fine grain and flaking"),
+    "wobble": P(0.15, 0, 0, 0.7, "sideways shifts of the ridges"),
+    "incipients": P(1, 0, 0, 2, "height of the thin ridges that some fingers have in the valleys"),
+    "creases": P(1, 0, 0.3, 2, "depth of creases and scars"),
+    "furrows": P(0.4, 0, 0, 1.6, "depth of fine wrinkles"),
+}
+CONTACT = {
+    "depth": P(0.1, 0, -1.6, 1.8, "how far the skin is pressed in, which widens the ridges"),
+    "depth_dome": P(0.4, 0, -0.8, 2, "how much further in the middle"),
+    "depth_x": P(0, 0, -0.6, 0.6, "its slope to the right"),
+    "depth_y": P(0, 0, -0.6, 0.6, "its slope upward"),
+    "depth_patches": P(0.1, 0, 0, 0.6, "its unevenness, over several ridges", "noise"),
+    "depth_mottle": P(0.08, 0, 0, 0.6, "its unevenness, over one ridge", "noise"),
+    "depth_grain": P(0.08, 0, 0, 1, "its unevenness, from pixel to pixel", "noise"),
+    "fade": P(0.6, 0, 0, 3, "how far the skin lifts toward the outline"),
+    "fade_width": P(0.2, 0, 0.04, 0.7, "the share of the way to the middle over which it does"),
+    "fade_y": P(0, 0, -1, 1, "how much more at the top than at the bottom"),
+    "softness": P(0.6, 0, 0.08, 2.5, "the range of depth over which skin comes to touch"),
+}
+RESPONSE = {
+    "tone": P(0.7, 0, 0.02, 1.6, "how far touching skin takes the grey from the ground to the ink"),
+    "tone_dome": P(0.15, 0, -0.8, 1.5, "how much further in the middle"),
+    "tone_x": P(0, 0, -0.5, 0.5, "its slope to the right"),
+    "tone_y": P(0, 0, -0.5, 0.5, "its slope upward"),
+    "tone_rim": P(0.2, 0, -0.5, 2, "its loss toward the outline"),
+    "tone_depth": P(0.15, 0, -0.3, 0.9, "its gain on the crest of a ridge"),
+    "tone_marks": P(0.05, 0, 0, 0.6, "its loss in pores and other marks"),
+    "tone_patches": P(0.06, 0, 0, 0.5, "its unevenness, over several ridges", "noise"),
+    "tone_mottle": P(0.04, 0, 0, 0.4, "its unevenness, over one ridge", "noise"),
+    "tone_grain": P(0.04, 0, 0, 0.5, "its unevenness, from pixel to pixel", "noise"),
+    "sweat": P(0.1, 0, 0, 1.5, "beads of sweat, which darken and widen a ridge", "noise"),
+    "haze": P(0, 0, -0.6, 0.8, "the tone of the valleys; below 0 is lighter than the ground"),
+    "haze_dome": P(0.1, 0, -0.3, 1, "its gain in the middle"),
+    "haze_depth": P(0.1, 0, 0, 1, "its gain where the skin is pressed in, as by a smear"),
+    "haze_relief": P(0.02, 0, 0, 0.5, "its gain where skin is near the sensor"),
+    "limit": P(1, 0, 0.3, 1.3, "the tone at which the sensor saturates"),
+    "blur_x": P(0.65, 0, 0.2, 4, "deviation in pixels", "blur"),
+    "blur_y": P(0.65, 0, 0.2, 4, "deviation in pixels", "blur"),
+    "sharpening": P(0, 0, -0.7, 2.5, "an unsharp mask; below 0 is a glow"),
+    "relief_x": P(0, 0, -2, 2, "shading by the slope, as if lit from the side"),
+    "relief_y": P(0, 0, -2, 2, "shading by the slope, as if lit from above"),
+    "column_shadow": P(0, 0, -0.6, 1, "how much a finger darkens its whole columns"),
+    "row_shadow": P(0, 0, -0.6, 1, "how much a finger darkens its whole rows"),
+}
+NOISE = {
+    "brightness": P(0, 0, -160, 160, "grey levels added to the ground"),
+    "brightness_x": P(0, 0, -80, 80, "the same, at the right edge"),
+    "brightness_y": P(0, 0, -80, 80, "the same, at the top edge"),
+    "vignette": P(1, 0, 0, 3, "a factor on the ground's own shading"),
+    "fixed_pattern": P(1, 0, -1, 6, "a factor on the ground's columns and rows", "noise"),
+    "clouds": P(0, 0, 0, 30, "broad unevenness of the ground, in grey levels", "noise"),
+    "streaks": P(0, 0, 0, 20, "noise from column to column", "noise"),
+    "bands": P(0, 0, 0, 20, "noise from row to row", "noise"),
+    "band_height": P(1, 0, 0.3, 12, "the rows over which that runs"),
+    "band_shift": P(0, 0, 0, 1, "sideways slips between those bands, in pixels", "noise"),
+    "noise": P(0, 0, 0, 40, "on the ground, in grey levels", "noise"),
+    "ridge_noise": P(1, 0, 0, 40, "on the ridges, in grey levels", "noise"),
+    "noise_size": P(0.4, 0, 0.25, 1.5, "its blur, in pixels"),
+    "dirt": P(0.1, 0, 0, 4, "the root of the specks a mm² anywhere", "noise"),
+    "residue": P(0, 0, 0, 5, "the root of the droplets a mm² round the finger", "noise"),
+    "speck_tone": P(0.3, 0, 0.03, 1, "the tone of both"),
+}
+
+SECTIONS = {
+    "pose": POSE,
+    "press": PRESS,
+    "skin": SKIN,
+    "contact": CONTACT,
+    "response": RESPONSE,
+    "noise": NOISE,
+}
+PARAMETERS = {name: each for section in SECTIONS.values() for name, each in section.items()}

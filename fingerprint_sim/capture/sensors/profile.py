@@ -1,0 +1,132 @@
+"""A sensor as data: its frame, its ground, and how presses on it are distributed."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+
+from ...formats.atomic import write_bytes
+from ...model import Canvas, FpsimError
+from ...model.canvas import TYPICAL_PERIOD_MM, SizeSource, parse_size
+from ...model.errors import unknown
+
+DEFAULT_SENSOR = "optical"
+_BUILT_IN = Path(__file__).with_name("profiles")
+
+Table = tuple[tuple[float, ...], ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Ground:
+    """What the sensor shows with no finger on it. Rows run from the top, in grey levels.
+
+    Attributes
+    ----------
+    shading
+        A coarse grid of greys that tiles the frame.
+    columns, rows
+        What each column and each row adds to it.
+    spots
+        The column, row and added grey of each blemish.
+    window
+        For each row, the first column that senses and the one after the last. Empty for all.
+    surround
+        The grey outside the window.
+    ink
+        The grey that skin tends to: 0 for dark ridges, and 255 for light ones.
+    greys
+        The levels that the sensor puts out. Empty for all.
+    """
+
+    shading: Table = ((255.0,),)
+    columns: tuple[float, ...] = ()
+    rows: tuple[float, ...] = ()
+    spots: Table = ()
+    window: Table = ()
+    surround: float = 255.0
+    ink: float = 0.0
+    greys: tuple[float, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Profile:
+    """A sensor and the way people press on it. Profiles are equal if they draw the same prints.
+
+    Attributes
+    ----------
+    name : str
+        A built-in name, or the stem of its file.
+    about : str
+        What it was fitted to, with any credit.
+    frame : Canvas
+        The picture's size and resolution.
+    ridge_period : float
+        The mean over adults, in millimetres at that resolution.
+    ground : Ground
+    parameters : dict
+        The mean and the spread of each parameter. Those left out have their usual ones.
+    columns, fingers
+        How the parameters vary together: for each finger, the standard scores of its presses,
+        in the order of the names in `columns`. Other parameters vary independently.
+    """
+
+    name: str = field(default="custom", compare=False)
+    about: str = field(default="", compare=False)
+    frame: Canvas = field(default_factory=Canvas)
+    ridge_period: float = TYPICAL_PERIOD_MM
+    ground: Ground = Ground()
+    parameters: dict[str, tuple[float, float]] = field(default_factory=dict, hash=False)
+    columns: tuple[str, ...] = ()
+    fingers: tuple[Table, ...] = ()
+
+    def frame_at(self, size: SizeSource | None = None, dpi: int | None = None) -> Canvas:
+        """Return the frame, overridden. Another resolution alone keeps its millimetres."""
+        own, dpi = self.frame, self.frame.dpi if dpi is None else dpi
+        Canvas(dpi=dpi)  # checks it
+        if size is None:
+            size = round(own.width * dpi / own.dpi), round(own.height * dpi / own.dpi)
+        return Canvas(*parse_size(size), dpi)
+
+    def to_toml(self) -> str:
+        """Return the text of the profile's file."""
+        from .profile_file import profile_text
+
+        return profile_text(self)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the profile, whole or not at all."""
+        write_bytes(Path(path), self.to_toml().encode(errors="replace"))
+
+    def __repr__(self) -> str:
+        frame = self.frame
+        return f"<Profile {self.name!r}, {frame.width} x {frame.height} at {frame.dpi} dpi>"
+
+
+SensorSource = str | os.PathLike[str] | Profile
+
+
+def built_in_names() -> list[str]:
+    return sorted(path.stem for path in _BUILT_IN.glob("*.toml"))
+
+
+def load_profile(source: SensorSource) -> Profile:
+    """Return the profile of a built-in name or a file. A name wins over a file of that name."""
+    from .profile_file import read_profile
+
+    if isinstance(source, Profile):
+        return source
+    if not isinstance(source, str | os.PathLike) or "\0" in os.fspath(source):
+        raise FpsimError(f"The sensor cannot be {repr(source)[:80]}. Give a name or a file.")
+    if isinstance(source, str):
+        if source in built_in_names():
+            return _built_in(source)
+        if not Path(source).suffix and "/" not in source and not os.path.lexists(source):
+            raise unknown("sensor", source, built_in_names())
+    return read_profile(Path(source))
+
+
+@cache
+def _built_in(name: str) -> Profile:
+    return load_profile(_BUILT_IN / f"{name}.toml")

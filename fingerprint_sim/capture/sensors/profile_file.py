@@ -1,0 +1,183 @@
+"""A sensor profile as TOML."""
+
+import textwrap
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from ...formats.toml import read_toml, toml_value
+from ...model import Canvas, FpsimError
+from ...model.canvas import parse_size
+from ...model.errors import unknown
+from .parameters import PARAMETERS, SECTIONS
+from .profile import Ground, Profile, Table
+
+VERSION = 1
+MAX_BYTES = 1_000_000
+SIDE_RANGE = (32, 8192)
+RIDGE_PERIOD_RANGE = (0.15, 1.5)  # mm
+_GREATEST_SCORE = 20
+_TOP_KEYS = ("profile", "about", "size", "dpi", "ridge_period", "ground", "presses", *SECTIONS)
+
+
+def profile_text(profile: Profile) -> str:
+    return "\n".join(_lines(profile)) + "\n"
+
+
+def read_profile(path: Path) -> Profile:
+    if path.exists() and not path.is_file():
+        raise FpsimError(f"{path} is a folder or a device. Give a profile made by 'fpsim fit'.")
+    table = read_toml(path, "a sensor profile", MAX_BYTES)
+    version = table.get("profile")
+    if version is None:
+        raise FpsimError(
+            f"{path} is not a sensor profile: it has no line 'profile = {VERSION}'. "
+            "Make one with 'fpsim fit'."
+        )
+    try:
+        if _number("profile", version, 1, 1e9) > VERSION:
+            raise FpsimError(f"Its version is {version}, from a newer fpsim. Upgrade fpsim.")
+        return _profile(table, path.stem)
+    except FpsimError as error:
+        raise FpsimError(f"Cannot use the profile {path}. {error}") from error
+
+
+def _lines(profile: Profile) -> Iterator[str]:
+    frame, ground = profile.frame, profile.ground
+    yield "# A sensor profile for fpsim. Each parameter is [mean, spread between presses]."
+    yield f"profile = {VERSION}"
+    yield f"about = {toml_value(profile.about)}"
+    yield f'size = "{frame.width}x{frame.height}"'
+    yield f"dpi = {frame.dpi}"
+    yield f"ridge_period = {profile.ridge_period!r}  # mm"
+    for section, parameters in SECTIONS.items():
+        yield f"\n[{section}]"
+        for name in parameters:
+            if name in profile.parameters:
+                setting = f"{name} = {_row(profile.parameters[name])}"
+                yield f"{setting:34}  # {parameters[name].meaning}"
+    yield "\n[ground]  # the picture with no finger on it, from the top left, in grey levels"
+    for each in fields(ground):
+        value = getattr(ground, each.name)
+        if not isinstance(value, tuple):
+            yield f"{each.name} = {_text(value)}"
+        elif each.name == "shading":
+            yield from ("shading = [", *(f"  {_row(row)}," for row in value), "]")
+        elif value:
+            items = (_row(v).replace(" ", "") if isinstance(v, tuple) else _text(v) for v in value)
+            yield from _wrapped(each.name, items)
+    if profile.fingers:
+        yield "\n[presses]  # how the parameters vary together: standard scores, finger by finger"
+        yield from _wrapped("columns", map(toml_value, profile.columns))
+        yield "fingers = ["
+        for finger in profile.fingers:
+            yield from ("  [", *(f"    {_row(row).replace(' ', '')}," for row in finger), "  ],")
+        yield "]"
+
+
+def _text(value: float) -> str:
+    return repr(float(value) + 0.0).removesuffix(".0")
+
+
+def _row(values: Iterable[float]) -> str:
+    return f"[{', '.join(map(_text, values))}]"
+
+
+def _wrapped(key: str, items: Iterable[str]) -> Iterator[str]:
+    yield f"{key} = ["
+    yield from ("  " + line for line in textwrap.wrap(", ".join(items), 98, break_on_hyphens=False))
+    yield "]"
+
+
+def _profile(table: Mapping[str, Any], name: str) -> Profile:
+    _check_keys("setting", table, _TOP_KEYS)
+    usual = Profile()
+    size = parse_size(table.get("size", (usual.frame.width, usual.frame.height)))
+    for side in size:
+        _number("size", side, *SIDE_RANGE)
+    dpi = _number("dpi", table.get("dpi", usual.frame.dpi), 200, 4000)
+    frame = Canvas(*size, round(dpi))
+    parameters = {}
+    for section, known in SECTIONS.items():
+        for key, value in _check_keys(f"[{section}] key", table.get(section, {}), known).items():
+            pair, low, high = (
+                value if isinstance(value, list) else [value, 0],
+                known[key].low,
+                known[key].high,
+            )
+            if len(pair) != 2:
+                raise FpsimError(f"'{key}' has {len(pair)} numbers. Give [mean, spread].")
+            spread = _number(f"the spread of {key}", pair[1], 0, high - low)
+            parameters[key] = _number(key, pair[0], low, high), spread
+    presses = _check_keys("[presses] key", table.get("presses", {}), ("columns", "fingers"))
+    columns = tuple(map(str, _list("columns", presses.get("columns", []))))
+    _check_keys("column", dict.fromkeys(columns), PARAMETERS)
+    fingers = tuple(
+        _table("fingers", finger, len(columns), -_GREATEST_SCORE, _GREATEST_SCORE)
+        for finger in _list("fingers", presses.get("fingers", []))
+    )
+    if not all(fingers) or bool(columns) != bool(fingers):
+        raise FpsimError("[presses] lacks its columns, or the presses of a finger. Restore them.")
+    period = table.get("ridge_period", usual.ridge_period)
+    return Profile(
+        name=name,
+        about=str(table.get("about", "")),
+        frame=frame,
+        ridge_period=_number("ridge_period", period, *RIDGE_PERIOD_RANGE),
+        ground=_ground(table.get("ground", {})),
+        parameters=parameters,
+        columns=columns,
+        fingers=fingers,
+    )
+
+
+def _ground(given: object) -> Ground:
+    usual = Ground()
+    table = _check_keys("[ground] key", given, [each.name for each in fields(usual)])
+    shading = table.get("shading", usual.shading[0][0])
+    rows = shading if isinstance(shading, list) else [[shading]]
+    if not rows or not _list("shading", rows[0]):
+        raise FpsimError("'shading' is empty. Give a grey, or rows of greys.")
+    return Ground(
+        shading=_table("shading", rows, len(rows[0]), -255, 510),
+        columns=_numbers("columns", table.get("columns", []), -255, 255),
+        rows=_numbers("rows", table.get("rows", []), -255, 255),
+        spots=_table("spots", table.get("spots", []), 3, -255, SIDE_RANGE[1]),
+        window=_table("window", table.get("window", []), 2, 0, SIDE_RANGE[1]),
+        surround=_number("surround", table.get("surround", usual.surround), 0, 255),
+        ink=_number("ink", table.get("ink", usual.ink), 0, 255),
+        greys=_numbers("greys", table.get("greys", []), 0, 255),
+    )
+
+
+def _check_keys(kind: str, table: object, known: Iterable[str]) -> dict[str, Any]:
+    if not isinstance(table, dict):
+        raise FpsimError(f"{kind.split()[0]} is {repr(table)[:40]}. Make it a section.")
+    for key in table:
+        if key not in known:
+            raise unknown(kind, key, known)
+    return table
+
+
+def _number(key: str, value: object, low: float, high: float) -> float:
+    if isinstance(value, bool) or not isinstance(value, int | float) or not low <= value <= high:
+        raise FpsimError(f"'{key}' is {repr(value)[:40]}. Give a number from {low:g} to {high:g}.")
+    return float(value)
+
+
+def _list(key: str, value: object) -> list[Any]:
+    if not isinstance(value, list):
+        raise FpsimError(f"'{key}' holds {repr(value)[:40]}. Give a list, in square brackets.")
+    return value
+
+
+def _numbers(key: str, values: object, low: float, high: float) -> tuple[float, ...]:
+    return tuple(_number(key, value, low, high) for value in _list(key, values))
+
+
+def _table(key: str, rows: object, width: int, low: float, high: float) -> Table:
+    table = tuple(_numbers(key, row, low, high) for row in _list(key, rows))
+    if any(len(row) != width for row in table):
+        raise FpsimError(f"A row of '{key}' does not have {width} numbers. Restore it.")
+    return table
