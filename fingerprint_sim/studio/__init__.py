@@ -1,0 +1,1 @@
+"""The page of `fpsim studio`, and its server. Nothing here is public."""

@@ -1,0 +1,185 @@
+"""The page's controls, read from signatures, and what is typed in them as arguments of `grow`.
+
+Every value from the page passes through `arguments_from`, which lets none of them name a file.
+"""
+
+import inspect
+import math
+import os
+import re
+import typing
+from collections.abc import Mapping, Sequence
+from dataclasses import fields, replace
+from enum import Enum
+from numbers import Real
+from types import NoneType
+from typing import Annotated, Any, Literal
+
+from ..capture.modes import MODES
+from ..capture.sensors.profile import built_in_names, load_profile
+from ..fingerprint import grow
+from ..model import FpsimError
+from ..model.conditions import Conditions
+from ..model.errors import unknown
+from ..model.parameters import REQUIRED, Parameter, Range, _choices, parameters_of
+from ..pipeline import DEFAULT_FORCE, STEPPER_NAMES
+from ..plugin.loading import with_options
+from ..plugin.provider import Provider
+from ..plugin.registry import Registry
+from .upload import UPLOAD, Upload
+
+KINDS = ("field", "force", "style")
+_OPENING = {"field": "whorl", "force": DEFAULT_FORCE, "style": "optical"}
+_SENSOR = "sensor:"  # before a profile's name, which the page lists among the styles
+_NOT_OFFERED = (*KINDS, "sensor", "labels", "animate", "threads", "plugins", "trackers")
+_CHOICES = {"capture": tuple(filter(None, MODES)), "stepper": STEPPER_NAMES}
+_PANELS = dict.fromkeys(("seed", "size", "period", "dpi"), "field") | dict.fromkeys(
+    ("stepper", "steps"), "force"
+)
+# The useful part of a wide range. A value outside it can still be typed.
+_SLIDERS = {"seed": None, "period": (5, 20), "steps": (1, 300)}
+_PLAIN_TYPES = (float, int, Real, bool, str, tuple, list, NoneType, Ellipsis)
+
+
+def _settings() -> dict[str, Parameter]:
+    """Return those keywords of `grow` that are numbers or choices, and the conditions."""
+    found = {}
+    for name, parameter in parameters_of(grow, _NOT_OFFERED).items():
+        if name in _CHOICES:
+            found[name] = replace(parameter, kind=Literal[_CHOICES[name]])
+        elif name == "size":
+            found[name] = replace(parameter, kind=str)
+        elif parameter.kind in (int, float):
+            found[name] = parameter
+    found["seed"] = replace(found["seed"], default=1)
+    for each in fields(Conditions):
+        found[each.name] = Parameter(each.name, float, each.default, False, Range(0, 1))
+    return found
+
+
+SETTINGS = _settings()
+
+
+def catalogue(registry: Registry, upload: Upload | None) -> dict[str, Any]:
+    """Return each kind's providers and settings, and the provider to start with."""
+    documented = re.findall(r"^(\w+)(?: : .*)?\n((?: +.*\n)+)", inspect.getdoc(grow) or "", re.M)
+    meanings = {name: " ".join(text.split()) for name, text in documented}
+    meanings |= {each.name: each.metadata["help"] for each in fields(Conditions)}
+    panels: dict[str, Any] = {}
+    for kind in KINDS:
+        providers = dict(registry.providers[kind])
+        if kind == "field" and upload:
+            providers[UPLOAD] = upload.reader
+        panels[kind] = {
+            "default": _OPENING[kind],
+            "providers": [_described(name, provider) for name, provider in providers.items()],
+            "settings": [
+                _control(parameter, _SLIDERS.get(name, _slider(parameter)), meanings.get(name))
+                for name, parameter in SETTINGS.items()
+                if _PANELS.get(name, "style") == kind
+            ],
+        }
+    panels["style"]["providers"] += [
+        {"name": _SENSOR + name, "help": load_profile(name).about, "controls": []}
+        for name in built_in_names()
+    ]
+    return panels
+
+
+def arguments_from(
+    request: Mapping[str, Any], registry: Registry, upload: Upload | None
+) -> dict[str, Any]:
+    """Return the arguments of `grow`. A dropped file is `UPLOAD`, followed by its options."""
+    arguments: dict[str, Any] = {}
+    for kind in KINDS:
+        name, options = request[kind]["name"], request[kind]["options"]
+        if kind == "style" and name in [_SENSOR + each for each in built_in_names()]:
+            arguments["sensor"] = name.removeprefix(_SENSOR)
+            continue
+        is_upload = kind == "field" and name == UPLOAD
+        provider = upload.reader if is_upload and upload else registry.find(kind, name)
+        _parsed(options, offered(provider))
+        arguments[kind] = with_options(name, ",".join(map("=".join, options.items())))
+    seed = {"seed": SETTINGS["seed"].default}
+    return arguments | seed | _parsed(request["settings"], SETTINGS)
+
+
+def offered(provider: Provider) -> dict[str, Parameter]:
+    """Return the parameters that the page may set: all but paths and other objects."""
+    return {name: each for name, each in provider.parameters.items() if _is_plain(each.kind)}
+
+
+def _is_plain(kind: Any) -> bool:
+    origin, arguments = typing.get_origin(kind), typing.get_args(kind)
+    if origin is Literal or (isinstance(kind, type) and issubclass(kind, Enum)):
+        return True
+    if origin is None:
+        return kind in _PLAIN_TYPES
+    return all(map(_is_plain, arguments[:1] if origin is Annotated else arguments))
+
+
+def _parsed(typed: Mapping[str, str], parameters: Mapping[str, Parameter]) -> dict[str, Any]:
+    values = {}
+    for name, text in typed.items():
+        if name not in parameters:
+            raise unknown("control", name, parameters)
+        if "," in text:  # it would start another option
+            raise FpsimError(
+                f"The parameter '{name}' has a comma. Give {parameters[name].expects()}."
+            )
+        values[name] = parameters[name].parse(text)
+        if not _choices(parameters[name].kind) and _may_be_path(values[name]):
+            raise FpsimError(f"The parameter '{name}' looks like a path. Give it to fpsim run.")
+    return values
+
+
+def _may_be_path(value: Any) -> bool:
+    """A plugin may open any text that it is given."""
+    if isinstance(value, str):
+        return bool(re.search(r"[/\\]|^~", value)) or os.path.lexists(value)
+    return isinstance(value, Sequence) and any(map(_may_be_path, value))
+
+
+def _described(name: str, provider: Provider) -> dict[str, Any]:
+    try:
+        shown = offered(provider)
+    except FpsimError:  # a bad signature is reported when its provider is chosen
+        shown = {}
+    return {
+        "name": name,
+        "help": provider.help.replace("`", ""),
+        "isNamed": provider.kind != "reader" and os.path.isfile(provider.origin),  # noqa: PTH113
+        "controls": [_control(each, _slider(each)) for each in shown.values()],
+    }
+
+
+def _control(
+    parameter: Parameter, slider: tuple[float, float] | None, meaning: str | None = None
+) -> dict[str, Any]:
+    default = parameter.default
+    return {
+        "name": parameter.name,
+        "help": (meaning or f"Give {parameter.expects()}.").replace("`", ""),
+        "default": "" if default is None or default is REQUIRED else parameter.show(default),
+        "isRequired": default is REQUIRED,
+        "isWhole": parameter.kind is int or (parameter.kind is Real and type(default) is int),
+        "choices": ["true", "false"] if parameter.kind is bool else [*_choices(parameter.kind)],
+        "slider": slider,
+    }
+
+
+def _slider(parameter: Parameter) -> tuple[float, float] | None:
+    """Return a number's bounds as typed. Where it has none, take some round its default."""
+    if parameter.kind not in (int, float, Real):
+        return None
+    bounds, default = parameter.bounds or Range(), parameter.default
+    low, high = bounds.low, bounds.high
+    if parameter.is_angle:
+        return round(math.degrees(max(low, -math.pi)), 6), round(
+            math.degrees(min(high, math.pi)), 6
+        )
+    if isinstance(default, int | float):
+        reach = 2 * abs(default) or 1
+        low = low if math.isfinite(low) else 0 if default > 0 else default - reach
+        high = high if math.isfinite(high) else default + reach
+    return (low, high) if math.isfinite(high - low) else None

@@ -1,0 +1,35 @@
+"""A print's settings as a command, as Python, and as a batch recipe."""
+
+import shlex
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from ..dataset.recipe_file import VERSION
+from ..formats.toml import toml_value
+
+Arguments = Mapping[str, Any]
+
+
+def command(arguments: Arguments, plugins: Sequence[Path], output: str) -> str:
+    """Return the `fpsim run` that writes the print and its labels, quoted for a POSIX shell."""
+    flags = [*(("plugin", path) for path in plugins), *arguments.items(), ("write", "json")]
+    words = [word for key, value in flags for word in ("--" + key.replace("_", "-"), str(value))]
+    return shlex.join(["fpsim", "run", *words, "-o", output])
+
+
+def python(arguments: Arguments, plugins: Sequence[Path], output: str) -> str:
+    """Return the program that writes the same files as `command`."""
+    keywords = {**arguments, "plugins": [str(path) for path in plugins]} if plugins else arguments
+    lines = "".join(f"    {key}={value!r},\n" for key, value in keywords.items())
+    return f"import fingerprint_sim as fp\n\nfp.grow(\n{lines}).save({output!r}, write='json')\n"
+
+
+def recipe(arguments: Arguments, plugins: Sequence[Path]) -> str:
+    """Return a recipe for many fingers with these settings. A batch always presses them."""
+    table = {"version": VERSION, "fingers": 100, "impressions": 4, **arguments}
+    table.pop("capture", None)
+    if plugins:
+        table["plugins"] = [path.name for path in plugins]
+    lines = "".join(f"{key} = {toml_value(value)}\n" for key, value in table.items())
+    return "# fpsim batch --recipe recipe.toml -o FOLDER\n" + lines

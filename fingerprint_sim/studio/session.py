@@ -1,0 +1,227 @@
+"""One open page: a thread that answers its newest request and reloads its plugins.
+
+The page sends a request (JSON: `id`, a name and options for each kind of provider, `settings`,
+and `until`, the share of the growth to show) or a file. It is sent messages of these types:
+
+    controls    the catalogue, at the start and after a reload or a file
+    source      the dropped image
+    print       the picture, its layers, its labels and its exports
+    force       the charts and the verdict
+    impression  one picture of the strip
+    note, error
+"""
+
+import json
+import logging
+import os
+import re
+import threading
+import time
+import traceback
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from ..fingerprint import Fingerprint, grow
+from ..model import FpsimError
+from ..model.errors import warn_once
+from ..model.trackers import Moment
+from ..plugin.loading import resolve_force
+from ..plugin.provider import Provider
+from ..plugin.registry import Registry
+from . import exports, views
+from .controls import arguments_from, catalogue
+from .upload import MAX_BYTES, UPLOAD, Upload
+
+Message = dict[str, Any]
+
+_POLL = 0.15  # seconds between looks at the plugin files
+_GRACE = 0.25  # seconds that a stale growth may take to finish, so that a drag shows prints
+_REST = 0.12  # seconds without a request before the charts and the strip are made
+
+log = logging.getLogger("fingerprint_sim")
+
+
+class _Stale(Exception):
+    """A newer request has come."""
+
+
+class Session(logging.Handler):
+    """Runs while it is entered. As a handler, it passes on the notes logged by its own thread."""
+
+    def __init__(self, plugins: Sequence[Path], send: Callable[[Message], None]) -> None:
+        super().__init__()
+        self._plugins, self._send = plugins, send
+        self._thread = threading.Thread(target=self._work, daemon=True)
+        self._has_news, self._is_open = threading.Event(), True
+        self._request: str | None = None
+        self._file: tuple[int, bytes | None] = 0, None  # counted, as one may be dropped twice
+        self._loaded: object = None  # the plugins' stamps and the file's count, as last loaded
+        self._problem: Message | None = None  # why they did not load
+        self._upload: Upload | None = None
+        self._sent: dict[str, object] = {}  # what the page's source, charts and strip are of
+        self._id: object = None
+        self._folder = ""  # where the dropped file is read, which messages leave out
+
+    def __enter__(self) -> "Session":
+        log.addHandler(self)
+        self._thread.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        log.removeHandler(self)
+        self._is_open = False
+        self._has_news.set()
+
+    def receive_request(self, text: str) -> None:
+        self._request = text
+        self._has_news.set()
+
+    def receive_file(self, message: bytes) -> None:
+        self._file = self._file[0] + 1, message
+        self._has_news.set()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.thread == self._thread.ident:
+            self._tell("note", text=record.getMessage().replace(self._folder, ""))
+
+    def _tell(self, kind: str, /, **content: Any) -> None:
+        self._send({"type": kind, "id": self._id, **content})
+
+    def _work(self) -> None:
+        answered = None
+        while self._is_open:
+            self._has_news.clear()
+            request, (count, file) = self._request, self._file
+            if (inputs := ([*map(_stamp, self._plugins)], count)) != self._loaded:
+                self._loaded = inputs
+                self._load(file)
+            elif request is not None and request is not answered:
+                answered = request
+                with self._reporting():
+                    self._answer(json.loads(request))
+            else:
+                self._has_news.wait(_POLL)
+
+    def _load(self, file: bytes | None) -> None:
+        self._sent, self._problem = {}, None
+        try:
+            self._offer(Registry(self._plugins), file)
+        except Exception as error:
+            self._problem = self._explained(error)
+            if not hasattr(self, "_registry"):  # broken from the start
+                self._offer(Registry(), None)
+            self._tell("error", **self._problem)
+
+    def _offer(self, registry: Registry, file: bytes | None) -> None:
+        upload = None if file is None else Upload(file, registry)
+        panels = catalogue(registry, upload)
+        self._registry, self._upload = registry, upload
+        self._tell("controls", panels=panels, file=upload and upload.name, maxBytes=MAX_BYTES)
+
+    def _answer(self, request: Message) -> None:
+        self._id, result, until = request["id"], None, request.get("until", 1)
+        if self._problem:
+            return self._tell("error", **self._problem)
+        arguments = arguments_from(request, self._registry, self._upload)
+        warn_once.cache_clear()
+        with self._reporting(), TemporaryDirectory(prefix="fpsim-studio-") as folder:
+            self._folder = folder + os.sep
+            result = self._print(arguments, until, Path(folder))
+        if self._has_news.wait(_REST):
+            return None
+        if self._is_new("force", arguments["force"]):
+            force = resolve_force(arguments["force"], self._registry)
+            self._tell("force", **views.force_charts(force))
+        if result is not None and until == 1:
+            for index, image in enumerate(views.impressions(result, arguments, self._registry)):
+                self._tell("impression", index=index, image=image)
+                if self._has_news.is_set():
+                    break
+        return None
+
+    def _print(self, arguments: Message, until: float, folder: Path) -> Fingerprint:
+        """Grow the print, stopping at this share of the growth, and send it."""
+        started = time.perf_counter()
+
+        def track(moment: Moment) -> bool:
+            if self._has_news.is_set() and time.perf_counter() > started + _GRACE:
+                raise _Stale
+            return moment.progress >= until
+
+        here = there = name = arguments["field"]  # as read now, and as the user will name it
+        if (upload := self._upload) and name.startswith(UPLOAD):
+            path, options = upload.write(folder), name.removeprefix(UPLOAD)
+            here, there, name = f"{path}{options}", f"./{upload.name}{options}", path.stem
+            provider: Provider = upload.reader
+            if self._is_new("source", options):
+                self._tell("source", **views.source(path, provider.arguments(options[1:])))
+        else:
+            name, _, options = name.partition(":")
+            provider = self._registry.find("field", name)
+        result = grow(**arguments | {"field": here}, plugins=self._registry, trackers=[track])
+        output = re.sub(r"\W+", "-", f"{name[:60]}-grown-{result.seed}").lstrip("-")
+        image, labels = result.save(folder / f"{output}.png", write="json")
+        overlays = {}
+        if result.settings["capture"] is None:  # else the print no longer lies over its field
+            points = views.handles(provider, options.removeprefix(":"), result.field)
+            overlays = views.layers(result) | {"handles": points}
+        named = arguments | {"field": there}
+        self._tell(
+            "print",
+            until=until,
+            name=image.stem,
+            image=views.data_url(image.read_bytes()),
+            labels=labels.read_text(),
+            settings=result.settings,
+            isUpload=here != there,
+            command=exports.command(named, self._plugins, image.name),
+            python=exports.python(named, self._plugins, image.name),
+            recipe=exports.recipe(named, self._plugins),
+            **overlays,
+        )
+        return result
+
+    def _is_new(self, view: str, subject: object) -> bool:
+        previous, self._sent[view] = self._sent.get(view), subject
+        return previous != subject
+
+    @contextmanager
+    def _reporting(self) -> Iterator[None]:
+        """Show any failure on the page, and carry on."""
+        try:
+            yield
+        except _Stale:
+            pass
+        except Exception as error:
+            is_unread = self._upload is not None and not self._upload.is_read
+            self._tell("error", isUnread=is_unread, **self._explained(error))
+
+    def _explained(self, error: BaseException) -> Message:
+        text = str(error) if isinstance(error, FpsimError) else f"{type(error).__name__}: {error}"
+        return {"text": text.replace(self._folder, ""), **_line_of(error, self._plugins)}
+
+
+def _stamp(path: Path) -> object:
+    try:
+        status = path.stat()
+    except OSError:  # an editor may remove a file to save it
+        return None
+    return status.st_mtime_ns, status.st_size, status.st_ino
+
+
+def _line_of(error: BaseException | None, plugins: Sequence[Path]) -> Message:
+    """Return the innermost line of a plugin that led to the error, if any did."""
+    found: Message = {}
+    while error is not None:
+        frames = traceback.extract_tb(error.__traceback__)  # which rereads any changed file
+        places = [(frame.filename, frame.lineno, frame.line) for frame in frames]
+        if isinstance(error, SyntaxError):
+            places.append((error.filename or "", error.lineno, error.text))
+        for file, line, code in places:
+            if Path(file) in plugins:
+                found = {"file": file, "line": line, "code": (code or "").strip()}
+        error = error.__cause__
+    return found
