@@ -13,6 +13,9 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.core.codegen import get_host_cpu_features
+
+from .cpus import processor_name
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -30,6 +33,7 @@ _SHARED_STAMP = tuple(
     for name in ("jit", "simd", "cells", "force_fit")
     for path in Path(__file__).parent.glob(f"{name}.py")
 )
+_PROCESSOR_TAG = f"{zlib.crc32((processor_name() + get_host_cpu_features()).encode()):08x}"
 
 
 def jit(function: Function) -> Function:
@@ -38,10 +42,15 @@ def jit(function: Function) -> Function:
         compiled = numba.njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:  # neither the package nor the user's cache folder is writable
         return cast(Function, numba.njit(**_OPTIONS)(function))
-    # Numba watches the function's own file only, and would run stale code after a `git pull`.
-    with suppress(AttributeError):
-        index = compiled._cache._cache_file
-        index._source_stamp = index._source_stamp, _SHARED_STAMP
+    with suppress(AttributeError, TypeError):
+        cache = compiled._cache
+        cache._cache_file = type(cache._cache_file)(
+            cache_path=cache.cache_path,
+            # Two processors that add to one index at once can get each other's machine code.
+            filename_base=f"{cache._impl.filename_base}.{_PROCESSOR_TAG}",
+            # Numba watches the function's own file only, and would run stale code after a pull.
+            source_stamp=(cache._cache_file._source_stamp, _SHARED_STAMP),
+        )
     return cast(Function, compiled)
 
 
