@@ -10,8 +10,10 @@ from ._version import __version__ as __version__
 
 if TYPE_CHECKING:
     from .analysis.findings import analyze
+    from .dataset.collate import collate
     from .dataset.lazy import Dataset
     from .dataset.sample import Sample
+    from .dataset.stored import open_dataset
     from .dynamics.simulation import simulate
     from .fields.loading import load_field
     from .fingerprint import Fingerprint, grow
@@ -42,11 +44,13 @@ _HOMES = {
     "Touch": "model.touch",
     "analyze": "analysis.findings",
     "check_plugin": "plugin_kit.checking",
+    "collate": "dataset.collate",
     "grow": "fingerprint",
     "hookimpl": "plugin.hookspecs",
     "load_field": "fields.loading",
     "load_force": "plugin.loading",
     "load_state": "formats.state",
+    "open_dataset": "dataset.stored",
     "save_field": "formats.field",
     "simulate": "dynamics.simulation",
 }
@@ -66,11 +70,13 @@ __all__ = [
     "Touch",
     "analyze",
     "check_plugin",
+    "collate",
     "grow",
     "hookimpl",
     "load_field",
     "load_force",
     "load_state",
+    "open_dataset",
     "save_field",
     "simulate",
 ]

@@ -10,6 +10,9 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
+from fingerprint_sim.dataset.store.location import Location
+from fingerprint_sim.dataset.store.opening import open_store
+
 STORED = Path(__file__).parent / "fixtures" / "dataset-v1"
 
 # A small field. While its folder has a file "hold", a process stops at its third finger.
@@ -47,6 +50,10 @@ def small_batch(folder, fingers=12):
         plugin.write_text(PLUGIN.format(folder=str(folder)))
     settings = ["--field", "patch", "--size", "96x96", "--seed", 3, "--impressions", 2]
     return ["batch", "--plugin", plugin, *settings, "--fingers", fingers]
+
+
+def read_rows(folder):
+    return list(open_store(Location.of(folder)).rows())
 
 
 def tree(folder):

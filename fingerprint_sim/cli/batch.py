@@ -15,15 +15,24 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ..dataset.store.layout import FAILURES, RECIPE
+from ..dataset.store.layout import FAILURES
 from ..formats.kinds import OUTPUTS
 from ..model import FpsimError
-from .options import FILE, Size, condition_options, plugin_option, seed_option, stepper_option
+from .options import (
+    FILE,
+    Size,
+    condition_options,
+    plugin_option,
+    seed_option,
+    sensor_option,
+    stepper_option,
+)
 
 if TYPE_CHECKING:
     from ..dataset.batch import Tally
 
 MAX_JOBS = 1024
+_REMEMBERED_MESSAGES = 10_000
 _SECONDS_BETWEEN_LINES = 60  # of progress, where there is no terminal for a bar
 
 log = logging.getLogger(__name__)
@@ -31,7 +40,7 @@ log = logging.getLogger(__name__)
 
 @click.command("batch")
 @click.option(
-    "-o", "--output", type=FILE, required=True, metavar="DIR", help="The dataset's folder."
+    "-o", "--output", required=True, metavar="DIR", help="A folder, or with --pack also a URL."
 )
 @click.option("--fingers", type=int, metavar="N", help="[default: one for each image of a folder]")
 @click.option("--subjects", type=int, metavar="N", help="Instead, people with ten fingers each.")
@@ -47,21 +56,24 @@ log = logging.getLogger(__name__)
 @click.option("--sex", metavar="female|male", help="[default: drawn for each person]")
 @click.option("--age", metavar="YEARS", help="As 8, or a range to draw from. [default: 18-65]")
 @click.option("--twins", is_flag=True, default=None, help="Make subjects in identical pairs.")
+@sensor_option
 @click.option(
     "--style",
     metavar="STYLE",
-    help="optical, capacitive, ink, clean or a plugin's. [default: optical]",
+    help="optical, capacitive, ink, clean or a plugin's. [default: the sensor's own]",
 )
 @click.option(
-    "--size", type=Size(), metavar="WxH", help="The sensor's window. [default: 416x560 at 500 dpi]"
+    "--size", type=Size(), metavar="WxH", help="The sensor's window. [default: the sensor's]"
 )
-@click.option("--dpi", type=int, help="Resolution. [default: 500]")
+@click.option("--dpi", type=int, help="Resolution. [default: the sensor's]")
 @click.option(
     "--write",
     multiple=True,
     metavar="KIND,...",
     help=f"Any of {', '.join(OUTPUTS)}. [default: png,json]",
 )
+@click.option("--pack", metavar="tar", help="Have the workers write WebDataset shards.")
+@click.option("--pack-size", type=int, metavar="N", help="Fingers in each shard. [default: 100]")
 @condition_options
 @stepper_option
 @click.option("--force", metavar="FORCE", help="name:key=value [default: ridge]")
@@ -77,7 +89,7 @@ log = logging.getLogger(__name__)
     help="Processes. The result does not depend on it. [default: all cores]",
 )
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
-@click.option("--shard", metavar="I/N", help="Make every Nth finger, for job I of an array.")
+@click.option("--shard", metavar="I/N", help="Make every Nth finger or pack, as job I of N.")
 @click.option("--only", metavar="17,20-25", help="Make these fingers alone, finished or not.")
 @click.option(
     "--allow-mixed",
@@ -86,7 +98,7 @@ log = logging.getLogger(__name__)
 )
 @plugin_option
 def command(
-    output: Path,
+    output: str,
     recipe: Path | None,
     jobs: int | None,
     scheduler: str | None,
@@ -98,17 +110,20 @@ def command(
 ) -> None:
     """Make a dataset of impressions with ground truth.
 
-    Run the same command again to resume, or with larger counts to extend.
+    Run the same command again to resume, or with larger counts to extend. Settings that are
+    left out are then taken from the dataset.
     """
     from ..dataset.batch import Batch, run_batch
     from ..dataset.plan import plugin_files
     from ..dataset.selection import Selection, Shard, parse_spans
+    from ..dataset.store.location import Location
 
     if jobs is not None and scheduler is not None:
         raise FpsimError("--jobs is for this machine and --scheduler for a cluster. Give one.")
-    settings = _settings(flags, recipe, output, plugins)
+    location = Location.of(output)
+    settings = _settings(flags, recipe, plugins)
     batch = Batch(
-        output=output,
+        output=location,
         settings=settings,
         plugins=plugin_files(plugins),
         selection=Selection(
@@ -119,7 +134,7 @@ def command(
         scheduler=scheduler,
         allow_mixed=allow_mixed,
     )
-    with _stopping_on_signals() as stop_if_asked, _progress() as show:
+    with _stopping_on_signals() as stop_if_asked, _each_message_once(), _progress() as show:
 
         def watch(tally: Tally) -> None:
             stop_if_asked()
@@ -128,23 +143,21 @@ def command(
         tally = run_batch(batch, watch)
     if "seed" not in settings:
         click.echo(f"Seed {tally.recipe.seed}")
-    click.echo(_summary(tally, output))
+    click.echo(_summary(tally, str(location)))
     if tally.failed:
         raise FpsimError(
-            f"{_count(tally.failed, 'finger')} failed; see {output / FAILURES}. "
+            f"{_count(tally.failed, 'finger')} failed; see {location / FAILURES}. "
             "Fix the cause, and run the same command to try again."
         )
 
 
 def _settings(
-    flags: dict[str, Any], recipe: Path | None, output: Path, plugins: tuple[Path, ...]
+    flags: dict[str, Any], recipe: Path | None, plugins: tuple[Path, ...]
 ) -> dict[str, Any]:
-    from ..dataset.recipe import overridden
     from ..dataset.recipe_file import read_recipe
+    from ..dataset.settings import overridden
 
     flags = {key: value for key, value in flags.items() if value not in (None, ())}
-    if recipe is None and not flags and (output / RECIPE).is_file():
-        recipe = output
     if recipe is None:
         return overridden({}, flags)
     file = read_recipe(recipe, plugins)
@@ -152,7 +165,7 @@ def _settings(
     return overridden(file.settings, flags)
 
 
-def _summary(tally: Tally, output: Path) -> str:
+def _summary(tally: Tally, output: str) -> str:
     folder = click.format_filename(output)
     if not tally.wanted:
         return f"Nothing to do: {folder} already has the {_count(tally.kept, 'finger')} asked for"
@@ -166,8 +179,30 @@ def _count(number: int, noun: str) -> str:
 
 
 @contextmanager
+def _each_message_once() -> Iterator[None]:
+    """Drop repeated messages, since every worker meets the same troubles."""
+    seen: set[str] = set()
+
+    def is_new(record: logging.LogRecord) -> bool:
+        if (message := record.getMessage()) in seen:
+            return False
+        if len(seen) < _REMEMBERED_MESSAGES:
+            seen.add(message)
+        return True
+
+    handlers = list(logging.getLogger("fingerprint_sim").handlers)[-1:]  # the command's own
+    for handler in handlers:
+        handler.addFilter(is_new)
+    try:
+        yield
+    finally:
+        for handler in handlers:
+            handler.removeFilter(is_new)
+
+
+@contextmanager
 def _stopping_on_signals() -> Iterator[Callable[[], None]]:
-    """A job scheduler's SIGTERM stops the run as Ctrl-C does, with the manifest written.
+    """Let a job scheduler's SIGTERM stop the run as Ctrl-C does, with the manifest written.
 
     Compiled code can swallow the interruption, so this yields a function that raises it again.
     """
@@ -198,18 +233,21 @@ def _stopping_on_signals() -> Iterator[Callable[[], None]]:
 
 
 class _Pace:
-    """Rate and time left, counted from the first finger so that start-up does not colour them."""
+    """Words the rate and the time left, counted so that start-up does not colour them."""
 
     def __init__(self) -> None:
-        self._first: float | None = None
+        self._start = time.monotonic()
+        self._done_at_start = 0
 
     def __call__(self, tally: Tally) -> str:
         done, now = tally.made + tally.failed, time.monotonic()
         words = f"{tally.kept + done:,} of {tally.kept + tally.wanted:,} fingers"
-        if self._first is None or now <= self._first:
-            self._first = now if done else None
+        # Packs end in bursts, so their rate is counted from before the first.
+        if not done or not (self._done_at_start or tally.recipe.pack_size):
+            self._start, self._done_at_start = now, done
+        if now <= self._start:
             return words
-        rate = (done - 1) / (now - self._first)
+        rate = (done - self._done_at_start) / (now - self._start)
         left = timedelta(seconds=round((tally.wanted - done) / rate))
         return f"{words}, {rate * tally.recipe.impressions:,.1f} prints/s, {left} left"
 

@@ -1,5 +1,5 @@
-"""Many fingers: what to make, making them in memory or on disk, and reporting on them.
+"""Many fingers: what to make, making them in memory or on disk, and reading them back.
 
-A `Recipe` and a finger's number decide everything about that finger. Workers only compute; the
-process that holds the folder writes every file.
+A `Recipe` and a finger's number decide everything about that finger. Loose files are written by
+the process that holds the folder, and packs by the workers.
 """

@@ -1,10 +1,13 @@
 """One run of `fpsim batch`: find what is missing, have it made, and store it."""
 
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import groupby, islice
 from pathlib import Path
+
+import numpy as np
 
 from ..formats.images import check_image_suffix
 from ..formats.wsq import check_wsq_size
@@ -14,11 +17,14 @@ from ..plugin.registry import Registry
 from .executors.cluster import dask_workers, require_dask
 from .executors.processes import this_process, worker_processes
 from .plan import prepared
-from .recipe import Recipe, Settings
+from .recipe import Recipe, recipe_from
 from .selection import Selection
+from .settings import Settings, overridden
 from .sources import Sources
-from .store.folder import Folder, locked_folder
-from .store.layout import DATA_FOLDERS
+from .store.folder import Destination, held_destination
+from .store.layout import DATA_FOLDERS, pack_of
+from .store.location import Location
+from .store.opening import lost_table, store_of, stored_recipe
 from .store.resume import require_same_rendering, survey
 from .tasks import Outcome, Pool, Task
 
@@ -31,7 +37,7 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True, kw_only=True)
 class Batch:
-    output: Path
+    output: Location
     settings: Settings
     plugins: tuple[Path, ...] = ()
     selection: Selection
@@ -52,61 +58,112 @@ class Tally:
 
 
 def run_batch(batch: Batch, watch: Callable[[Tally], None]) -> Tally:
-    """`watch` is called before the work starts, and after each finger."""
+    """Make the missing fingers. `watch` is called before the work starts, and after each task."""
     if batch.scheduler is not None:
         require_dask()
-    registry, selection = Registry(batch.plugins), batch.selection
-    settings, sources = prepared(batch.settings, registry, batch.output)
-    _require_inputs_apart(sources, batch.output)
-    with locked_folder(batch.output, settings, selection.shard, batch.plugins) as folder:
-        recipe = folder.recipe
+    registry, output = Registry(batch.plugins), batch.output
+    settings, sources = prepared(_with_stored_settings(batch), registry, output.path)
+    _require_inputs_apart(sources, output.path)
+    with held_destination(output, settings, batch.selection.shard, batch.plugins) as destination:
+        recipe = destination.recipe
+        selection = replace(batch.selection, unit=recipe.pack_size or 1)
         _require_possible(recipe, selection)
-        found = survey(batch.output, recipe, sources, selection.shard)
+        store = store_of(output, recipe)
+        found = survey(store, sources, selection)
 
         def missing() -> Iterator[int]:
             fingers = selection.fingers(recipe.fingers)
             return (n for n in fingers if selection.only or not found.finished[n])
 
-        wanted = sum(1 for _ in missing())
-        tally = Tally(recipe, 0 if selection.only else int(found.finished.sum()), wanted)
+        kept = 0 if selection.only else int(np.count_nonzero(found.finished))
+        tally = Tally(recipe, kept, selection.count(recipe.fingers) - kept)
         watch(tally)
-        if not wanted:
-            folder.save_recipe()
+        if not tally.wanted:
+            destination.save_recipe()
             return tally
-        with _pool(batch, recipe, registry, wanted) as pool:
+        with _pool(batch, recipe, registry, tally.wanted) as pool:
             if found.reference_rows and not batch.allow_mixed:
-                require_same_rendering(batch.output, found.reference_rows, recipe, sources, pool)
-            folder.save_recipe()
-            outcomes = pool(Task(n, sources.of(n, recipe), recipe.impressions) for n in missing())
-            if not found.reference_rows and not sources.is_folder:
-                outcomes = _unless_all_fail(outcomes)
+                require_same_rendering(store, found.reference_rows, sources, pool)
+            may_all_fail = not found.reference_rows and not sources.is_folder
+            singles = (Task.of([finger], recipe, sources) for finger in missing())
+            if size := recipe.pack_size:
+                _try_out(singles, pool, may_all_fail)
+                packs = groupby(missing(), lambda finger: pack_of(finger, size))
+                tasks = (Task.of(each, recipe, sources, output.absolute()) for _, each in packs)
+                outcomes = _packed(tasks, pool)
+            else:
+                outcomes = map(_with_death_as_error, pool(singles))
+                outcomes = _unless_all_fail(outcomes) if may_all_fail else outcomes
+            destination.save_recipe()
             for outcome in outcomes:
-                _store(outcome, folder, tally)
+                _store(outcome, destination, tally)
                 watch(tally)
     return tally
 
 
-def _store(outcome: Outcome, folder: Folder, tally: Tally) -> None:
-    folder.store(outcome)
-    if outcome.error is None:
-        tally.made += 1
-        return
-    tally.failed += 1
-    if tally.failed <= _WARNINGS_SHOWN:
-        log.warning("Skipped finger %d. %s", outcome.task.finger, outcome.error)
+def _with_stored_settings(batch: Batch) -> Settings:
+    """Return the batch's settings, with the unstated ones taken from the dataset if it exists."""
+    if not (file := stored_recipe(batch.output)):
+        return batch.settings
+    if not batch.plugins:
+        file.require_plugins(())
+    if lost := lost_table(store_of(batch.output, recipe_from(file.settings))):
+        log.warning("The %s of %s is missing, so its prints are grown again.", lost, batch.output)
+    stored = dict(file.settings)
+    if Path(str(batch.settings.get("field"))).is_dir():
+        stored.pop("fingers", None)  # a folder that is named again may have gained files
+    return overridden(stored, batch.settings)
+
+
+def _store(outcome: Outcome, destination: Destination, tally: Tally) -> None:
+    destination.add(outcome)
+    tally.made += len(outcome.task.fingers) - len(outcome.errors)
+    for finger, error in outcome.errors.items():
+        tally.failed += 1
+        if tally.failed <= _WARNINGS_SHOWN:
+            log.warning("Skipped finger %d. %s", finger, error)
+
+
+def _with_death_as_error(outcome: Outcome) -> Outcome:
+    if outcome.death is None:
+        return outcome
+    return replace(outcome, errors=dict.fromkeys(outcome.task.fingers, outcome.death))
 
 
 def _unless_all_fail(outcomes: Iterator[Outcome]) -> Iterator[Outcome]:
-    """If no finger at all can be made, that is one error and not a list of them."""
+    """Pass the outcomes on, or raise one error in place of many if no finger can be made."""
     held = []
-    for outcome in outcomes:
+    for outcome in islice(outcomes, _FIRST_FAILURES):
         held.append(outcome)
-        if outcome.error is None or len(held) == _FIRST_FAILURES:
+        if not outcome.errors:
             break
-    if held[-1].error is not None:
-        raise FpsimError(held[0].error)
+    else:
+        raise FpsimError(*held[0].errors.values())
     yield from held
     yield from outcomes
+
+
+def _try_out(singles: Iterable[Task], pool: Pool, may_all_fail: bool) -> None:
+    """Make one finger before any pack, to fill Numba's cache and to find bad settings early."""
+    outcomes = (_with_death_as_error(*pool([task])) for task in singles)
+    next(_unless_all_fail(outcomes) if may_all_fail else outcomes)
+
+
+def _packed(tasks: Iterable[Task], pool: Pool) -> Iterator[Outcome]:
+    """Yield the outcomes of packs. One that kills its workers is written without the culprits."""
+    fatal = []
+    for outcome in pool(tasks):
+        if outcome.death:
+            fatal.append(outcome.task)
+        else:
+            yield outcome
+    for task in fatal:
+        trials = pool(replace(task, fingers=(n,), pack_into=None) for n in task.fingers)
+        skipped = {each.task.fingers[0]: each.death for each in trials if each.death}
+        (outcome,) = pool([replace(task, skipped=skipped)])
+        if outcome.death:
+            raise FpsimError(f"The pack of {task} cannot be made. {outcome.death}")
+        yield outcome
 
 
 def _pool(
@@ -117,7 +174,9 @@ def _pool(
     jobs = batch.jobs or min(available_cpus(), wanted // _FINGERS_WORTH_A_PROCESS)
     if jobs <= 1:
         return this_process(recipe, registry)
-    return worker_processes(recipe, batch.plugins, min(jobs, wanted))
+    return worker_processes(
+        recipe, batch.plugins, min(jobs, wanted // (recipe.pack_size or 1) + 1, wanted)
+    )
 
 
 def _require_possible(recipe: Recipe, selection: Selection) -> None:
@@ -131,8 +190,8 @@ def _require_possible(recipe: Recipe, selection: Selection) -> None:
         check_wsq_size(recipe.frame.width, recipe.frame.height)
 
 
-def _require_inputs_apart(sources: Sources, output: Path) -> None:
-    if sources.are_files and isinstance(sources.field, str):
+def _require_inputs_apart(sources: Sources, output: Path | None) -> None:
+    if output and sources.are_files and isinstance(sources.field, str):
         for name in DATA_FOLDERS:
             if Path(sources.field).is_relative_to(output.resolve() / name):
                 raise FpsimError(f"{sources.field} lies where the dataset goes. Write elsewhere.")

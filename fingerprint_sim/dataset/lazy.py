@@ -2,35 +2,52 @@
 
 from __future__ import annotations
 
-import logging
-import operator
 import os
-from collections.abc import Iterator
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self, SupportsIndex
+from typing import TYPE_CHECKING, Any, Self
 
-from .._version import __version__
 from ..model.dispersion import require_ridges
 from ..plugin.loading import resolve_force
 from ..plugin.registry import Registry
 from .plan import PluginFiles, plugin_files, prepared
-from .recipe import overridden, recipe_from
-from .recipe_file import read_recipe
+from .recipe import recipe_from
+from .recipe_file import read_recipe_at
 from .sample import Sample
+from .sequence import Samples
+from .settings import overridden
+from .store.location import Location
 
 if TYPE_CHECKING:
     from ..growth.master import MasterPrint
     from .maker import Maker
 
-log = logging.getLogger(__name__)
 
+class Dataset(Samples):
+    """The impressions that `fpsim batch` would write, each grown when it is asked for.
 
-class Dataset:
-    """The impressions that `fpsim batch` would write, finger after finger, as `Sample`s.
+    It is a sequence of `Sample`, finger after finger, and so is a slice of it. It can be pickled,
+    and used from threads and from forked or spawned processes. The last finger is kept, so that
+    its other impressions come several times faster. `open_dataset` reads stored prints instead.
 
-    The settings are a recipe's keys: `Dataset(fingers=1000, impressions=4, seed=1, style="ink")`.
-    `maps=True` adds orientation and period maps, and `plugins` names .py files. A dataset can be
-    pickled, and used from threads and from forked or spawned processes.
+    Parameters
+    ----------
+    fingers : int, optional
+        How many. Give this or the setting `subjects`.
+    impressions : int, default 1
+        Of each finger.
+    maps : bool, default False
+        Give each sample its `orientation` and `period`.
+    warp : bool, default False
+        Give each sample its dense `warp` to the master print.
+    plugins : path or iterable of paths
+        Python files to load plugins from.
+    **settings
+        The keys of a recipe, such as `seed`, `sensor`, `size` or `difficulty`.
+
+    Examples
+    --------
+    >>> data = fp.Dataset(fingers=1000, impressions=4, seed=1, sensor="capacitive")
+    >>> data[41].finger, data[41].impression
+    (11, 2)
     """
 
     def __init__(
@@ -39,15 +56,17 @@ class Dataset:
         impressions: int | None = None,
         *,
         maps: bool = False,
+        warp: bool = False,
         plugins: PluginFiles = (),
         **settings: Any,
     ) -> None:
-        self._maps = maps
+        self._maps, self._warp = maps, warp
         self._plugins = plugin_files(plugins)
         registry = Registry(self._plugins)
         given = {"fingers": fingers, "impressions": impressions, **settings}
         given, self._sources = prepared(given, registry)
         self._recipe = recipe_from(given)
+        self._places = range(self._recipe.fingers * self._recipe.impressions)
         require_ridges(resolve_force(self._recipe.prints.force, registry))
         self._registry: Registry | None = registry
         self._maker: Maker | None = None
@@ -59,50 +78,52 @@ class Dataset:
         path: str | os.PathLike[str],
         *,
         maps: bool = False,
+        warp: bool = False,
         plugins: PluginFiles = (),
         **overrides: Any,
     ) -> Self:
-        """From a TOML recipe, or the one in a dataset's folder. No stored image is read."""
+        """Return the dataset of a recipe. No stored image is read: all are grown again.
+
+        It warns if the recipe was saved with another release, libraries or processor, since the
+        prints may then differ from the stored ones.
+
+        Parameters
+        ----------
+        path : str or path-like
+            A TOML recipe, or a dataset's folder or URL.
+        maps, warp, plugins
+            As for `Dataset`.
+        **overrides
+            Settings that replace the recipe's.
+        """
         files = plugin_files(plugins)
-        file = read_recipe(Path(path), files)
+        file = read_recipe_at(Location.of(path), files)
         file.require_plugins(files)
-        if file.release not in (None, __version__):
-            log.warning(
-                "%s was saved by fpsim %s. This is %s, whose prints may differ.",
-                *(file.path, file.release, __version__),
-            )
-        return cls(maps=maps, plugins=files, **overridden(file.settings, overrides))
+        file.warn_if_made_otherwise()
+        return cls(maps=maps, warp=warp, plugins=files, **overridden(file.settings, overrides))
 
     @property
     def seed(self) -> int:
         """The seed that was given, or else the one chosen at random."""
         return self._recipe.seed
 
-    def __len__(self) -> int:
-        return self._recipe.fingers * self._recipe.impressions
-
-    def __getitem__(self, index: SupportsIndex) -> Sample:
-        """The last finger is kept, so its other impressions come several times faster."""
-        place = operator.index(index)
-        if not -len(self) <= place < len(self):
-            raise IndexError(f"Index {place} is outside a dataset of {len(self)} impressions.")
-        number, impression = (n + 1 for n in divmod(place % len(self), self._recipe.impressions))
+    def _sample(self, place: int) -> Sample:
+        number, impression = (n + 1 for n in divmod(place, self._recipe.impressions))
         maker, grown = self._ready_maker(), self._last_grown
         if grown is None or grown[0] != number:
             grown = number, maker.grow(number, self._sources.of(number, self._recipe))
             self._last_grown = grown
         taken = maker.impress(grown[1], number, impression)
-        return maker.sample(taken, number, impression, self._maps)
-
-    def __iter__(self) -> Iterator[Sample]:
-        return (self[index] for index in range(len(self)))
+        return maker.sample(taken, number, impression, self._maps, self._warp)
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_registry": None, "_maker": None, "_last_grown": None}
 
     def __repr__(self) -> str:
         recipe = self._recipe
-        return f"<Dataset of {recipe.fingers} fingers x {recipe.impressions}, seed {recipe.seed}>"
+        whole = f"Dataset of {recipe.fingers} fingers x {recipe.impressions}, seed {recipe.seed}"
+        is_slice = len(self) < recipe.fingers * recipe.impressions
+        return f"<{len(self)} of a {whole}>" if is_slice else f"<{whole}>"
 
     def _ready_maker(self) -> Maker:
         from .maker import Maker

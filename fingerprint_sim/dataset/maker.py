@@ -10,6 +10,7 @@ from ..model import Canvas, Field
 from ..model.canvas import PERIOD_RANGE, canvas_at
 from ..model.field import fitted, scaled_period
 from ..model.seeds import generator
+from ..model.traits import FingerTraits
 from ..pipeline import Pipeline
 from ..plugin.registry import Registry
 from .population import Donor, subject_and_position
@@ -44,13 +45,21 @@ class Maker:
             rng = generator(recipe.seed, "field", number)
             given = source.field or source.name
             field = sized_field(given, self._registry, None, recipe.frame.dpi, rng)
-        return self._pipeline.grow(field, generator(recipe.seed, "finger", number))
+        traits = donor.traits if donor else FingerTraits()
+        return self._pipeline.grow(field, generator(recipe.seed, "finger", number), (), traits)
 
     def impress(self, master: MasterPrint, number: int, impression: int) -> Impression:
         rng = generator(self.recipe.seed, "impression", number, impression)
         return self._pipeline.impress(master, "plain", self.recipe.frame, rng)
 
-    def sample(self, taken: Impression, number: int, impression: int, maps: bool) -> Sample:
+    def sample(
+        self,
+        taken: Impression,
+        number: int,
+        impression: int,
+        maps: bool = False,
+        warp: bool = False,
+    ) -> Sample:
         recipe, truth = self.recipe, taken.truth
         points = points_in_picture(truth)
         subject, position = subject_and_position(number) if recipe.has_subjects else (None, None)
@@ -67,12 +76,13 @@ class Maker:
             pattern=truth.pattern_class,
             dpi=recipe.frame.dpi,
             image=np.ascontiguousarray(taken.image),
-            minutiae=points.minutiae,
-            cores=points.cores,
-            deltas=points.deltas,
+            **vars(points),
+            ridge_counts=truth.ridge_counts,
+            pose=truth.pose,
             mask=np.ascontiguousarray(truth.mask[::-1]),
             orientation=orientation,
             period=period,
+            warp=truth.warp if warp else None,
         )
 
     def _of_donor(self, donor: Donor) -> Field:

@@ -8,7 +8,8 @@ from typing import Any
 from ..model import FpsimError
 from ..pipeline import Pipeline
 from ..plugin.registry import Registry, distinct
-from .recipe import Settings, checked, print_settings
+from .recipe import print_settings
+from .settings import Settings, checked
 from .sources import Sources
 
 PluginFiles = Iterable[str | os.PathLike[str]] | str | os.PathLike[str]
@@ -26,7 +27,7 @@ def plugin_files(plugins: PluginFiles) -> tuple[Path, ...]:
 def prepared(
     settings: Settings, registry: Registry, output: Path | None = None
 ) -> tuple[dict[str, Any], Sources]:
-    """The settings with paths made absolute, and a finger for each file unless they say more."""
+    """Return the settings with absolute paths, and by default a finger for each input file."""
     given = checked(settings)
     Pipeline(print_settings(given), registry)
     sources = Sources(given.get("field"), registry, output)

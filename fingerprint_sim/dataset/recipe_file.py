@@ -1,37 +1,59 @@
 """Recipes as TOML files. A path in one is relative to the file."""
 
+import logging
 import os
 import re
+import tempfile
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from .._version import __version__
-from ..formats.atomic import write_bytes
+from ..capture.sensors.profile import built_in_names
 from ..formats.toml import read_toml, toml_value
 from ..model import FpsimError
 from ..plugin.registry import Registry
-from .recipe import Recipe, checked
-from .store.layout import RECIPE
+from .provenance import Provenance, this_provenance
+from .recipe import Recipe
+from .settings import checked
+from .store.layout import RECIPE, SENSOR
+from .store.location import Location
 
-VERSION = 1
+VERSION = 2
 MAX_BYTES = 100_000
+_MOST_FETCHED = 10_000_000  # more than a recipe or a profile may have
 _HEADING = (
     "# To finish this dataset: fpsim batch -o FOLDER. To make another like it: --recipe FILE."
 )
 
+log = logging.getLogger(__name__)
+
 
 @dataclass(frozen=True)
 class RecipeFile:
-    path: Path
+    path: Path | str
     settings: dict[str, Any]
     plugins: tuple[str, ...]
-    release: str | None  # of the fpsim that saved it; None if a person wrote it
+    made_by: Provenance | None  # None if a person wrote it
+
+    def warn_if_made_otherwise(self) -> None:
+        """Warn if prints grown here may differ from those that the recipe was saved with."""
+        if (then := self.made_by) is None:
+            return
+        now = this_provenance()
+        change = then.software_change(now)
+        if not change and then.processor != now.processor:
+            change = f"the processor was {then.processor} and is {now.processor}"
+        if change:
+            log.warning(
+                "Prints grown from %s may differ from its dataset's: %s. "
+                "open_dataset reads the stored ones.",
+                *(self.path, change),
+            )
 
     def require_plugins(self, given: Iterable[Path]) -> None:
-        """Recipes travel with datasets, so one never runs code that the user has not named."""
+        """Refuse to go on without the recipe's plugins. It never loads them by itself."""
         names = {path.name for path in given}
         for plugin in self.plugins:
             if Path(plugin).name not in names:
@@ -46,6 +68,7 @@ def read_recipe(path: Path, given: Sequence[Path] = ()) -> RecipeFile:
     path = path / RECIPE if path.is_dir() else path
     table = read_toml(path, "a recipe", MAX_BYTES)
     version, release = table.pop("version", VERSION), table.pop("release", None)
+    libraries, processor = (str(table.pop(key, "")) for key in ("libraries", "processor"))
     plugins = table.pop("plugins", [])
     plugins = [plugins] if isinstance(plugins, str) else plugins
     if type(version) is not int or version < 1:
@@ -54,27 +77,53 @@ def read_recipe(path: Path, given: Sequence[Path] = ()) -> RecipeFile:
         raise FpsimError(f"{path} is of version {version}, from a newer fpsim. Upgrade fpsim.")
     if not isinstance(plugins, list) or not all(isinstance(each, str) for each in plugins):
         raise FpsimError(f'{path} has plugins = {plugins!r}. Write plugins = ["FILE.py"].')
+    if isinstance(sensor := table.get("sensor"), str) and sensor not in built_in_names():
+        beside = path.parent / os.path.expanduser(sensor)  # noqa: PTH111
+        table["sensor"] = str(beside) if beside.suffix or os.path.lexists(beside) else sensor
     try:
         settings = checked(table)
     except FpsimError as error:
         raise FpsimError(f"In {path}: {error}") from error
     if "field" in settings:
         settings["field"] = _anchored(settings["field"], path.parent, release is not None, given)
-    return RecipeFile(path, settings, tuple(plugins), None if release is None else str(release))
+    made_by = None if release is None else Provenance(str(release), libraries, processor)
+    return RecipeFile(path, settings, tuple(plugins), made_by)
 
 
-def write_recipe(folder: Path, recipe: Recipe, plugins: Iterable[Path]) -> None:
-    table = {"version": VERSION, "release": __version__, **recipe.settings()}
-    if isinstance(recipe.field, str) and is_path(recipe.field):
-        table["field"] = _relative(recipe.field, folder)
+def read_recipe_at(location: Location, given: Sequence[Path] = ()) -> RecipeFile:
+    """Read the recipe of a dataset in a folder or at a URL."""
+    if location.path:
+        return read_recipe(location.path, given)
+    with tempfile.TemporaryDirectory(prefix="fpsim-") as scratch:
+        for name in (RECIPE, *filter(location.exists, [SENSOR])):
+            Path(scratch, name).write_bytes(location.read(name, 0, _MOST_FETCHED))
+        try:
+            return replace(read_recipe(Path(scratch), given), path=location / RECIPE)
+        except FpsimError as error:
+            raise FpsimError(str(error).replace(scratch, str(location))) from error
+
+
+def write_recipe(
+    location: Location, recipe: Recipe, plugins: Iterable[Path], made_by: Provenance
+) -> None:
+    known = {key: value for key, value in asdict(made_by).items() if value}
+    table = {"version": VERSION, **known, **recipe.settings()}
+    if location.path and isinstance(recipe.field, str) and is_path(recipe.field):
+        table["field"] = _relative(recipe.field, location.path)
+    if sensor := recipe.prints.sensor:
+        # Built-in profiles are copied too, since a later release may fit them again.
+        location.write(SENSOR, sensor.to_toml().encode(errors="replace"))
+        table["sensor"] = SENSOR
+        if recipe.frame == sensor.frame:
+            del table["size"], table["dpi"]
     if names := [path.name for path in plugins]:
         table["plugins"] = names
     lines = [_HEADING, *(f"{key} = {toml_value(value)}" for key, value in table.items()), ""]
-    write_bytes(folder / RECIPE, "\n".join(lines).encode(errors="replace"))
+    location.write(RECIPE, "\n".join(lines).encode(errors="replace"))
 
 
 def is_path(field: object) -> bool:
-    """Whether a recipe's field is a file or a folder, which are made absolute as they come in."""
+    """Return whether a recipe's field is a path. Paths are made absolute as they come in."""
     return isinstance(field, str) and Path(field).is_absolute()
 
 

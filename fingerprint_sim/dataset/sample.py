@@ -4,48 +4,85 @@ from dataclasses import dataclass
 
 from ..formats.images import ImageResult
 from ..model import Array
+from .store.layout import PLAIN
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Sample(ImageResult):
-    """An item of a `Dataset`, in the axes of its image: x is the column and y the row.
+    """One impression with its ground truth: an item of `Dataset` or of `open_dataset`.
 
-    Angles are in radians, counter-clockwise from the right as the image is seen.
+    The axes are the image's: x is the column and y the row, and pixel centres are whole numbers.
+    Angles are in radians, counter-clockwise from the right as the image is seen. In a stored
+    dataset, whatever its files do not hold is None.
+
+    Attributes
+    ----------
+    finger, impression : int
+        Counted from 1.
+    capture : str
+        The capture mode, such as "plain".
+    subject, position : int or None
+        With subjects: the person, from 1, and the finger, from 1 to 5 for the right thumb to its
+        little finger and from 6 to 10 on the left.
+    sex : str or None
+    age : int or None
+        In years. Both are None for a finger grown from a given field.
+    twin : int or None
+        With `twins`: the subject who is this one's twin.
+    pattern : str or None
+        The class, such as "whorl", if the field has one.
+    dpi : int
+    image : ndarray of uint8, shape (height, width)
+        Row 0 is at the top.
+    minutiae : structured ndarray, shape (n,)
+        Records of `x`, `y`, `angle` and `kind`, which is 1 for an ending and 2 for a bifurcation.
+        The angle points into the ridge that ends, or into the valley between the branches.
+    minutia_ids : ndarray of int32, shape (n,)
+        From 1. A minutia has the same id in every impression of its finger.
+    cores, deltas : ndarray, shape (n, 2)
+        x and y.
+    short_ridges, lakes : ndarray, shape (n, 2, 2)
+        x and y of both ends of each.
+    ridge_counts : tuple of int or None
+        From the core to each of the finger's deltas, left to right, whatever the image shows.
+    pose : ndarray, shape (2, 3)
+        The rigid part of the map to the finger's master print: ``pose @ (x, y, 1)``.
+    mask : ndarray of bool, shape (height, width)
+        True where the finger touches.
+    orientation, period : ndarray of float32, shape (height, width), or None
+        With ``maps=True``: from 0 to π, and in pixels. Both are 0 outside the mask.
+    warp : ndarray of float32, shape (height, width, 2), or None
+        With ``warp=True``: x and y on the master print of each pixel, distortion included.
     """
 
     finger: int
-    """Counted from 1, like `impression` and `subject`."""
     impression: int
+    capture: str = PLAIN
     subject: int | None
     position: int | None
-    """With subjects: 1 to 5 from the right thumb to its little finger, 6 to 10 on the left."""
     sex: str | None = None
     age: int | None = None
     twin: int | None = None
-    """With `twins`: the subject who is this one's twin."""
     pattern: str | None
-    """The class, such as "whorl", if the field has one."""
     dpi: int
     image: Array
-    """uint8, of shape (height, width), with row 0 at the top."""
     minutiae: Array
-    """Records of `x`, `y`, `angle` and `kind`, which is 1 for an ending and 2 for a bifurcation.
-
-    The angle points into the ridge that ends, or into the valley between the branches.
-    """
+    minutia_ids: Array | None = None
     cores: Array
-    """Shape (n, 2), like `deltas`: x and y."""
     deltas: Array
+    short_ridges: Array | None = None
+    lakes: Array | None = None
+    ridge_counts: tuple[int | None, ...] | None = None
+    pose: Array | None = None
     mask: Array
-    """bool, true where the finger touches."""
     orientation: Array | None
-    """With `maps=True`: float32, from 0 to π, and 0 outside the mask."""
     period: Array | None
-    """With `maps=True`: float32, in pixels, and 0 outside the mask."""
+    warp: Array | None = None
 
     def __repr__(self) -> str:
-        height, width = self.image.shape
+        size = "no image" if self.image is None else "{1} x {0}".format(*self.image.shape)
+        count = "no labels" if self.minutiae is None else f"{len(self.minutiae)} minutiae"
         return (
-            f"<Sample {self.finger}_{self.impression}: {width} x {height}, "
-            f"{self.pattern or 'no class'}, {len(self.minutiae)} minutiae>"
+            f"<Sample {self.finger}_{self.impression}: {size}, "
+            f"{self.pattern or 'no class'}, {count}>"
         )

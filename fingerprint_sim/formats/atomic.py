@@ -31,7 +31,7 @@ def check_writable(path: Path, inputs: Iterable[Path] = ()) -> None:
 
 @contextmanager
 def atomic_file(path: Path) -> Iterator[BinaryIO]:
-    """A stream whose content takes the name `path` only if the block succeeds."""
+    """Yield a stream whose content takes the name `path` only if the block succeeds."""
     target = Path(os.path.realpath(path))  # write through a link, not over it
     partial = _partial(target)
     try:
@@ -69,7 +69,7 @@ def make_folder(path: Path) -> None:
 
 
 def free_name(stem: str, suffix: str) -> Path:
-    """A name in the current folder that no file has yet."""
+    """Return a name in the current folder that no file has yet."""
     path, count = Path(stem + suffix), 1
     while os.path.lexists(path):
         count += 1

@@ -17,6 +17,7 @@ OUTPUTS = {
     "mask": ("maps", ".mask.png"),
     "orientation": ("maps", ".orientation.png"),
     "period": ("maps", ".period.png"),
+    "warp": ("maps", ".warp.npy"),
 }
 
 

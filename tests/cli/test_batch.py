@@ -7,6 +7,9 @@ import pytest
 from dataset_tools import save_rings, small_batch, tree
 from PIL import Image
 
+from fingerprint_sim import Canvas
+from fingerprint_sim.capture.sensors.profile import DEFAULT_SENSOR, load_profile
+
 
 @pytest.fixture
 def small(fpsim, tmp_path):
@@ -30,11 +33,12 @@ def test_the_default_batch_opens_in_pandas(fpsim):
     assert "Wrote 4 impressions of 2 fingers" in result.out
     table = pandas.read_csv("deep/d/manifest.csv")
     assert table[["finger", "impression"]].to_numpy().tolist() == [[1, 1], [1, 2], [2, 1], [2, 2]]
-    assert (table.version == 1).all()
+    assert (table.version == 2).all()
     assert (table.minutiae > 5).all()
     assert table.image[3] == "images/0000/0000002_2.png"
+    default = load_profile(DEFAULT_SENSOR)
     with Image.open(Path("deep/d", table.image[3])) as picture:
-        assert (picture.size, round(picture.info["dpi"][0])) == ((416, 560), 500)
+        assert Canvas(*picture.size, round(picture.info["dpi"][0])) == default.frame
     assert {Path(name).suffix for name in tree("deep/d") if "0000" in name} == {".png", ".json"}
 
 
@@ -92,7 +96,9 @@ def test_a_random_seed_is_kept_and_the_recipe_makes_the_same_again(fpsim):
     ("flags", "reason"),
     [
         (("--seed", 4), "seed was 3, not 4"),
-        (("--style", "ink"), "style was optical, not ink"),
+        (("--style", "ink"), "style was unset, not ink"),
+        (("--sensor", "ink"), "sensor was the profile in its sensor.toml, not ink"),
+        (("--pack", "tar"), "pack was unset, not tar."),
         (("--blur", 0.1), "blur was unset, not 0.1"),
         (("--field", "whorl"), "field was patch, not whorl"),
         (("--impressions", 1), "impressions was 2, not 1"),

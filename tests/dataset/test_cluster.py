@@ -6,7 +6,6 @@ import signal
 import socket
 import subprocess
 from contextlib import ExitStack
-from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -62,9 +61,8 @@ def test_input_files_travel_to_the_workers(fpsim, tmp_path, address):
 
 
 def test_a_worker_of_another_release_is_refused():
-    job = replace(cluster.Job("token", "", None, ()), release="0.0.1")
     with pytest.raises(FpsimError, match="same release"):
-        cluster._maker_for(job)
+        cluster.RemoteCall("token", "0.0.1", None, None, {}).perform()
 
 
 def test_an_unreachable_scheduler_is_one_line(fpsim, monkeypatch):

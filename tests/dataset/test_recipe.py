@@ -5,8 +5,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fingerprint_sim import Canvas, FpsimError
-from fingerprint_sim.dataset.recipe import overridden, recipe_from
+from fingerprint_sim.dataset.provenance import this_provenance
+from fingerprint_sim.dataset.recipe import recipe_from
 from fingerprint_sim.dataset.recipe_file import read_recipe, write_recipe
+from fingerprint_sim.dataset.settings import overridden
+from fingerprint_sim.dataset.store.location import Location
 from fingerprint_sim.model.conditions import Conditions
 
 TEXT = (
@@ -51,7 +54,7 @@ def test_a_recipe_reads_the_same_however_it_was_saved(tmp_path, encoding, newlin
         ("write = []", "at least one"),
         ("classes = { whorl = 0 }", "nor all zero"),
         ("classes = { whirl = 1 }", "Did you mean 'whorl'"),
-        ("version = 2\nanything = 1", "newer fpsim"),
+        ("version = 3\nanything = 1", "newer fpsim"),
         ('field = "café/"'.encode("cp1252"), "Line 1 .* not UTF-8"),
         pytest.param("#" * 200_000, "over 100 kB", id="large"),
     ],
@@ -68,7 +71,7 @@ def test_every_condition_is_a_setting():
 
 
 def test_the_default_window_scales_with_the_resolution():
-    assert recipe_from({"fingers": 1, "dpi": 1000}).frame == Canvas(832, 1120, 1000)
+    assert recipe_from({"fingers": 1, "dpi": 1000, "style": "ink"}).frame == Canvas(832, 1120, 1000)
 
 
 def test_an_override_displaces_its_rival():
@@ -88,7 +91,8 @@ def test_paths_are_relative_to_the_recipe(tmp_path):
 
 
 def test_a_saved_field_with_a_dot_in_its_name_is_no_path(tmp_path):
-    write_recipe(tmp_path, recipe_from({"fingers": 1, "field": "waves.v2"}), [])
+    recipe = recipe_from({"fingers": 1, "field": "waves.v2"})
+    write_recipe(Location.of(tmp_path), recipe, [], this_provenance())
     assert read_recipe(tmp_path).settings["field"] == "waves.v2"
 
 
@@ -109,5 +113,5 @@ def test_a_saved_recipe_reads_back(tmp_path_factory, seed, style, noise, count):
     folder = tmp_path_factory.mktemp("recipe")
     field = str(folder.parent / 'my "scans" é')
     recipe = recipe_from({count: 7, "seed": seed, "style": style, "noise": noise, "field": field})
-    write_recipe(folder, recipe, [])
+    write_recipe(Location.of(folder), recipe, [], this_provenance())
     assert recipe_from(read_recipe(folder).settings) == recipe

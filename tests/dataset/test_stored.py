@@ -3,13 +3,13 @@
 import shutil
 
 import pytest
-from dataset_tools import STORED, tree
+from dataset_tools import STORED, read_rows, tree
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fingerprint_sim import Canvas, FpsimError
+from fingerprint_sim import Canvas, FpsimError, open_dataset
 from fingerprint_sim.dataset.lazy import Dataset
-from fingerprint_sim.dataset.store.manifest import cell, read_rows
+from fingerprint_sim.dataset.store.manifest import cell
 from fingerprint_sim.formats.labels import read_points
 from fingerprint_sim.formats.templates import encode_iso, encode_xyt
 
@@ -42,7 +42,13 @@ def test_it_counts_as_finished(fpsim, copy):
 def test_extending_it_leaves_its_prints_alone(fpsim, copy):
     assert fpsim("batch", "--recipe", copy, "--fingers", 3, "--allow-mixed", "-o", copy).status == 0
     before, after = tree(STORED), tree(copy)
-    assert after["manifest.csv"].startswith(before["manifest.csv"])
+    assert read_rows(copy)[:4] == read_rows(STORED)
+    assert [(row["version"], bool(row["age"])) for row in read_rows(copy)[3:5]] == [
+        ("1", False),
+        ("2", True),
+    ]
+    assert fpsim("verify", copy).status == 0
+    assert [sample.finger for sample in open_dataset(copy)] == [1, 1, 2, 2, 3, 3]
     assert {name for name in before if before[name] != after[name]} == {
         "manifest.csv",
         "recipe.toml",
@@ -56,7 +62,7 @@ def test_a_manifest_saved_again_on_windows_reads_the_same(copy):
 
 
 @pytest.mark.parametrize(
-    ("old", "new", "reason"), [("\n1,", "\n2,", "newer fpsim"), (",", ";", "damaged or edited")]
+    ("old", "new", "reason"), [("\n1,", "\n3,", "newer fpsim"), (",", ";", "damaged or edited")]
 )
 def test_another_manifest_is_refused(copy, old, new, reason):
     (copy / "manifest.csv").write_text((copy / "manifest.csv").read_text().replace(old, new))

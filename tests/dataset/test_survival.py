@@ -7,9 +7,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from dataset_tools import held, running, save_rings, small_batch, tree, until
-
-from fingerprint_sim.dataset.store.manifest import read_rows
+from dataset_tools import held, read_rows, running, save_rings, small_batch, tree, until
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="uses signals")
 

@@ -1,43 +1,33 @@
-"""Workers on a Dask cluster. Inputs go with the tasks and files come back: no disk is shared."""
+"""Workers on a Dask cluster. Inputs go with the tasks, and loose files come back."""
 
 import itertools
 import logging
 import secrets
-import tempfile
-import threading
 import time
-from collections.abc import Iterable, Iterator, Sequence
+import warnings
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ..._version import __version__
 from ...model import FpsimError
-from ...plugin.registry import Registry
 from ..recipe import Recipe
 from ..tasks import Outcome, Pool, Task
-
-if TYPE_CHECKING:
-    from ..maker import Maker
+from .remote import NEEDS_JOB, Job, RemoteCall
 
 TASKS_PER_THREAD = 3
-MAX_IN_FLIGHT = 1024
+MAX_IN_FLIGHT = 1024  # of tasks whose files come back
 CONNECT_SECONDS = 10
 _RECOUNT_SECONDS = 2
-_JOBS_KEPT_BY_A_WORKER = 4
-_SETTING_UP = threading.Lock()
+_MUST_MATCH = ("python", "dask", "distributed")
+
+Attempts = Iterator[tuple[Task, Outcome | None]]
 
 log = logging.getLogger(__name__)
-
-
-@dataclass(frozen=True)
-class Job:
-    token: str
-    release: str
-    recipe: Recipe
-    plugins: tuple[tuple[str, bytes], ...]  # each file's name and content
 
 
 def require_dask() -> None:
@@ -50,130 +40,144 @@ def dask_workers(recipe: Recipe, plugins: Sequence[Path], address: str) -> Itera
     from distributed import Client
 
     files = tuple((path.name, path.read_bytes()) for path in plugins)
-    job = Job(secrets.token_hex(8), __version__, recipe, files)
-    with _log_silenced("distributed"), _log_silenced("distributed.client"):
+    job, token = Job(recipe, files), secrets.token_hex(8)
+    with _dask_silenced():
         try:
             client = Client(address, timeout=CONNECT_SECONDS)
-        except (OSError, ValueError, TypeError, RuntimeError) as error:
+        except Exception as error:
             raise FpsimError(
-                f"Cannot reach a Dask scheduler at {address}: {str(error).rstrip('.')}. "
-                "Start one with 'dask scheduler', and give the address that it prints."
+                f"Cannot reach a Dask scheduler at {address}: {str(error).rstrip('.')}. Start one "
+                "with 'dask scheduler', of this version of Dask, and give the address it prints."
             ) from error
         try:
-            yield lambda tasks: _explained(_outcomes(client, job, iter(tasks)), address)
+            if mismatch := _version_mismatch(client):
+                log.warning("%s. Dask may fail unless they are the same.", mismatch)
+            attempts = partial(_attempts, client, token, job)
+            yield lambda tasks: _explained(_outcomes(attempts, iter(tasks)), client, address)
         finally:
             with suppress(Exception):
                 client.close(timeout=CONNECT_SECONDS)
 
 
-def _explained(outcomes: Iterator[Outcome], address: str) -> Iterator[Outcome]:
+def _explained(outcomes: Iterator[Outcome], client: Any, address: str) -> Iterator[Outcome]:
     try:
         yield from outcomes
     except FpsimError:
         raise
     except Exception as error:
         detail = str(error).strip().partition("\n")[0].rstrip(".:")
+        if mismatch := _version_mismatch(client):
+            advice = f"{mismatch}. Install the same version everywhere"
+        elif "fingerprint_sim" in str(error):
+            advice = f"Install fpsim {__version__} on the scheduler and on every worker"
+        else:
+            advice = (
+                "Check that the scheduler is up, and that it and every worker have this "
+                "machine's versions of Dask, Python and fpsim"
+            )
         raise FpsimError(
-            f"The cluster at {address} failed with {type(error).__name__}: {detail}. Check that "
-            f"the scheduler is up, and that it and every worker have fpsim {__version__}."
+            f"The cluster at {address} failed with {type(error).__name__}: {detail}. {advice}."
         ) from error
 
 
-def _outcomes(client: Any, job: Job, tasks: Iterator[Task]) -> Iterator[Outcome]:
+def _version_mismatch(client: Any) -> str | None:
+    """Return a sentence that names a difference in Dask or Python, if one can be found."""
+    with suppress(Exception):
+        found = client.get_versions(check=False)
+        others = [("The scheduler", found["scheduler"])]
+        others += [("A worker", each) for each in found["workers"].values()]
+        for (who, theirs), name in itertools.product(others, _MUST_MATCH):
+            there, here = (str(each["packages"][name]) for each in (theirs, found["client"]))
+            parts = 2 if name == "python" else None
+            if there.split(".")[:parts] != here.split(".")[:parts]:
+                return f"{who} has {name} {there}, and this machine has {here}"
+    return None
+
+
+def _outcomes(
+    attempts: Callable[[Iterator[Task]], Attempts], tasks: Iterator[Task]
+) -> Iterator[Outcome]:
+    """Yield the outcomes. A task is blamed for a crash only after it has run alone.
+
+    When a worker dies, Dask holds that against the tasks that were waiting on it too.
+    """
+    suspects = []
+    for task, outcome in attempts(tasks):
+        if outcome:
+            yield outcome
+        else:
+            suspects.append(task)
+    for suspect in suspects:
+        ((task, outcome),) = attempts(iter([suspect]))
+        yield outcome or Outcome(task, death="It killed each worker that tried it.")
+
+
+def _attempts(client: Any, token: str, job: Job, tasks: Iterator[Task]) -> Attempts:
+    """Yield each task with its outcome, or with None if Dask gave up on it."""
     from distributed import KilledWorker, wait
 
     flying: dict[Any, Task] = {}
+    returned: list[Task] = []  # by workers that lacked the job
+    with_job = 0  # tasks that have carried it since a worker last lacked it
     threads, counted = -1, -float("inf")
     while True:
         if time.monotonic() - counted > _RECOUNT_SECONDS:  # workers come and go
             before, threads, counted = threads, sum(client.nthreads().values()), time.monotonic()
             if before and not threads:
                 log.info("The scheduler has no workers. Waiting for one: dask worker ADDRESS")
-        room = min(TASKS_PER_THREAD * max(threads, 1), MAX_IN_FLIGHT) - len(flying)
-        for task in itertools.islice(tasks, max(room, 0)):
-            key = f"fpsim-{secrets.token_hex(16)}"
-            flying[client.submit(_RemoteCall(job, task, _content(task)).perform, key=key)] = task
+        most = TASKS_PER_THREAD * max(threads, 1)
+        room = (most if job.recipe.pack_size else min(most, MAX_IN_FLIGHT)) - len(flying)
+        again, returned = returned, []
+        for task in [*again, *itertools.islice(tasks, max(room - len(again), 0))]:
+            carried = job if with_job < most or task in again else None
+            with_job += 1
+            call = RemoteCall(token, __version__, carried, task, _inputs(task))
+            flying[client.submit(call.perform, key=f"fpsim-{secrets.token_hex(16)}")] = task
         if not flying:
             return
         with suppress(TimeoutError):
             wait(list(flying), _RECOUNT_SECONDS, return_when="FIRST_COMPLETED")
         done = [future for future in flying if future.done()]
-        for future, outcome in zip(done, _gathered(client, done, KilledWorker), strict=True):
+        for future, reply in zip(done, _gathered(client, done, KilledWorker), strict=True):
             task = flying.pop(future)
             future.release()
-            yield outcome or Outcome(task, error="It killed each worker that tried it.")
+            if reply == NEEDS_JOB:
+                returned.append(task)
+                with_job = 0
+                continue
+            for message in reply[1] if reply else ():
+                log.warning("%s", message)
+            yield task, replace(reply[0], task=task) if reply else None
 
 
-def _gathered(client: Any, futures: list[Any], killed: type[Exception]) -> Iterable[Outcome | None]:
-    """In one round trip if possible. None stands for a task that Dask gave up on."""
+def _gathered(client: Any, futures: list[Any], killed: type[Exception]) -> list[Any]:
+    """Return the replies, in one round trip if possible, with None where Dask gave up."""
     with suppress(killed):
-        return list(client.gather(futures))
+        return list(client.gather(futures)) if futures else []
     return [None if isinstance(each.exception(), killed) else each.result() for each in futures]
 
 
-def _content(task: Task) -> bytes | OSError | None:
-    try:
-        return task.source.path.read_bytes() if task.source.path else None
-    except OSError as error:
-        return error
-
-
-@dataclass(frozen=True)
-class _RemoteCall:
-    """Opaque to Dask, which would otherwise take dataclass arguments apart."""
-
-    job: Job
-    task: Task
-    content: bytes | OSError | None
-
-    def perform(self) -> Outcome:
-        from .work import perform
-
-        maker, task, path = _maker_for(self.job), self.task, self.task.source.path
-        if isinstance(self.content, OSError):
-            return Outcome(task, error=f"Cannot read {path}: {self.content.strerror}.")
-        if path is None or self.content is None:
-            return perform(maker, task)
-        with tempfile.TemporaryDirectory(prefix="fpsim-") as scratch:
-            copy = Path(scratch, path.name)
-            copy.write_bytes(self.content)
-            outcome = perform(maker, replace(task, source=replace(task.source, path=copy)))
-        error = outcome.error and outcome.error.replace(str(copy), str(path))
-        return replace(outcome, task=task, error=error)
-
-
-def _maker_for(job: Job) -> "Maker":
-    """Kept on the worker, so that one that joins or restarts needs no introduction."""
-    from distributed import get_worker
-
-    from ..maker import Maker
-
-    if job.release != __version__:
-        raise FpsimError(
-            f"A worker has fpsim {__version__}, and the run has {job.release}. "
-            "Install the same release everywhere."
-        )
-    with _SETTING_UP:
-        makers: dict[str, Maker] = vars(get_worker()).setdefault("_fpsim_makers", {})
-        if job.token not in makers:
-            with tempfile.TemporaryDirectory(prefix="fpsim-") as scratch:
-                paths = [Path(scratch, str(n), name) for n, (name, _) in enumerate(job.plugins)]
-                for path, (_, content) in zip(paths, job.plugins, strict=True):
-                    path.parent.mkdir()
-                    path.write_bytes(content)
-                makers[job.token] = Maker(job.recipe, Registry(paths))
-            for token in list(makers)[:-_JOBS_KEPT_BY_A_WORKER]:
-                del makers[token]
-        return makers[job.token]
+def _inputs(task: Task) -> dict[Path, bytes | OSError]:
+    contents: dict[Path, bytes | OSError] = {}
+    for path in {path for n in task.fingers if (s := task.sources.get(n)) and (path := s.path)}:
+        try:
+            contents[path] = path.read_bytes()
+        except OSError as error:
+            contents[path] = error
+    return contents
 
 
 @contextmanager
-def _log_silenced(name: str) -> Iterator[None]:
-    """Dask logs tracebacks for troubles that it mends itself, or that we report in a line."""
-    logger = logging.getLogger(name)
-    level = logger.level
-    logger.setLevel(logging.CRITICAL + 1)
+def _dask_silenced() -> Iterator[None]:
+    """Hide Dask's tracebacks and tables, for troubles that it mends or that we report in a line."""
+    loggers = [logging.getLogger(name) for name in ("distributed", "distributed.client")]
+    levels = {logger: logger.level for logger in loggers}
     try:
-        yield
+        for logger in loggers:
+            logger.setLevel(logging.CRITICAL + 1)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Mismatched versions")
+            yield
     finally:
-        logger.setLevel(level)
+        for logger, level in levels.items():
+            logger.setLevel(level)

@@ -23,7 +23,6 @@ from ..tasks import Outcome, Pool, Task
 
 _TASKS_IN_HAND = 2  # one waits, so that a worker never waits for the parent
 _TRIES = 3
-_REMEMBERED_NOTES = 1000
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 _READY = "ready"
 
@@ -48,7 +47,7 @@ def worker_processes(recipe: Recipe, plugins: Sequence[Path], jobs: int) -> Iter
         yield pool.run
     finally:
         for worker in pool.workers.values():
-            worker.process.kill()  # they hold nothing that could be left half done
+            worker.process.kill()  # a half-written pack has only a temporary name
         for worker in pool.workers.values():
             worker.process.join()
             worker.pipe.close()
@@ -70,9 +69,8 @@ class _WorkerPool:
         self.workers: dict[object, _Worker] = {}
         self._job = recipe, plugins
         self._again: deque[Task] = deque()
-        self._deaths: Counter[int] = Counter()  # by finger
+        self._deaths: Counter[tuple[int, ...]] = Counter()  # by a task's fingers
         self._false_starts = 0
-        self._notes: set[object] = set()
         self._is_compiled = False
 
     def start_worker(self) -> None:
@@ -87,7 +85,7 @@ class _WorkerPool:
                     yield outcome
 
     def _dispatch(self, waiting: Iterator[Task]) -> bool:
-        """Returns whether any task is in hand."""
+        """Hand tasks to the workers that have room, and return whether any is in hand."""
         workers = list(self.workers.values())
         # One finger goes alone, so that one worker fills Numba's cache and the rest read it.
         for depth in range(_TASKS_IN_HAND if self._is_compiled else 1):
@@ -113,10 +111,8 @@ class _WorkerPool:
             return message
         if message == _READY:
             worker.is_ready, self._false_starts = True, 0
-        elif message not in self._notes:
+        else:
             log.log(message[0], "%s", message[1])
-            if len(self._notes) < _REMEMBERED_NOTES:
-                self._notes.add(message)
         return None
 
     def _replace(self, worker: _Worker) -> Outcome | None:
@@ -132,20 +128,21 @@ class _WorkerPool:
         self.start_worker()
         outcome = None
         if worker.is_ready and worker.tasks:
-            finger = worker.tasks[0].finger
-            self._deaths[finger] += 1
-            if self._deaths[finger] < _TRIES:
-                log.warning("A worker died with %s on finger %d. Trying again.", how, finger)
+            task = worker.tasks[0]
+            self._deaths[task.fingers] += 1
+            if self._deaths[task.fingers] < _TRIES:
+                log.warning("A worker died with %s on %s. Trying again.", how, task)
             else:
-                error = f"Its worker died {_TRIES} times, the last with {how}."
-                outcome = Outcome(worker.tasks.popleft(), error=error)
+                del self._deaths[task.fingers]
+                death = f"Its worker died {_TRIES} times, the last with {how}."
+                outcome = Outcome(worker.tasks.popleft(), death=death)
         self._again.extend(worker.tasks)
         return outcome
 
 
 @contextmanager
 def _inherited_by_workers() -> Iterator[None]:
-    """One thread each, and deaf to Ctrl-C from their first instruction: the parent answers it."""
+    """Give workers started in the block one thread each, and leave Ctrl-C to the parent."""
     before = {name: os.environ.get(name) for name in _THREAD_LIMITS}
     os.environ.update(dict.fromkeys(_THREAD_LIMITS, "1"))
     is_main = threading.current_thread() is threading.main_thread()
@@ -176,6 +173,7 @@ def _serve(pipe: Connection, recipe: Recipe, plugins: Sequence[Path]) -> None:
     from .work import perform
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_leave_with_parent, daemon=True).start()
     notes = logging.getLogger("fingerprint_sim")
     notes.addHandler(logging.NullHandler())
     notes.setLevel(logging.INFO)
@@ -184,9 +182,15 @@ def _serve(pipe: Connection, recipe: Recipe, plugins: Sequence[Path]) -> None:
             registry = Registry(plugins)  # the parent has already shown its warnings
             notes.addHandler(_ToParent(pipe))
             maker = Maker(recipe, registry)
+            pipe.send(_READY)
+            while True:
+                pipe.send(perform(maker, pipe.recv()))
         except FpsimError as error:
             pipe.send(error)
-            return
-        pipe.send(_READY)
-        while True:
-            pipe.send(perform(maker, pipe.recv()))
+
+
+def _leave_with_parent() -> None:
+    """End this worker when its parent is killed, even in the middle of a long pack."""
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)

@@ -1,1 +1,1 @@
-"""A dataset on disk: its layout, manifest, locks and resuming."""
+"""A dataset in storage: its layout, manifest, loose files or packs, locks and resuming."""

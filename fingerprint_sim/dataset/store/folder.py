@@ -1,165 +1,220 @@
-"""A dataset's folder while a run holds it.
+"""A dataset while a run adds to it.
 
-Each run locks a file named for its shard, so runs on separate shards can share the folder. They
-take turns, through one more lock, to come in, to change the recipe and to leave.
+In a folder, each run holds a lock named for its shard, so runs on separate shards can share it.
+They take turns, through one more lock, to come in, to change the recipe and to leave. At a URL
+there are only packs, which need no locks.
 """
 
+import os
 import re
 import shutil
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
 from pathlib import Path
-from typing import BinaryIO
 
 from ...formats.atomic import PARTIAL_SUFFIX, make_folder, write_bytes
 from ...model import FpsimError
-from ..recipe import Recipe, Settings, recipe_from
-from ..recipe_file import read_recipe, write_recipe
+from ..provenance import this_provenance
+from ..recipe import Recipe, recipe_from
+from ..recipe_file import read_recipe_at, write_recipe
 from ..selection import Shard
+from ..settings import Settings
 from ..tasks import Outcome
-from .layout import DATA_FOLDERS, FAILURES, MANIFEST, RECIPE, STATE
-from .locks import is_locked, try_lock, wait_for_lock
-from .manifest import FAILURE_COLUMNS, Journal, merge_journals, row_of
-from .resume import continued, stored_recipe
+from .base import Store
+from .layout import DATA_FOLDERS, FAILURES, INDEX, MANIFEST, PACKS, RECIPE, SENSOR, STATE
+from .location import Location
+from .locks import Lock, is_held, stays_held
+from .loose import add_to_journal
+from .opening import has_prints, store_of, stored_recipe
+from .packed import PackedStore
+from .resume import continued
 
 _RUN = re.compile(r"(\d+)-(\d+)of([1-9]\d*)\.lock")
 
 
-class Folder:
-    """Make one with `locked_folder`."""
+class Destination:
+    """A dataset at a URL, and the base of `Folder`. Make either with `held_destination`."""
 
     recipe: Recipe
-    _journal: Journal
 
-    def __init__(self, path: Path, shard: Shard, plugins: Sequence[Path]) -> None:
-        self.path = path
+    def __init__(self, location: Location, shard: Shard, plugins: Sequence[Path]) -> None:
+        self.location = location
         self._shard = shard
         self._plugins = plugins
-        self._state = path / STATE
-        self._made_folders: set[Path] = set()
+        self._had_sensor = location.exists(SENSOR)
 
-    def store(self, outcome: Outcome) -> None:
-        """A finger counts as finished only once its rows are written, after all its files."""
-        if outcome.error is not None:
-            task = outcome.task
-            failure = {"finger": task.finger, "source": task.source.name, "error": outcome.error}
-            self._journal.add(FAILURES, [row_of(failure, FAILURE_COLUMNS)])
+    def add(self, outcome: Outcome) -> None:
+        """Store what a worker sent back. That is nothing for a pack."""
+
+    def save_recipe(self) -> None:
+        """Record that the dataset has grown, if it has."""
+        with self._turn():
+            file = read_recipe_at(self.location)
+            stored = recipe_from(file.settings)
+            most = max(stored, self.recipe, key=lambda recipe: recipe.fingers).settings()
+            counts = {key: most[key] for key in most.keys() & {"fingers", "subjects"}}
+            grown = continued(stored, self.recipe.settings() | counts, self.location)
+            if grown != stored:
+                write_recipe(self.location, grown, self._plugins, file.made_by or this_provenance())
+
+    def _turn(self) -> AbstractContextManager[object]:
+        return nullcontext()
+
+    def _store(self) -> Store:
+        return store_of(self.location, recipe_from(read_recipe_at(self.location).settings))
+
+    def _enter(self, settings: Settings, held: ExitStack) -> None:
+        if self._shard.count > 1 and "seed" not in settings:
+            raise FpsimError("Shards that write to a URL cannot agree on a seed. Give --seed.")
+        self.recipe = self._settle_recipe(settings, False)
+
+    def _settle_recipe(self, settings: Settings, is_shared: bool) -> Recipe:
+        if file := stored_recipe(self.location):
+            stored = recipe_from(file.settings)
+            try:
+                recipe = continued(stored, settings, self.location)
+            except FpsimError:
+                if is_shared or has_prints(self.location):
+                    raise
+            else:
+                if is_shared and _per_finger(recipe) != _per_finger(stored):
+                    raise FpsimError(
+                        f"{self.location} is in use by a run with fewer impressions or outputs. "
+                        "Wait for it to end."
+                    )
+                return recipe
+        recipe = recipe_from(settings)
+        if not file and recipe.prints.sensor and self.location.exists(SENSOR):
+            copy = recipe.prints.sensor.to_toml().encode(errors="replace")
+            if self.location.read(SENSOR, 0, len(copy) + 1) != copy:
+                raise FpsimError(
+                    f"{self.location} is not a dataset of fpsim's, and its {SENSOR} would be "
+                    "overwritten. Write to another folder."
+                )
+        # Nothing is grown yet, so all that other settings can have left is their failures.
+        for name in [FAILURES, *self.location.sizes(STATE)] if file else []:
+            if name.endswith(FAILURES):
+                self.location.remove(name)
+        write_recipe(self.location, recipe, self._plugins, this_provenance())
+        return recipe
+
+    def _leave(self, held: ExitStack) -> None:
+        store = self._store()
+        if self._shard.count == 1 or (isinstance(store, PackedStore) and store.is_complete()):
+            store.gather()
+
+    def _remove_if_unused(self) -> None:
+        if not has_prints(self.location):
+            self.location.remove(RECIPE)
+            if not self._had_sensor:
+                self.location.remove(SENSOR)
+
+
+class Folder(Destination):
+    def __init__(self, path: Path, shard: Shard, plugins: Sequence[Path]) -> None:
+        super().__init__(Location.of(path), shard, plugins)
+        self._path = path
+        self._state = path / STATE
+        self._is_new = not path.exists()
+        self._made_folders: set[Path] = set()
+        if not all(os.access(each, os.W_OK) for each in (path, self._state) if each.exists()):
+            raise FpsimError(f"{path} is read-only. Make it writable, or write to another folder.")
+        make_folder(self._state)
+
+    def add(self, outcome: Outcome) -> None:
+        """Store what a worker sent back. A finger's rows are written after all its files."""
+        if outcome.task.pack_into:
             return
         for name, content in outcome.files.items():
-            path = self.path / name
+            path = self._path / name
             if path.parent not in self._made_folders:
                 make_folder(path.parent)
                 self._made_folders.add(path.parent)
             if not _holds(path, content):
                 write_bytes(path, content)
-        self._journal.add(MANIFEST, outcome.rows)
+        if outcome.rows:
+            add_to_journal(self._run, MANIFEST, outcome.rows)
+        for finger, error in outcome.errors.items():
+            add_to_journal(self._run, FAILURES, [outcome.task.failure(finger, self.recipe, error)])
 
-    def save_recipe(self) -> None:
-        """Record that the dataset has grown, if it has."""
-        with self._turn():
-            stored = recipe_from(read_recipe(self.path).settings)
-            most = max(stored, self.recipe, key=lambda recipe: recipe.fingers).settings()
-            counts = {key: most[key] for key in most.keys() & {"fingers", "subjects"}}
-            grown = continued(stored, self.recipe.settings() | counts, self.path)
-            if grown != stored:
-                write_recipe(self.path, grown, self._plugins)
-
-    def _turn(self) -> BinaryIO:
-        return wait_for_lock(self._state / "turn")
+    def _turn(self) -> Lock:
+        return Lock(self._state / "turn.lock")
 
     def _runs(self) -> dict[Path, Shard]:
         matches = filter(None, (_RUN.fullmatch(path.name) for path in self._state.iterdir()))
         return {self._state / run[0]: Shard(int(run[2]), int(run[3])) for run in matches}
 
-    def _is_empty(self) -> bool:
-        return not any((self.path / name).exists() for name in DATA_FOLDERS)
-
     def _enter(self, settings: Settings, held: ExitStack) -> None:
-        others = [shard for lock, shard in self._runs().items() if is_locked(lock)]
-        for other in filter(self._shard.overlaps, others):
-            doing = f", on shard {other}" if other.count > 1 else ""
-            raise FpsimError(
-                f"{self.path} is in use by another run{doing}. Wait for it, or write elsewhere."
-            )
-        self.recipe = self._settle_recipe(settings, bool(others))
-        numbers = (re.match(r"\d+", path.name) for path in self._state.iterdir())
-        number = 1 + max((int(match[0]) for match in numbers if match), default=0)
-        run = f"{number:09d}-{self._shard.index}of{self._shard.count}"
-        self._lock = self._state / f"{run}.lock"
-        lock = try_lock(self._lock)
-        assert lock is not None  # the name is new, and it is our turn
-        held.enter_context(lock)
-        self._journal = Journal(self.path, run)
-        held.callback(self._journal.close)
+        for lock, other in self._runs().items():  # any waiting comes before the turn
+            if self._shard.overlaps(other) and stays_held(lock):
+                raise self._in_use(other)
+        with self._turn():
+            others = [shard for lock, shard in self._runs().items() if is_held(lock)]
+            for other in filter(self._shard.overlaps, others):
+                raise self._in_use(other)
+            self.recipe = self._settle_recipe(settings, bool(others))
+            numbers = (re.match(r"\d+", path.name) for path in self._state.iterdir())
+            number = 1 + max((int(match[0]) for match in numbers if match), default=0)
+            self._run = self._state / f"{number:09d}-{self._shard.index}of{self._shard.count}"
+            held.enter_context(Lock(self._run.with_suffix(".lock")))
 
-    def _settle_recipe(self, settings: Settings, is_shared: bool) -> Recipe:
-        if stored := stored_recipe(self.path):
-            try:
-                recipe = continued(stored, settings, self.path)
-            except FpsimError:
-                if is_shared or not self._is_empty():
-                    raise
-            else:
-                if is_shared and _per_finger(recipe) != _per_finger(stored):
-                    raise FpsimError(
-                        f"{self.path} is in use by a run with fewer impressions or outputs. "
-                        "Wait for it to end."
-                    )
-                return recipe
-        recipe = recipe_from(settings)
-        # Nothing is grown yet, so all that other settings can have left is their failures.
-        for path in [self.path / FAILURES, *self._state.glob(f"*.{FAILURES}")]:
-            path.unlink(missing_ok=True)
-        write_recipe(self.path, recipe, self._plugins)
-        return recipe
+    def _in_use(self, other: Shard) -> FpsimError:
+        doing = f", on shard {other}" if other.count > 1 else ""
+        return FpsimError(
+            f"{self._path} is in use by another run{doing}. Wait for it, or write elsewhere."
+        )
 
     def _leave(self, held: ExitStack) -> None:
         with self._turn():
             held.close()
-            self._lock.unlink()
             runs = self._runs()
-            if any(map(is_locked, runs)):
+            if any(map(is_held, runs)):
                 return
             if runs:  # of runs that were killed, perhaps in the middle of a file
                 for folder in DATA_FOLDERS:
-                    _remove_partial_files(self.path / folder, "*/")
-            _remove_partial_files(self.path)
+                    _remove_partial_files(self._path / folder, "*/")
+            for folder in ("", PACKS, INDEX):
+                _remove_partial_files(self._path / folder)
+            with suppress(OSError):
+                (self._path / PACKS).rmdir()  # if it is empty
             for lock in runs:
-                lock.unlink()
-            merge_journals(self.path, recipe_from(read_recipe(self.path).settings).impressions)
+                lock.unlink(missing_ok=True)
+            self._store().gather()
+
+    def _remove_if_unused(self) -> None:
+        if not has_prints(self.location) and not self._runs():
+            super()._remove_if_unused()
+            shutil.rmtree(self._state)
+            if self._is_new:
+                self._path.rmdir()
 
 
 @contextmanager
-def locked_folder(
-    path: Path, settings: Settings, shard: Shard, plugins: Sequence[Path]
-) -> Iterator[Folder]:
+def held_destination(
+    location: Location, settings: Settings, shard: Shard, plugins: Sequence[Path]
+) -> Iterator[Destination]:
     """Create or join the dataset, or refuse with the reason."""
-    is_new, is_new_folder = stored_recipe(path) is None, not path.exists()
+    is_new = stored_recipe(location) is None
     if is_new:
         recipe_from(settings)
-    folder, held = Folder(path, shard, plugins), ExitStack()
-    make_folder(folder._state)
-    with held:
-        with folder._turn():
-            folder._enter(settings, held)
+    if location.path:
+        place: Destination = Folder(location.path, shard, plugins)
+    elif "pack" in settings:
+        place = Destination(location, shard, plugins)
+    else:
+        raise FpsimError(f"Only packs can be written to a URL such as {location}. Add --pack tar.")
+    with ExitStack() as held:
+        place._enter(settings, held)
         try:
-            yield folder
+            yield place
         except BaseException:
             # The first error is the one to tell. Journals that cannot be merged now are kept.
             with suppress(FpsimError, OSError):
-                folder._leave(held)
-                if is_new and shard.count == 1 and not (path / MANIFEST).exists():
-                    _remove_if_unused(folder, is_new_folder)
+                place._leave(held)
+                if is_new and shard.count == 1 and not location.exists(MANIFEST):
+                    place._remove_if_unused()
             raise
-        folder._leave(held)
-
-
-def _remove_if_unused(folder: Folder, is_new_folder: bool) -> None:
-    if folder._is_empty() and not folder._runs():
-        (folder.path / RECIPE).unlink()
-        shutil.rmtree(folder._state)
-        if is_new_folder:
-            folder.path.rmdir()
+        place._leave(held)
 
 
 def _per_finger(recipe: Recipe) -> object:

@@ -5,21 +5,44 @@ from collections.abc import Iterable
 from ...formats.kinds import OUTPUTS
 
 RECIPE = "recipe.toml"
+SENSOR = "sensor.toml"
 MANIFEST = "manifest.csv"
 FAILURES = "failures.csv"
 STATE = ".fpsim"  # locks and journals
+PACKS = "packs"  # tar files
+INDEX = "index"  # each pack's part of the manifest and of the failures
+PLAIN = "plain"
 
-DATA_FOLDERS = tuple(dict.fromkeys(folder for folder, _ in OUTPUTS.values()))
+DATA_FOLDERS = (*dict.fromkeys(folder for folder, _ in OUTPUTS.values()), PACKS)
 IMAGES = tuple(output for output, (folder, _) in OUTPUTS.items() if folder == "images")
 _FINGERS_PER_FOLDER = 1000
 
 
-def path_of(output: str, finger: int, impression: int) -> str:
-    """Relative to the dataset, with forward slashes."""
-    folder, ending = OUTPUTS[output]
-    return f"{folder}/{finger // _FINGERS_PER_FOLDER:04d}/{finger:07d}_{impression}{ending}"
+def name_of(output: str, finger: int, impression: int, capture: str = PLAIN) -> str:
+    """Return a file's name. Up to its first dot, that is the sample's key in a pack."""
+    mode = "" if capture == PLAIN else f"_{capture}"
+    return f"{finger:07d}{mode}_{impression}{OUTPUTS[output][1]}"
+
+
+def path_of(output: str, finger: int, impression: int, capture: str = PLAIN) -> str:
+    """Return a loose file's path within the dataset, with forward slashes."""
+    name = name_of(output, finger, impression, capture)
+    return f"{OUTPUTS[output][0]}/{finger // _FINGERS_PER_FOLDER:04d}/{name}"
+
+
+def pack_of(finger: int, pack_size: int) -> int:
+    """Return the number, counted from 1, of the pack that holds a finger."""
+    return (finger - 1) // pack_size + 1
+
+
+def pack_path(pack: int) -> str:
+    return f"{PACKS}/{pack:06d}.tar"
+
+
+def index_path(pack: int, table: str) -> str:
+    return f"{INDEX}/{pack:06d}.{table}"
 
 
 def main_image(outputs: Iterable[str]) -> str | None:
-    """The kind of image that the manifest names and the report shows."""
+    """Return the kind of image that the manifest names and the report shows."""
     return next((output for output in outputs if output in IMAGES), None)

@@ -1,165 +1,172 @@
-"""The manifest, the list of failures, and the journals that both are gathered from.
-
-A run appends a finger's rows to its own journal once the finger's files are in place. The last
-run to leave the folder merges the journals, in order, into the two tables.
-"""
+"""The manifest and the list of failures as CSV, and the sorting of their parts into one table."""
 
 import csv
 import io
+import json
+import logging
 import re
 import sqlite3
+import zlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, closing
-from pathlib import Path
+from contextlib import closing, contextmanager
 from typing import Any, BinaryIO
 
-from ...formats.atomic import atomic_file, write_bytes
 from ...model import FpsimError
-from .layout import FAILURES, MANIFEST, STATE
+from .layout import PLAIN
 
-VERSION = 1
+VERSION = 2
 COLUMNS = (
-    *("version", "finger", "impression", "subject", "position", "pattern", "image"),
-    *("minutiae", "cores", "deltas", "area", "period", "rotation", "pressure"),
-    *("source", "source_checksum", "bytes", "checksum", "release", "processor"),
+    *("version", "finger", "impression", "capture", "subject", "position", "sex", "age", "twin"),
+    *("pattern", "image", "minutiae", "cores", "deltas", "area", "period", "rotation", "pressure"),
+    *("source", "source_checksum", "pack", "offset", "files", "bytes", "checksum"),
+    *("release", "libraries", "processor"),
 )
 FAILURE_COLUMNS = ("version", "finger", "source", "error")
-_COLUMNS_OF = {MANIFEST: COLUMNS, FAILURES: FAILURE_COLUMNS}
+# The columns that version 2 added, each with its value in a row of version 1.
+_ADDED = {"capture": PLAIN} | dict.fromkeys(
+    ("sex", "age", "twin", "pack", "offset", "files", "libraries"), ""
+)
 _LONGEST_TEXT = 2000
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f\x85\u2028\u2029\ud800-\udfff]")
+_CAPTURE = re.compile(r"[\w-]+")
 
 Row = dict[str, str]
+Table = tuple[str, Iterable[str]]  # a name for messages, and lines of CSV
+
+log = logging.getLogger(__name__)
 
 
 def row_of(values: Mapping[str, Any], columns: Sequence[str] = COLUMNS) -> Row:
-    values = {"version": VERSION, **values}
+    values = {"version": VERSION, "pack": None, "offset": None, **values}
     return {column: cell(values[column]) for column in columns}
 
 
 def cell(value: object) -> str:
-    """Text stays on one line, and a spreadsheet does not take it for a formula."""
+    """Return the value as one line of text that a spreadsheet does not take for a formula."""
     if not isinstance(value, str):
         return "" if value is None else str(value)
     text = _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], value[:_LONGEST_TEXT])
     return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
 
-class Journal:
-    """One run's additions to the tables. Each goes straight to the system, to outlive a kill."""
-
-    def __init__(self, folder: Path, run: str) -> None:
-        self._prefix = folder / STATE / run
-        self._streams: dict[str, BinaryIO] = {}
-        self._open = ExitStack()
-
-    def add(self, table: str, rows: Iterable[Row]) -> None:
-        path, lines = Path(f"{self._prefix}.{table}"), [row.values() for row in rows]
-        try:
-            if table not in self._streams:
-                self._streams[table] = self._open.enter_context(path.open("xb", buffering=0))
-                lines.insert(0, {column: column for column in _COLUMNS_OF[table]}.values())
-            content = _csv(lines)
-            while content:
-                content = content[self._streams[table].write(content) :]
-        except OSError as error:
-            raise FpsimError(f"Cannot write {path}: {error.strerror}. Fix that.") from error
-
-    def close(self) -> None:
-        self._open.close()
+def key_of(row: Row) -> tuple[int, int, str]:
+    """Return what names an impression: its finger, its number and its capture mode."""
+    return int(row["finger"]), int(row["impression"]), row["capture"]
 
 
-def read_rows(folder: Path) -> Iterator[Row]:
-    """The latest row of each impression, in order. They are sorted on disk, to keep memory flat."""
-    try:
-        with closing(sqlite3.connect("")) as store:
-            store.execute(
-                "create table rows (finger, impression, cells, primary key (finger, impression)) "
-                "without rowid"
-            )
-            store.executemany(
-                "insert or ignore into rows values (?, ?, ?)",
-                (
-                    (int(row["finger"]), int(row["impression"]), "\x1f".join(row.values()))
-                    for row in _newest_first(folder, MANIFEST)
-                ),
-            )
-            for (cells,) in store.execute("select cells from rows order by finger, impression"):
-                yield dict(zip(COLUMNS, cells.split("\x1f"), strict=True))
-    except sqlite3.Error as error:
-        raise FpsimError(
-            f"Cannot sort the manifest of {folder}: {error}. Make room in the temporary folder."
-        ) from error
+def files_cell(files: Mapping[str, bytes]) -> str:
+    """Return the `files` column for these contents, which are given by kind."""
+    return " ".join(f"{kind}:{len(each)}:{zlib.crc32(each):08x}" for kind, each in files.items())
 
 
-def read_failures(folder: Path) -> dict[int, Row]:
-    failures: dict[int, Row] = {}
-    for row in _newest_first(folder, FAILURES):
-        failures.setdefault(int(row["finger"]), row)
-    return failures
-
-
-def merge_journals(folder: Path, impressions: int) -> None:
-    """Only while no run is writing. A kill at any point leaves what a second try can finish."""
-    journals = _journals(folder, MANIFEST) + _journals(folder, FAILURES)
-    if not journals:
-        return
-    failures = read_failures(folder)
-    with atomic_file(folder / MANIFEST) as stream:
-        stream.write(_csv([COLUMNS]))
-        for row in read_rows(folder):
-            stream.write(_csv([row.values()]))
-            if int(row["impression"]) == impressions:
-                failures.pop(int(row["finger"]), None)
-    if failures:
-        rows = (failures[finger].values() for finger in sorted(failures))
-        write_bytes(folder / FAILURES, _csv([FAILURE_COLUMNS, *rows]))
-    else:
-        (folder / FAILURES).unlink(missing_ok=True)
-    for journal in journals:
-        journal.unlink()
-
-
-def _journals(folder: Path, table: str) -> list[Path]:
-    return sorted((folder / STATE).glob(f"*.{table}"))
-
-
-def _newest_first(folder: Path, table: str) -> Iterator[Row]:
-    # The table comes last, so a reader loses nothing to a merge that removes a journal meanwhile.
-    for path in [*reversed(_journals(folder, table)), folder / table]:
-        try:
-            stream = path.open(encoding="utf-8-sig", errors="replace", newline="")
-        except FileNotFoundError:
-            continue
-        with stream:
-            is_journal = path.parent.name == STATE
-            # A kill or a full disk can cut a line short, and a power cut can leave zeros.
-            whole = (line for line in stream if line.endswith("\n") and "\0" not in line)
-            yield from _parsed(whole if is_journal else stream, _COLUMNS_OF[table], path)
-
-
-def _parsed(lines: Iterable[str], columns: Sequence[str], path: Path) -> Iterator[Row]:
-    reader = csv.DictReader(lines)
-    try:
-        for found in reader:
-            if not any(found.values()):
-                continue
-            if (version := int(found["version"])) > VERSION:
-                break
-            row = {column: found[column].replace("\x1f", " ") for column in columns}
-            if not all(0 < int(row.get(key, 1)) < 2**31 for key in ("finger", "impression")):
-                raise ValueError
-            yield row
-        else:
-            return
-    except (csv.Error, KeyError, ValueError, TypeError, AttributeError) as error:
-        raise FpsimError(
-            f"{path} is damaged or edited, at line {reader.line_num}. "
-            "Restore it, or delete it and run the batch again to rebuild it."
-        ) from error
-    raise FpsimError(f"{path} is of version {version}, from a newer fpsim. Upgrade fpsim.")
-
-
-def _csv(lines: Iterable[Iterable[str]]) -> bytes:
+def encode_csv(lines: Iterable[Iterable[object]]) -> bytes:
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(lines)
-    return text.getvalue().encode()
+    return text.getvalue().encode(errors="surrogateescape")
+
+
+def lines_of(stream: BinaryIO) -> Iterable[str]:
+    return io.TextIOWrapper(stream, "utf-8-sig", "surrogateescape", newline="")
+
+
+class Reader:
+    """A table of any version, as rows of today's columns and the cells of a user's own."""
+
+    def __init__(self, table: Table, columns: Sequence[str] = COLUMNS) -> None:
+        self._name, self._lines = table[0], csv.reader(table[1])
+        with self._explained():
+            header = next(self._lines, list(columns))
+        self._width = len(header)
+        is_old = not _ADDED.keys() <= set(header)
+        self._blank = {column: _ADDED.get(column, "") for column in columns}
+        ours = [column for column in columns if not (is_old and column in _ADDED)]
+        with self._explained():
+            self._places = {column: header.index(column) for column in ours}
+        self.own = {n: name for n, name in enumerate(header) if n not in self._places.values()}
+
+    def __iter__(self) -> Iterator[tuple[Row, list[str]]]:
+        with self._explained():
+            for cells in filter(any, self._lines):
+                row = self._blank | {column: cells[n] for column, n in self._places.items()}
+                if (version := int(row["version"])) > VERSION:
+                    raise FpsimError(
+                        f"{self._name} is of version {version}, from a newer fpsim. Upgrade fpsim."
+                    )
+                numbers = (int(row.get(key, 1)) for key in ("finger", "impression"))
+                if any(cells[self._width :]) or not all(0 < n < 2**31 for n in numbers):
+                    raise ValueError
+                if not _CAPTURE.fullmatch(row.get("capture", PLAIN)):
+                    raise ValueError
+                yield row, [cells[n] if n < len(cells) else "" for n in self.own]
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except FpsimError:
+            raise
+        except (csv.Error, ValueError, IndexError) as error:
+            raise FpsimError(
+                f"{self._name} is damaged or edited, at line {self._lines.line_num}. "
+                "Restore it, or delete it and run the batch again to rebuild it."
+            ) from error
+
+
+def rows_in(tables: Iterable[Table], columns: Sequence[str] = COLUMNS) -> Iterator[Row]:
+    return (row for table in tables for row, _ in Reader(table, columns))
+
+
+def sorted_rows(rows: Iterable[Row], own: Reader | None = None) -> Iterator[tuple[Row, list[str]]]:
+    """Yield the first row given for each impression, in order, with its cells in `own`.
+
+    They are sorted on disk, to keep memory flat.
+    """
+    key = "finger, capture, impression"
+    blank = [""] * len(own.own) if own else []
+    contents = {
+        "ours": ((row, list(row.values())) for row in rows),
+        "own": own if own and own.own else (),
+    }
+    try:
+        with closing(sqlite3.connect("")) as store:
+            for table, content in contents.items():
+                store.execute(f"create table {table} ({key}, cells, primary key ({key}))")
+                store.executemany(
+                    f"insert or ignore into {table} (finger, impression, capture, cells) "
+                    "values (?, ?, ?, ?)",
+                    ((*key_of(row), json.dumps(cells)) for row, cells in content),
+                )
+            for ours, theirs in store.execute(
+                f"select ours.cells, own.cells from ours left join own using ({key}) order by {key}"
+            ):
+                row = dict(zip(COLUMNS, json.loads(ours), strict=True))
+                yield row, json.loads(theirs) if theirs else blank
+    except sqlite3.Error as error:
+        raise FpsimError(
+            f"Cannot sort the manifest: {error}. Make room in the temporary folder."
+        ) from error
+
+
+def header_with(own: Iterable[str]) -> list[str]:
+    """Return the manifest's header, with a user's columns after ours."""
+    header = list(COLUMNS)
+    for name in own:
+        if name in COLUMNS:
+            log.warning("fpsim now writes a column '%s', so yours becomes 'own_%s'.", name, name)
+        header.append(f"own_{name}" if name in COLUMNS else name)
+    return header
+
+
+def read_rows(folder: Any) -> Iterator[Row]:
+    """Yield a folder's rows, for the report until it reads through `Summary`."""
+    from .location import Location
+    from .opening import open_store
+
+    return open_store(Location.of(folder)).rows()
+
+
+def read_failures(folder: Any) -> dict[int, Row]:
+    from .location import Location
+    from .opening import open_store
+
+    return open_store(Location.of(folder)).failures()

@@ -1,22 +1,24 @@
 """Going on with a stored dataset: are the settings, the inputs and the rendering still the same?"""
 
 import logging
-import os
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
-from pathlib import Path
 
 import numpy as np
 
 from ...model import Array, FpsimError
-from ..recipe import Recipe, Settings, recipe_from
-from ..recipe_file import is_path, read_recipe
-from ..selection import Shard
+from ..provenance import Provenance
+from ..recipe import Recipe, recipe_from
+from ..recipe_file import is_path
+from ..selection import Selection
+from ..settings import Settings, overridden
 from ..sources import Sources
 from ..tasks import Pool, Task
-from .layout import DATA_FOLDERS, FAILURES, MANIFEST, RECIPE, path_of
-from .manifest import Row, cell, read_rows
+from .base import Store
+from .layout import SENSOR
+from .location import Location
+from .manifest import Row, cell
 
 _MAY_GROW = ("fingers", "subjects", "impressions", "write")
 _REFERENCE_ROWS = 6  # enough for one finger from each of the class providers
@@ -24,31 +26,10 @@ _REFERENCE_ROWS = 6  # enough for one finger from each of the class providers
 log = logging.getLogger(__name__)
 
 
-def stored_recipe(folder: Path) -> Recipe | None:
-    """None if a dataset can start here without touching anything else."""
-    if folder.exists() and not folder.is_dir():
-        raise FpsimError(f"{folder} is a file. Give a folder for the dataset.")
-    # Listed first: a shard that starts meanwhile writes its recipe before anything else.
-    taken = [name for name in (MANIFEST, FAILURES, *DATA_FOLDERS) if (folder / name).exists()]
-    if (folder / RECIPE).exists():
-        file = read_recipe(folder)
-        if file.release is not None and "seed" in file.settings:
-            return recipe_from(file.settings)
-        taken.append(RECIPE)
-    if taken:
-        raise FpsimError(
-            f"{folder} is not a dataset of fpsim's, and its {taken[-1]} would be overwritten. "
-            "Write to another folder."
-        )
-    return None
-
-
-def continued(stored: Recipe, settings: Settings, folder: Path) -> Recipe:
-    """The recipe for a run on a stored dataset. The seed and the counts need not be repeated."""
+def continued(stored: Recipe, settings: Settings, folder: Location) -> Recipe:
+    """Return the recipe for a run on a stored dataset, which supplies every unstated setting."""
     before = stored.settings()
-    counts = () if settings.keys() & {"fingers", "subjects"} else ("fingers", "subjects")
-    kept = {key: before[key] for key in ("seed", "impressions", "write", *counts) if key in before}
-    recipe = recipe_from(kept | dict(settings))
+    recipe = recipe_from(overridden(before, settings))
     now = recipe.settings()
     differing = [key for key in before | now if before.get(key) != now.get(key)]
     changed = [key for key in differing if key not in _MAY_GROW]
@@ -56,6 +37,8 @@ def continued(stored: Recipe, settings: Settings, folder: Path) -> Recipe:
         changed.remove("field")  # files may move; `survey` compares their names and content
     if "field" in changed:
         changed = [key for key in changed if key not in ("classes", "age")]
+    if "pack" in changed:
+        changed.remove("pack_size")
     if stored.has_subjects != recipe.has_subjects:
         changed.append("subjects")
     if recipe.impressions < stored.impressions:
@@ -63,12 +46,19 @@ def continued(stored: Recipe, settings: Settings, folder: Path) -> Recipe:
     if not set(stored.write) <= set(recipe.write):
         changed.append("write")
     if changed:
-        reasons = (f"{key} was {_shown(before, key)}, not {_shown(now, key)}" for key in changed)
+        reasons = (_difference(key, before, now) for key in changed)
         raise FpsimError(
             f"{folder} was made with other settings: {'; '.join(reasons)}. "
-            f"Write to another folder, or keep its settings with --recipe {folder / RECIPE}."
+            "Write to another folder, or leave those settings out to keep its own."
         )
     return recipe
+
+
+def _difference(key: str, before: Settings, now: Settings) -> str:
+    if key == "sensor":
+        was = f"the profile in its {SENSOR}" if key in before else "unset"
+        return f"sensor was {was}, not {now[key].name}"
+    return f"{key} was {_shown(before, key)}, not {_shown(now, key)}"
 
 
 def _shown(settings: Settings, key: str) -> str:
@@ -84,28 +74,30 @@ class Survey:
     reference_rows: list[Row]  # stored impressions to make again, as a test of the rendering
 
 
-def survey(folder: Path, recipe: Recipe, sources: Sources, shard: Shard) -> Survey:
-    """A finger is finished if its rows are there, and its files are there at their full size."""
+def survey(store: Store, sources: Sources, selection: Selection) -> Survey:
+    """Find the finished fingers: those whose rows are there, and their files at full size."""
+    folder, recipe = store.location, store.recipe
     finished = np.zeros(recipe.fingers + 1, bool)
     reference_rows: dict[str, Row] = {}
     checksums: dict[str, str] = {}
-    for finger, group in groupby(read_rows(folder), key=lambda row: int(row["finger"])):
+    stored = store.rows(selection.is_in_shard)
+    for finger, group in groupby(stored, key=lambda row: int(row["finger"])):
         rows = list(group)
         is_reference = (
             len(reference_rows) < _REFERENCE_ROWS and rows[0]["source"] not in reference_rows
         )
-        is_mine = finger % shard.count == shard.index
+        is_mine = selection.is_in_shard(finger)
         if sources.are_files and (is_mine or is_reference):
             _require_same_input(folder, rows[0], recipe, sources, checksums)
         if is_reference:
             reference_rows[rows[0]["source"]] = rows[0]
         if is_mine and finger <= recipe.fingers:
-            finished[finger] = _is_whole(folder, rows, recipe)
+            finished[finger] = is_finished(store, rows)
     return Survey(finished, list(reference_rows.values()))
 
 
 def _require_same_input(
-    folder: Path, row: Row, recipe: Recipe, sources: Sources, checksums: dict[str, str]
+    folder: Location, row: Row, recipe: Recipe, sources: Sources, checksums: dict[str, str]
 ) -> None:
     source = sources.of(int(row["finger"]), recipe)
     if source.name not in checksums:
@@ -122,48 +114,43 @@ def _require_same_input(
     )
 
 
-def _is_whole(folder: Path, rows: list[Row], recipe: Recipe) -> bool:
-    if len(rows) < recipe.impressions:
-        return False
-    for impression, row in enumerate(rows[: recipe.impressions], 1):
-        paths = (path_of(output, int(row["finger"]), impression) for output in recipe.write)
-        try:
-            size = sum(os.stat(f"{folder}/{path}").st_size for path in paths)  # noqa: PTH116 (speed)
-        except OSError:
-            return False
-        if str(size) != row["bytes"]:
-            return False
-    return True
+def is_finished(store: Store, rows: list[Row]) -> bool:
+    """Return whether these rows of one finger are all that the recipe asks for, and whole."""
+    count = store.recipe.impressions
+    return len(rows) >= count and all(map(store.is_whole, rows[:count]))
 
 
 def require_same_rendering(
-    folder: Path, reference_rows: Iterable[Row], recipe: Recipe, sources: Sources, pool: Pool
+    store: Store, reference_rows: Iterable[Row], sources: Sources, pool: Pool
 ) -> None:
-    """Make stored prints again: that notices what a version cannot, like an edited plugin."""
-    stored = {int(row["finger"]): row for row in reference_rows}
-    tasks = [Task(n, sources.of(n, recipe), int(row["impression"])) for n, row in stored.items()]
+    """Make stored prints again, and refuse if they differ. That also notices an edited plugin."""
+    folder, stored = store.location, {int(row["finger"]): row for row in reference_rows}
+    tasks = [
+        replace(Task.of([finger], store.recipe, sources), impressions=int(row["impression"]))
+        for finger, row in stored.items()
+    ]
     has_warned = False
-    for outcome in list(pool(tasks)):
-        finger = outcome.task.finger
-        if outcome.error is not None:
-            raise FpsimError(f"Finger {finger} of {folder} can no longer be made. {outcome.error}")
-        then, now = stored[finger], outcome.rows[-1]
-        if then["checksum"] == now["checksum"]:
+    for outcome in sorted(pool(tasks), key=lambda outcome: outcome.task.fingers):
+        (finger,) = outcome.task.fingers
+        if error := outcome.death or outcome.errors.get(finger):
+            raise FpsimError(f"Finger {finger} of {folder} can no longer be made. {error}")
+        if stored[finger]["checksum"] == outcome.rows[-1]["checksum"]:
             continue
-        if then["release"] != now["release"]:
-            cause = f"it was made by fpsim {then['release']}, and this is {now['release']}"
-        elif then["processor"] == now["processor"]:
-            cause = "a plugin, a library or the recipe has changed"
-        else:
-            if not has_warned:
-                log.warning(
-                    "Finger %d was made on another processor (%s) and differs on this one (%s), "
-                    "as rounding does. The manifest says which made each finger.",
-                    *(finger, then["processor"], now["processor"]),
-                )
-            has_warned = True
-            continue
+        then, now = Provenance.of_row(stored[finger]), Provenance.of_row(outcome.rows[-1])
+        cause = then.software_change(now)
+        if then.processor != now.processor:
+            if cause is None:
+                if not has_warned:
+                    log.warning(
+                        "Finger %d was made on another processor (%s) and differs on this one "
+                        "(%s), as rounding does. The manifest says which made each finger.",
+                        *(finger, then.processor, now.processor),
+                    )
+                has_warned = True
+                continue
+            cause += f", and the processor was {then.processor} and is {now.processor}"
         raise FpsimError(
-            f"Finger {finger} of {folder} comes out differently now: {cause}. Go back to what made "
+            f"Finger {finger} of {folder} comes out differently now: "
+            f"{cause or 'a plugin or the recipe has changed'}. Go back to what made "
             "it, write to another folder, or add --allow-mixed to keep both kinds of print."
         )

@@ -1,0 +1,54 @@
+"""`fpsim verify`: is a dataset whole?"""
+
+import shlex
+import sys
+
+import click
+
+from ..model import FpsimError
+from .progress import progress_bar
+
+_SHOWN = 100  # faults, and fingers in the command that mends them
+
+
+@click.command("verify")
+@click.argument("folder", metavar="DIR")
+def command(folder: str) -> None:
+    """Check every file of a dataset against its checksum.
+
+    Exits with 1 if anything is damaged or missing. Nothing is changed.
+    """
+    from ..dataset.store.layout import MANIFEST
+    from ..dataset.store.location import Location
+    from ..dataset.store.opening import open_store
+    from ..dataset.verify import Verdict, verify
+
+    store, verdict = open_store(Location.of(folder)), Verdict()
+    first: list[str] = []
+    with progress_bar("Checking") as show:
+        for faults in verify(store, verdict):
+            first += faults[: _SHOWN - len(first)]
+            show(verdict.fingers / store.recipe.fingers)
+    for fault in first:
+        click.echo(click.format_filename(fault))
+    if verdict.without_checksums:
+        print(
+            f"{verdict.without_checksums:,} impressions are of version 1, with no checksums of "
+            "files. They were decoded and their sizes compared.",
+            file=sys.stderr,
+        )
+    batch, total = f"fpsim batch -o {shlex.quote(folder)}", store.recipe.fingers
+    if verdict.damaged:
+        only = ",".join(map(str, verdict.damaged[:_SHOWN]))
+        more = ", and verify again" if len(verdict.damaged) > _SHOWN else ""
+        raise FpsimError(
+            f"{len(verdict.damaged):,} of {total:,} fingers have damaged or missing files. "
+            f"Restore them, or remake them{more}: {batch} --only {only}"
+        )
+    if verdict.fingers < total:
+        raise FpsimError(
+            f"{total - verdict.fingers:,} of {total:,} fingers are missing. Make them: {batch}"
+        )
+    if not store.location.exists(MANIFEST):
+        raise FpsimError(f"The prints are whole, but {MANIFEST} is missing. Write it: {batch}")
+    click.echo(f"All {verdict.files:,} files of {total:,} fingers are whole")

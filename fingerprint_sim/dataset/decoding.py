@@ -1,0 +1,77 @@
+"""The content of a dataset's files, as attributes of a `Sample`."""
+
+import io
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from PIL import Image
+
+from ..formats.grey import check_size
+from ..formats.kinds import OUTPUTS
+from ..formats.labels import MAP_STEPS, decode_labels
+from ..formats.wsq_decoder import decode_wsq
+from ..model import Array, Canvas, FpsimError
+from ..model.ground_truth import MINUTIA
+from .store.layout import main_image
+
+_POINTS = ("json", "iso", "xyt")  # from the fullest to the barest
+_ISO_COUNT_AT, _ISO_MINUTIAE_AT = 27, 28
+_ISO_MINUTIA = np.dtype([("type_and_x", ">u2"), ("y", ">u2"), ("angle", "u1"), ("quality", "u1")])
+
+
+def kinds_to_read(stored: Sequence[str]) -> list[str]:
+    """Return the best image, the best source of minutiae and every map among these kinds."""
+    best = main_image(stored), next((kind for kind in _POINTS if kind in stored), None)
+    return [kind for kind in stored if kind in best or OUTPUTS[kind][0] == "maps"]
+
+
+def decoded(kind: str, content: bytes, name: str, frame: Canvas) -> dict[str, Any]:
+    """Return the attributes that a file gives. `name` is for messages."""
+    try:
+        return _decoded(kind, content, name, frame)
+    except (FpsimError, MemoryError):
+        raise
+    except Exception as error:  # decoders raise all kinds on damaged data
+        raise FpsimError(f"{name} is damaged: it cannot be read. Run 'fpsim verify'.") from error
+
+
+def _decoded(kind: str, content: bytes, name: str, frame: Canvas) -> dict[str, Any]:
+    match kind:
+        case "json":
+            labels, points = decode_labels(content, name)
+            if "pose" not in labels:
+                return vars(points)
+            counts = tuple(labels["ridge_counts"])
+            return vars(points) | {"pose": np.array(labels["pose"]), "ridge_counts": counts}
+        case "iso":
+            each = np.frombuffer(content, _ISO_MINUTIA, content[_ISO_COUNT_AT], _ISO_MINUTIAE_AT)
+            types, x = np.divmod(each["type_and_x"], 2**14)
+            return _minutiae(x, each["y"], each["angle"] * (2 * np.pi / 256), types)
+        case "xyt":
+            x, y, theta, _ = np.array(content.decode().split(), int).reshape(-1, 4).T
+            return _minutiae(x, frame.height - y, np.radians((theta + 180) % 360), 0 * x)
+        case "mask":
+            return {kind: _pixels(content, name) > 0}
+        case "orientation":
+            return {kind: np.radians(_pixels(content, name) / np.float32(MAP_STEPS))}
+        case "period":
+            return {kind: _pixels(content, name) / np.float32(MAP_STEPS)}
+        case "warp":
+            return {kind: np.load(io.BytesIO(content), allow_pickle=False)}
+        case "wsq":
+            return {"image": np.array(decode_wsq(content, name)[0])}
+    return {"image": _pixels(content, name)} if main_image([kind]) else {}
+
+
+def _minutiae(*columns: Array) -> dict[str, Array]:
+    return {"minutiae": np.array(list(zip(*columns, strict=True)), MINUTIA)}
+
+
+def _pixels(content: bytes, name: str) -> Array:
+    def opened() -> Image.Image:
+        return Image.open(io.BytesIO(content), formats=("PNG", "TIFF", "BMP", "PPM"))
+
+    check_size(*opened().size, name)
+    opened().verify()  # a PNG's own checksums, which are all that version 1 has
+    return np.array(opened())

@@ -1,0 +1,127 @@
+"""What runs on a Dask worker."""
+
+import logging
+import tempfile
+import threading
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ..._version import __version__
+from ...model import FpsimError
+from ...model.errors import warn_once
+from ...plugin.registry import Registry
+from ..recipe import Recipe
+from ..store.layout import RECIPE
+from ..tasks import Outcome, Task
+
+if TYPE_CHECKING:
+    from ..maker import Maker
+
+NEEDS_JOB = "needs the job"
+_JOBS_KEPT_BY_A_WORKER = 4
+_SETTING_UP = threading.Lock()
+
+Reply = tuple[Outcome, list[str]]  # with the warnings that the worker logged
+
+
+@dataclass(frozen=True)
+class Job:
+    """What every task of a run needs. It can be large, so a worker keeps it."""
+
+    recipe: Recipe
+    plugins: tuple[tuple[str, bytes], ...]  # each file's name and content
+
+
+@dataclass(frozen=True)
+class RemoteCall:
+    """A task on its way. It is opaque to Dask, which would take dataclass arguments apart."""
+
+    token: str  # of the job
+    release: str
+    job: Job | None
+    task: Task
+    inputs: dict[Path, bytes | OSError]
+
+    def perform(self) -> Reply | str:
+        """Return the reply, or NEEDS_JOB if the job was left out and this worker lacks it."""
+        from .work import perform
+
+        if self.release != __version__:
+            raise FpsimError(
+                f"A worker has fpsim {__version__}, and the run has {self.release}. "
+                "Install the same release everywhere."
+            )
+        maker, output = _maker_for(self.token, self.job), self.task.pack_into
+        if maker is None:
+            return NEEDS_JOB
+        if output and not output.exists(RECIPE):
+            raise FpsimError(
+                f"A worker cannot see {output}, and workers write the packs themselves. "
+                "Give a folder that all of them share, or a URL."
+            )
+        with tempfile.TemporaryDirectory(prefix="fpsim-") as scratch, _warnings_kept() as kept:
+            task = self._with_inputs_in(Path(scratch))
+            outcome = perform(maker, task)
+        return outcome, [task.with_true_paths(message) for message in kept]
+
+    def _with_inputs_in(self, scratch: Path) -> Task:
+        copies, sources, skipped = {}, dict(self.task.sources), dict(self.task.skipped)
+        for number, (path, content) in enumerate(self.inputs.items()):
+            if isinstance(content, bytes):
+                copies[path] = scratch / str(number) / path.name
+                copies[path].parent.mkdir()
+                copies[path].write_bytes(content)
+        for finger, source in self.task.sources.items():
+            if source.path in copies:
+                sources[finger] = replace(source, path=copies[source.path])
+            elif source.path and isinstance(error := self.inputs.get(source.path), OSError):
+                skipped[finger] = f"Cannot read {source.path}: {error.strerror}."
+        true_paths = {str(copy): str(path) for path, copy in copies.items()}
+        return replace(self.task, sources=sources, skipped=skipped, true_paths=true_paths)
+
+
+class _WarningKeeper(logging.Handler):
+    """Keeps the warnings of the thread that made it."""
+
+    def __init__(self) -> None:
+        super().__init__(logging.WARNING)
+        self.messages: dict[str, None] = {}
+        self._thread = threading.get_ident()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.thread == self._thread:
+            self.messages[record.getMessage()] = None
+
+
+@contextmanager
+def _warnings_kept() -> Iterator[Iterable[str]]:
+    logger, keeper = logging.getLogger("fingerprint_sim"), _WarningKeeper()
+    warn_once.cache_clear()  # a worker outlives a run, and the next user must be told too
+    logger.addHandler(keeper)
+    try:
+        yield keeper.messages
+    finally:
+        logger.removeHandler(keeper)
+
+
+def _maker_for(token: str, job: Job | None) -> "Maker | None":
+    """Return this worker's maker for the job, setting it up if it is new here."""
+    from distributed import get_worker
+
+    from ..maker import Maker
+
+    with _SETTING_UP:
+        makers: dict[str, Maker] = vars(get_worker()).setdefault("_fpsim_makers", {})
+        if job and token not in makers:
+            with tempfile.TemporaryDirectory(prefix="fpsim-") as scratch:
+                paths = [Path(scratch, str(n), name) for n, (name, _) in enumerate(job.plugins)]
+                for path, (_, content) in zip(paths, job.plugins, strict=True):
+                    path.parent.mkdir()
+                    path.write_bytes(content)
+                makers[token] = Maker(job.recipe, Registry(paths))
+            for old in list(makers)[:-_JOBS_KEPT_BY_A_WORKER]:
+                del makers[old]
+        return makers.get(token)

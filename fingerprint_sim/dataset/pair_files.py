@@ -1,0 +1,152 @@
+"""The files of `fpsim pairs`: the pairs, a mates list, the splits and a flat FVC folder."""
+
+import csv
+import io
+import os
+import secrets
+import shutil
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+from typing import TextIO
+
+from ..formats.atomic import PARTIAL_SUFFIX, atomic_file, check_writable, make_folder, write_bytes
+from ..formats.images import encode_image
+from ..model import FpsimError
+from .decoding import decoded
+from .pairs import MAX_PAIRS, Split, splits_of
+from .store.base import Store
+from .store.layout import FAILURES, MANIFEST, PLAIN, RECIPE, SENSOR, main_image, name_of, path_of
+from .store.manifest import cell, key_of
+
+_FIRST_FVC_FINGER = 101
+
+
+@dataclass(frozen=True, kw_only=True)
+class PairFiles:
+    """What to write. `most` is by whether the pairs are genuine, with None for all of them."""
+
+    output: Path
+    mates: Path | None
+    fvc: Path | None
+    shares: Mapping[str, float] | None
+    most: Mapping[bool, int | None]
+    seed: int
+
+    @property
+    def splits(self) -> Path | None:
+        return self.output.with_suffix(".splits.csv") if self.shares else None
+
+
+def write_pairs(store: Store, files: PairFiles, show: Callable[[float], None]) -> Counter[bool]:
+    """Write all the files or none, and return how many pairs are genuine and how many are not."""
+    _require_possible(store, files)
+    splits = splits_of(store, files.shares or {"": 1}, files.seed)
+    counts: Counter[bool] = Counter()
+    for genuine, most in files.most.items():
+        available = [split.available(genuine) for split in splits]
+        counts[genuine] = sum(n if most is None else min(n, most) for n in available)
+    if counts.total() > MAX_PAIRS:
+        raise FpsimError(
+            f"That is {counts.total():,} pairs, and the limit is {MAX_PAIRS:,}. "
+            "Draw a sample, with --impostors N or --genuine N."
+        )
+    # A dataset of templates alone has no images to name.
+    kind = "tif" if files.fvc else main_image(store.recipe.write) or store.recipe.write[0]
+    templates = files.fvc or store.location.path or Path()
+
+    @lru_cache(2**17)
+    def name(kind: str, finger: int, impression: int) -> str:
+        naming = _fvc_name if files.fvc else name_of if store.recipe.pack_size else path_of
+        return naming(kind, finger, impression)
+
+    with ExitStack() as stack:
+        table = csv.writer(stack.enter_context(_text_file(files.output)), lineterminator="\n")
+        mates = files.mates and stack.enter_context(_text_file(files.mates))
+        table.writerow(["a", "b", "genuine", *["split"] * bool(files.shares)])
+        for split in splits:
+            label = [cell(split.name)] * bool(files.shares)
+            for genuine, most in files.most.items():
+                for pair in split.pairs(genuine, most, files.seed):
+                    sides = pair[:2], pair[2:]
+                    table.writerow([*(name(kind, *side) for side in sides), int(genuine), *label])
+                    if mates:
+                        mates.writelines(f"{templates}/{name('xyt', *side)}\n" for side in sides)
+        if files.splits:
+            table = csv.writer(stack.enter_context(_text_file(files.splits)), lineterminator="\n")
+            table.writerow(["image", "finger", "impression", "split"])
+            table.writerows([name(kind, n, m), n, m, side] for n, m, side in _members(splits))
+        if files.fvc:
+            _export_flat(store, files.fvc, show)
+    return counts
+
+
+def _members(splits: Sequence[Split]) -> Iterator[tuple[int, int, str]]:
+    for split in splits:
+        for finger in split.fingers.tolist():
+            yield from ((finger, n + 1, cell(split.name)) for n in range(split.impressions))
+
+
+def _require_possible(store: Store, files: PairFiles) -> None:
+    folder, recipe = store.location.path, store.recipe
+    own = [folder / name for name in (MANIFEST, FAILURES, RECIPE, SENSOR)] if folder else []
+    outputs = [path for path in (files.output, files.mates, files.splits) if path]
+    for path in outputs:
+        check_writable(path, own)
+    if len({path.resolve() for path in outputs}) < len(outputs):
+        raise FpsimError(f"{files.mates} is named for two outputs. Give --mates another name.")
+    if files.mates and "xyt" not in recipe.write:
+        raise FpsimError(
+            "A mates list names .xyt templates, and the dataset has none. "
+            f"Add them: fpsim batch -o {store.location} --write {','.join(recipe.write)},xyt"
+        )
+    if files.mates and recipe.pack_size and not files.fvc:
+        raise FpsimError("BOZORTH3 cannot read packs. Add --fvc FOLDER, to unpack the templates.")
+    if files.fvc and not main_image(recipe.write):
+        raise FpsimError(f"{store.location} holds no images for --fvc. Add png to its --write.")
+    if files.fvc and files.fvc.exists() and (not files.fvc.is_dir() or any(files.fvc.iterdir())):
+        raise FpsimError(f"{files.fvc} is in use. Give --fvc a new or empty folder.")
+    if files.fvc and any(files.fvc.resolve() in path.resolve().parents for path in outputs):
+        raise FpsimError(f"{files.fvc} is for the prints alone. Write the lists outside it.")
+
+
+def _fvc_name(kind: str, finger: int, impression: int) -> str:
+    return f"{finger - 1 + _FIRST_FVC_FINGER}_{impression}.{kind}"
+
+
+def _export_flat(store: Store, folder: Path, show: Callable[[float], None]) -> None:
+    """Write the images as TIFF, with any xyt templates, to a folder that appears when whole."""
+    folder, recipe = folder.resolve(), store.recipe
+    partial = folder.with_name(f".{secrets.token_hex(6)}{PARTIAL_SUFFIX}")
+    make_folder(partial)
+    try:
+        for row in store.rows():
+            (finger, impression, capture), kinds = key_of(row), store.kinds(row)
+            if capture != PLAIN or not (image := main_image(kinds)):
+                continue
+            contents = store.read(row, [kind for kind in kinds if kind in (image, "xyt")])
+            pixels = decoded(image, contents.pop(image), store.name(row, image), recipe.frame)
+            origin = {"fpsim": row["release"], "seed": recipe.seed}
+            origin |= {"finger": finger, "impression": impression}
+            contents["tif"] = encode_image(".tif", pixels["image"], recipe.frame.dpi, origin)
+            for kind, content in contents.items():
+                write_bytes(partial / _fvc_name(kind, finger, impression), content)
+            show(finger / recipe.fingers)
+        if os.path.lexists(folder):
+            folder.rmdir()
+        partial.rename(folder)
+    finally:
+        shutil.rmtree(partial, ignore_errors=True)
+
+
+@contextmanager
+def _text_file(path: Path) -> Iterator[TextIO]:
+    with atomic_file(path) as stream:
+        text = io.TextIOWrapper(stream, "utf-8", "surrogateescape", newline="")
+        try:
+            yield text
+        finally:
+            text.detach()

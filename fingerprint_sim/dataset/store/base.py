@@ -1,0 +1,113 @@
+"""What loose and packed datasets have in common: rows, failures and the files of a row."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from typing import BinaryIO
+
+from ...formats.kinds import OUTPUTS
+from ...model import FpsimError
+from ..recipe import Recipe
+from .layout import FAILURES, MANIFEST
+from .location import Location, MissingFileError
+from .manifest import (
+    FAILURE_COLUMNS,
+    Reader,
+    Row,
+    Table,
+    encode_csv,
+    files_cell,
+    header_with,
+    lines_of,
+    rows_in,
+    sorted_rows,
+)
+
+
+class Store(ABC):
+    """The stored content of a dataset."""
+
+    def __init__(self, location: Location, recipe: Recipe) -> None:
+        self.location = location
+        self.recipe = recipe
+
+    @abstractmethod
+    def rows(self, wanted: Callable[[int], bool] | None = None) -> Iterator[Row]:
+        """Yield the latest row of each impression, in order.
+
+        After the first few, fingers that are not `wanted` may be left out, if that is quicker.
+        """
+
+    @abstractmethod
+    def name(self, row: Row, kind: str) -> str:
+        """Return a file's name for a message."""
+
+    @abstractmethod
+    def is_whole(self, row: Row) -> bool:
+        """Return whether the files of every kind in the recipe are there at their full size."""
+
+    @abstractmethod
+    def gather(self) -> None:
+        """Bring the manifest and the failures up to date. A second try finishes a killed one."""
+
+    @abstractmethod
+    def _contents(self, row: Row, kinds: Sequence[str]) -> dict[str, bytes]: ...
+
+    @abstractmethod
+    def _tables(self, table: str) -> Iterator[Table]:
+        """Yield the parts of the manifest or of the failures, the newest first."""
+
+    def failures(self) -> dict[int, Row]:
+        """Return the latest failure of each finger, though it may have been made since."""
+        failures: dict[int, Row] = {}
+        for row in rows_in(self._tables(FAILURES), FAILURE_COLUMNS):
+            failures.setdefault(int(row["finger"]), row)
+        return failures
+
+    def kinds(self, row: Row) -> list[str]:
+        """Return the kinds of file that an impression has."""
+        listed = [word.partition(":")[0] for word in row["files"].split()]
+        return [kind for kind in listed or self.recipe.write if kind in OUTPUTS]
+
+    def read(self, row: Row, kinds: Sequence[str]) -> dict[str, bytes]:
+        """Return the content of an impression's files, checked if the row has their checksums."""
+        contents = self._contents(row, kinds)
+        for kind, content in contents.items():
+            if row["files"] and files_cell({kind: content}) not in row["files"].split():
+                raise FpsimError(
+                    f"{self.name(row, kind)} is damaged: its checksum is not the manifest's. "
+                    "Run 'fpsim verify'."
+                )
+        return contents
+
+    def _write_tables(self, rows: Iterable[Row]) -> None:
+        """Write the manifest, keeping the columns that a user has added, and the failures."""
+        failures = self.failures()
+        with self.location.writing(MANIFEST) as stream, self._old_manifest() as old:
+            stream.write(encode_csv([header_with(old.own.values())]))
+            for row, own in sorted_rows(rows, old):
+                stream.write(encode_csv([[*row.values(), *own]]))
+                if int(row["impression"]) == self.recipe.impressions:
+                    failures.pop(int(row["finger"]), None)
+        self._write_failures(failures)
+
+    def _write_failures(self, failures: dict[int, Row]) -> None:
+        if failures:
+            rows = (failures[finger].values() for finger in sorted(failures))
+            self.location.write(FAILURES, encode_csv([FAILURE_COLUMNS, *rows]))
+        else:
+            self.location.remove(FAILURES)
+
+    @contextmanager
+    def _old_manifest(self) -> Iterator[Reader]:
+        with self._stream_or_none(MANIFEST) as stream:
+            yield Reader((self.location / MANIFEST, lines_of(stream) if stream else ()))
+
+    @contextmanager
+    def _stream_or_none(self, name: str) -> Iterator[BinaryIO | None]:
+        with ExitStack() as stack:
+            try:
+                stream = stack.enter_context(self.location.reading(name))
+            except MissingFileError:
+                stream = None
+            yield stream

@@ -1,0 +1,73 @@
+"""A dataset of loose files.
+
+A run appends a finger's rows to its own journal once the finger's files are in place. The last
+run to leave the folder merges the journals, in order, into the manifest and the failures.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from pathlib import Path
+
+from ...model import FpsimError
+from .base import Store
+from .layout import FAILURES, MANIFEST, STATE, path_of
+from .manifest import (
+    COLUMNS,
+    FAILURE_COLUMNS,
+    Row,
+    Table,
+    encode_csv,
+    key_of,
+    lines_of,
+    rows_in,
+    sorted_rows,
+)
+
+
+class LooseStore(Store):
+    def rows(self, wanted: Callable[[int], bool] | None = None) -> Iterator[Row]:
+        return (row for row, _ in sorted_rows(rows_in(self._tables(MANIFEST))))
+
+    def name(self, row: Row, kind: str) -> str:
+        return self.location / path_of(kind, *key_of(row))
+
+    def is_whole(self, row: Row) -> bool:
+        key = key_of(row)
+        sizes = [self.location.size(path_of(kind, *key)) for kind in self.recipe.write]
+        return None not in sizes and str(sum(filter(None, sizes))) == row["bytes"]
+
+    def gather(self) -> None:
+        if journals := self._journals(MANIFEST) + self._journals(FAILURES):
+            self._write_tables(rows_in(self._tables(MANIFEST)))
+            for journal in journals:
+                self.location.remove(journal)
+
+    def _contents(self, row: Row, kinds: Sequence[str]) -> dict[str, bytes]:
+        return {kind: self.location.read(path_of(kind, *key_of(row))) for kind in kinds}
+
+    def _journals(self, table: str) -> list[str]:
+        return sorted(name for name in self.location.sizes(STATE) if name.endswith(f".{table}"))
+
+    def _tables(self, table: str) -> Iterator[Table]:
+        # The table comes last, so a reader loses nothing to a merge that removes a journal.
+        for name in [*reversed(self._journals(table)), table]:
+            with self._stream_or_none(name) as stream:
+                if stream is not None:
+                    lines = lines_of(stream)
+                    # A kill or a full disk can cut a line short, and a power cut can leave zeros.
+                    whole = (line for line in lines if line.endswith("\n") and "\0" not in line)
+                    yield self.location / name, lines if name == table else whole
+
+
+def add_to_journal(prefix: Path, table: str, rows: Iterable[Row]) -> None:
+    """Append rows to a run's journal.
+
+    It is opened each time, so that the rows outlive a kill, and so that a run that was suspended
+    and taken for dead starts a new journal in place of the one that was merged.
+    """
+    path, lines = Path(f"{prefix}.{table}"), [list(row.values()) for row in rows]
+    try:
+        with path.open("ab") as stream:
+            header = [COLUMNS if table == MANIFEST else FAILURE_COLUMNS] * (not stream.tell())
+            stream.write(encode_csv([*header, *lines]))
+    except OSError as error:
+        raise FpsimError(f"Cannot write {path}: {error.strerror}. Fix that.") from error

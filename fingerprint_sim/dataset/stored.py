@@ -1,0 +1,97 @@
+"""A stored dataset as a sequence of samples, read from its files."""
+
+import json
+import os
+from array import array
+from collections.abc import Iterable
+from typing import Any
+
+from ..model import FpsimError
+from .decoding import decoded, kinds_to_read
+from .sample import Sample
+from .sequence import Samples
+from .store.base import Store
+from .store.layout import MANIFEST
+from .store.location import Location
+from .store.manifest import Row, key_of
+from .store.opening import open_store
+
+_NUMBERS = ("subject", "position", "age", "twin")
+_KEPT = ("finger", "impression", "capture", *_NUMBERS, "sex", "pattern", "offset", "files")
+_ABSENT = ("image", "minutiae", "cores", "deltas", "mask", "orientation", "period")
+
+
+def open_dataset(path: str | os.PathLike[str]) -> "StoredDataset":
+    """Open a dataset that `fpsim batch` wrote, of any format version, loose or packed.
+
+    Nothing is grown and no plugin is needed. The manifest is read now, which takes about 100 bytes
+    of memory an impression, and a sample's files when it is asked for.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The dataset's folder, or an fsspec URL such as ``s3://bucket/prints``.
+
+    Returns
+    -------
+    sequence of Sample
+        The finished impressions, by finger and then by impression. A slice is such a sequence too.
+        It can be pickled, and used from threads and from forked or spawned processes.
+
+    Raises
+    ------
+    FpsimError
+        If there is no dataset there; and, on indexing, if a file is missing or damaged.
+
+    Examples
+    --------
+    >>> data = fp.open_dataset("prints")
+    >>> train, test = data[:3200], data[3200:]
+    """
+    store = open_store(Location.of(path).absolute())
+    return StoredDataset(store, store.rows())
+
+
+class StoredDataset(Samples):
+    """What `open_dataset` returns."""
+
+    def __init__(self, store: Store, rows: Iterable[Row]) -> None:
+        self._store = store
+        # One buffer, not an object a row: forked workers then share it, and it is small.
+        self._rows, self._ends = bytearray(), array("Q", [0])
+        for row in rows:
+            self._rows += json.dumps([row[key] for key in _KEPT], separators=(",", ":")).encode()
+            self._ends.append(len(self._rows))
+        self._places = range(len(self._ends) - 1)
+        if not self._places:
+            raise FpsimError(
+                f"{store.location} has no finished finger. Run 'fpsim batch' on it first."
+            )
+
+    @property
+    def seed(self) -> int:
+        """The seed that the dataset was made with."""
+        return self._store.recipe.seed
+
+    def __repr__(self) -> str:
+        return f"<{len(self):,} impressions in {self._store.location}>"
+
+    def _sample(self, place: int) -> Sample:
+        cells = json.loads(self._rows[self._ends[place] : self._ends[place + 1]])
+        row, store = dict(zip(_KEPT, cells, strict=True)), self._store
+        values: dict[str, Any] = dict.fromkeys(_ABSENT)
+        values |= zip(("finger", "impression", "capture"), key_of(row), strict=True)
+        values |= {key: self._number(row, key) for key in _NUMBERS}
+        values |= {key: row[key] or None for key in ("sex", "pattern")}
+        for kind, content in store.read(row, kinds_to_read(store.kinds(row))).items():
+            values |= decoded(kind, content, store.name(row, kind), store.recipe.frame)
+        return Sample(dpi=store.recipe.frame.dpi, **values)
+
+    def _number(self, row: Row, column: str) -> int | None:
+        try:
+            return int(float(row[column])) if row[column] else None  # pandas may save 3 as 3.0
+        except (ValueError, OverflowError) as error:
+            raise FpsimError(
+                f"{self._store.location / MANIFEST} gives finger {row['finger']} the {column} "
+                f"{row[column]!r}. Restore the file."
+            ) from error

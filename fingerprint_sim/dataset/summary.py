@@ -1,0 +1,58 @@
+"""Counts over a stored dataset, with its samples, from one pass over the manifest."""
+
+from array import array
+from collections import Counter
+from collections.abc import Iterator
+
+from ..model import FpsimError
+from .store.layout import MANIFEST
+from .store.location import Location
+from .store.manifest import Row
+from .store.opening import open_store
+from .stored import StoredDataset
+
+MEASURES = ("minutiae", "area", "period", "rotation", "pressure")
+
+
+class Summary:
+    """What a report says of a dataset. The manifest's values are rounded, so tallies stay small."""
+
+    def __init__(self, location: Location) -> None:
+        store = open_store(location)
+        self.location, self.recipe = location, store.recipe
+        self.failures: dict[int, Row] = store.failures()
+        self.patterns: Counter[str] = Counter()  # of fingers
+        self.releases: set[str] = set()
+        self.measures: dict[str, Counter[float]] = {name: Counter() for name in MEASURES}
+        self._starts = array("Q")
+        self.samples = StoredDataset(store, self._counted(store.rows()))
+        self._starts.append(len(self.samples))
+
+    def places(self, nth: int) -> range:
+        """Return where in `samples` the impressions of the nth stored finger are, from 0."""
+        return range(self._starts[nth], self._starts[nth + 1])
+
+    def _counted(self, rows: Iterator[Row]) -> Iterator[Row]:
+        last = None
+        for place, row in enumerate(rows):
+            if (finger := int(row["finger"])) != last:
+                self._starts.append(place)
+                self.patterns[row["pattern"] or "no class"] += 1
+                last = finger
+            self.releases.add(row["release"])
+            if int(row["impression"]) == self.recipe.impressions:
+                self.failures.pop(finger, None)
+            for name in MEASURES:
+                self.measures[name][self._measure(row, name)] += 1
+            yield row
+
+    def _measure(self, row: Row, name: str) -> float:
+        try:
+            if abs(value := float(row[name])) < 1e9:
+                return value
+        except ValueError:
+            pass
+        raise FpsimError(
+            f"{self.location / MANIFEST} gives finger {row['finger']} the {name} {row[name]!r}. "
+            "Restore the file, or delete it and run the batch again to rebuild it."
+        )
