@@ -15,10 +15,13 @@ from fingerprint_sim.dataset.store.opening import open_store
 
 STORED = Path(__file__).parent / "fixtures" / "dataset-v1"
 
+WARNINGS = ["Warning: Mind the gap.", "Warning: Mind the step."]  # of the field "noisy"
+
 # A small field. While its folder has a file "hold", a process stops at its third finger.
 PLUGIN = """
-import itertools, os, pathlib, time
+import itertools, logging, os, pathlib, time
 from fingerprint_sim import Canvas, Field, hookimpl
+from fingerprint_sim.model.errors import warn_once
 
 calls = itertools.count(1)
 
@@ -30,12 +33,17 @@ def patch(rng):
             time.sleep(0.01)
     return Field.from_angle(rng.uniform(0, 3), canvas=Canvas(96, 96))
 
+def noisy(rng):
+    logging.getLogger("fingerprint_sim.plugins").warning("Mind the gap.")
+    warn_once("Mind the step.")
+    return patch(rng)
+
 def crash(path):
     os._exit(9)
 
 @hookimpl
 def fpsim_fields():
-    return {{"patch": patch}}
+    return {{"patch": patch, "noisy": noisy}}
 
 @hookimpl
 def fpsim_readers():
@@ -50,6 +58,10 @@ def small_batch(folder, fingers=12):
         plugin.write_text(PLUGIN.format(folder=str(folder)))
     settings = ["--field", "patch", "--size", "96x96", "--seed", 3, "--impressions", 2]
     return ["batch", "--plugin", plugin, *settings, "--fingers", fingers]
+
+
+def packed_batch(folder, fingers):
+    return [*small_batch(folder, fingers), "--pack", "tar", "--pack-size", 2]
 
 
 def read_rows(folder):

@@ -1,13 +1,16 @@
 import csv
 import json
+import os
 import shutil
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from dataset_tools import save_rings, small_batch, tree
+from dataset_tools import STORED, WARNINGS, running, save_rings, small_batch, tree
 from PIL import Image
 
-from fingerprint_sim import Canvas
+from fingerprint_sim import Canvas, Dataset
 from fingerprint_sim.capture.sensors.profile import DEFAULT_SENSOR, load_profile
 
 
@@ -60,6 +63,77 @@ def test_extending_gives_what_one_run_would(small):
     assert first.stat().st_mtime_ns == written
     assert "Nothing to do" in small(1, "--impressions", 3, "-o", "d").out
     assert tree("d") == tree("whole")
+
+
+def test_extending_takes_unstated_settings_from_the_folder(fpsim, small):
+    small(2, "--style", "ink", "--noise", 0.1, "-o", "whole")
+    small(1, "--style", "ink", "--noise", 0.1, "-o", "d")
+    assert "needs the plugin patch.py" in fpsim("batch", "--fingers", 2, "-o", "d").refusal()
+    fpsim("batch", "--plugin", "patch.py", "--fingers", 2, "-o", "d")
+    assert tree("d") == tree("whole")
+
+
+def test_a_dataset_keeps_its_own_copy_of_the_sensor(fpsim):
+    Path("recipes").mkdir()
+    replace(load_profile("capacitive"), frame=Canvas(90, 70, 400)).save("recipes/mine.toml")
+    Path("recipes/r.toml").write_text('sensor = "mine.toml"\nseed = 1')
+    fpsim("batch", "--recipe", "recipes/r.toml", "--fingers", 2, "-o", "whole")
+    fpsim("batch", "--sensor", "recipes/mine.toml", "--seed", 1, "--fingers", 1, "-o", "d")
+    shutil.rmtree("recipes")
+    fpsim("batch", "--fingers", 2, "-o", "d")
+    assert tree("d") == tree("whole")
+    assert Dataset.from_recipe("d")[0].image.shape == (70, 90)
+    assert Dataset.from_recipe("d", dpi=800)[0].image.shape == (140, 180)
+
+
+@pytest.mark.parametrize("flags", [(), ("--pack", "tar")])
+def test_a_users_own_columns_are_kept(small, flags):
+    pandas = pytest.importorskip("pandas")
+    small(2, *flags, "-o", "d")
+    notes = ["=1+1", 'a "b",\nc', "é", "d"]
+    pandas.read_csv("d/manifest.csv").assign(note=notes).to_csv("d/manifest.csv")
+    small(3, "--only", "1,3", "-o", "d")
+    assert [row["note"] for row in rows()] == [*notes, "", ""]
+    assert [row[""] for row in rows()] == ["0", "1", "2", "3", "", ""]
+
+
+def test_a_users_column_is_not_lost_to_one_that_version_2_added(fpsim):
+    shutil.copytree(STORED, "d")
+    header, *lines = Path("d/manifest.csv").read_text().splitlines()
+    Path("d/manifest.csv").write_text(
+        "\n".join([f"{header},age", *(f"{each},old" for each in lines)])
+    )
+    assert "'own_age'" in fpsim("batch", "--fingers", 3, "--allow-mixed", "-o", "d").err
+    assert [(row["age"], row["own_age"]) for row in rows()[:4]] == 4 * [("", "old")]
+
+
+def test_a_lost_manifest_and_a_read_only_folder_are_named(small, monkeypatch):
+    small(1, "-o", "d")
+    whole = tree("d")
+    Path("d/manifest.csv").unlink()
+    assert "manifest.csv of d is missing" in small(1, "-o", "d").err
+    assert tree("d") == whole
+    monkeypatch.setattr(os, "access", lambda path, mode: mode != os.W_OK)  # root may write anywhere
+    assert "d is read-only" in small(2, "-o", "d").refusal()
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_a_workers_warning_is_heard_once(small, jobs):
+    said = small(6, "--field", "noisy", "-j", jobs, "-o", "d").err
+    assert [line for line in said.splitlines() if not line.startswith("Compiling")] == WARNINGS
+
+
+def test_on_a_terminal_warnings_come_above_the_bar(tmp_path):
+    ours, theirs = pytest.importorskip("pty").openpty()
+    batch = (*small_batch(tmp_path, 1), "--field", "noisy", "-o", tmp_path / "d")
+    said = b""
+    with running(*batch, stderr=theirs, env=os.environ | {"TERM": "xterm"}), suppress(OSError):
+        os.close(theirs)
+        while more := os.read(ours, 4096):
+            said += more
+    os.close(ours)
+    assert b"of 1 fingers" in said
+    assert b"\r\x1b[2KWarning: Mind the gap." in said  # the bar's line is erased first
 
 
 def test_one_finger_is_remade_alone(small):
@@ -123,6 +197,8 @@ def test_prints_that_would_differ_are_not_mixed_silently(small):
     edit("moved/manifest.csv", f",{rows()[0]['processor']}\n", ",abacus\n")
     assert "another processor (abacus)" in small(2, "-o", "moved").err
 
+    edit("d/manifest.csv", "scipy=", "scipy=0.")
+    assert "scipy was 0.1." in small(2, "-o", "d").refusal()
     edit("d/manifest.csv", f",{rows()[0]['release']},", ",0.0.1,")
     assert "made by fpsim 0.0.1" in small(2, "-o", "d").refusal()
     assert small(2, "--allow-mixed", "-o", "d").status == 0
@@ -177,7 +253,7 @@ def test_bad_input_is_one_line_and_leaves_nothing(fpsim, flags, reason):
     assert not Path("d").exists()
 
 
-@pytest.mark.parametrize("name", ["recipe.toml", "manifest.csv", "images"])
+@pytest.mark.parametrize("name", ["recipe.toml", "manifest.csv", "sensor.toml", "images"])
 def test_a_users_own_files_are_not_overwritten(fpsim, name):
     Path(name).write_text("fingers = 1")
     assert f"its {name} would be overwritten" in fpsim("batch", "--fingers", 1, "-o", ".").refusal()

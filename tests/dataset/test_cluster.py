@@ -9,7 +9,16 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
-from dataset_tools import held, running, save_rings, small_batch, tree, until
+from dataset_tools import (
+    WARNINGS,
+    held,
+    packed_batch,
+    running,
+    save_rings,
+    small_batch,
+    tree,
+    until,
+)
 
 from fingerprint_sim import FpsimError
 from fingerprint_sim.dataset.executors import cluster
@@ -28,14 +37,14 @@ def address(tmp_path_factory):
         shared = (*LOCAL, "--scheduler-file", contact)
         stack.enter_context(running("scheduler", *shared, "--port", 0, **options))
         until(lambda: contact.exists() and contact.read_text().rstrip().endswith("}"))
-        for _ in range(2):
-            own = ("--no-nanny", "--nthreads", 1, "--local-directory", folder)
-            stack.enter_context(running("worker", *shared, *own, **options))
+        own = ("--nworkers", 2, "--nthreads", 1, "--local-directory", folder)
+        stack.enter_context(running("worker", *shared, *own, **options))
         yield json.loads(contact.read_text())["address"]
 
 
-def test_a_run_that_loses_a_worker_gives_the_same_bytes(fpsim, tmp_path, address):
-    batch = small_batch(tmp_path, fingers=30)
+@pytest.mark.parametrize("batch_of", [small_batch, packed_batch])
+def test_a_run_that_loses_a_worker_gives_the_same_bytes(fpsim, tmp_path, address, batch_of):
+    batch = batch_of(tmp_path, fingers=16)
     fpsim(*batch, "-j", 1, "-o", "whole")
     (tmp_path / "hold").touch()
     with distributed.Client(address, set_as_default=False) as client:
@@ -58,6 +67,47 @@ def test_input_files_travel_to_the_workers(fpsim, tmp_path, address):
     assert fpsim(*batch, "-o", "whole").status == 1
     assert fpsim(*batch, "--scheduler", address, "-o", "d").status == 1
     assert tree("d") == tree("whole")
+
+
+def test_each_run_hears_a_workers_warning_once(fpsim, tmp_path, address):
+    batch = (*small_batch(tmp_path, 8), "--field", "noisy", "--scheduler", address)
+    for output in ("first", "second"):
+        assert fpsim(*batch, "-o", output).err.splitlines() == WARNINGS
+
+
+def test_only_the_finger_that_crashes_is_blamed(fpsim, tmp_path, address, monkeypatch):
+    monkeypatch.setattr(cluster, "TASKS_PER_THREAD", 4)
+    small_batch(tmp_path)
+    (tmp_path / "in").mkdir()
+    (tmp_path / "in/a.crash").touch()
+    for name in "bcdef":
+        save_rings(tmp_path / f"in/{name}.png")
+    batch = ("batch", "--field", "in", "--plugin", "patch.py", "--size", "96x96")
+    with distributed.Client(address, set_as_default=False) as client:
+        # With no second chances, Dask gives up on every task that waited beside the culprit.
+        client.run_on_scheduler(
+            lambda dask_scheduler: setattr(dask_scheduler, "allowed_failures", 0)
+        )
+        try:
+            assert fpsim(*batch, "--scheduler", address, "-o", "d").status == 1
+        finally:
+            client.run_on_scheduler(
+                lambda dask_scheduler: setattr(dask_scheduler, "allowed_failures", 3)
+            )
+    assert Path("d/failures.csv").read_text().splitlines()[1:] == [
+        "2,1,a.crash,It killed each worker that tried it."
+    ]
+
+
+def test_another_version_of_dask_is_named(fpsim, address, monkeypatch):
+    def fail(*arguments, **options):
+        raise TypeError("unexpected keyword")
+
+    monkeypatch.setattr("distributed.versions._version_cached", lambda package: "2020.1.0")
+    monkeypatch.setattr(distributed.Client, "submit", fail)
+    error = fpsim("batch", "--fingers", 1, "--scheduler", address, "-o", "d").err.splitlines()[-1]
+    assert "this machine has 2020.1.0" in error
+    assert "fpsim" not in error
 
 
 def test_a_worker_of_another_release_is_refused():
