@@ -121,7 +121,7 @@ def command(
     if jobs is not None and scheduler is not None:
         raise FpsimError("--jobs is for this machine and --scheduler for a cluster. Give one.")
     location = Location.of(output)
-    settings = _settings(flags, recipe, plugins)
+    settings = _settings(flags, recipe, output, plugins)
     batch = Batch(
         output=location,
         settings=settings,
@@ -152,7 +152,7 @@ def command(
 
 
 def _settings(
-    flags: dict[str, Any], recipe: Path | None, plugins: tuple[Path, ...]
+    flags: dict[str, Any], recipe: Path | None, output: str, plugins: tuple[Path, ...]
 ) -> dict[str, Any]:
     from ..dataset.recipe_file import read_recipe
     from ..dataset.settings import overridden
@@ -162,6 +162,8 @@ def _settings(
         return overridden({}, flags)
     file = read_recipe(recipe, plugins)
     file.require_plugins(plugins)
+    if Path(output).resolve() != Path(file.path).resolve().parent:  # which is checked by itself
+        file.warn_if_made_otherwise()
     return overridden(file.settings, flags)
 
 

@@ -49,6 +49,6 @@ def command(folder: str) -> None:
         raise FpsimError(
             f"{total - verdict.fingers:,} of {total:,} fingers are missing. Make them: {batch}"
         )
-    if not store.location.exists(MANIFEST):
-        raise FpsimError(f"The prints are whole, but {MANIFEST} is missing. Write it: {batch}")
+    if not store.has_manifest():
+        raise FpsimError(f"The prints are whole, but {MANIFEST} does not list them. Run: {batch}")
     click.echo(f"All {verdict.files:,} files of {total:,} fingers are whole")

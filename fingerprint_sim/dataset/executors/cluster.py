@@ -128,8 +128,8 @@ def _attempts(client: Any, token: str, job: Job, tasks: Iterator[Task]) -> Attem
         most = TASKS_PER_THREAD * max(threads, 1)
         room = (most if job.recipe.pack_size else min(most, MAX_IN_FLIGHT)) - len(flying)
         again, returned = returned, []
-        for task in [*again, *itertools.islice(tasks, max(room - len(again), 0))]:
-            carried = job if with_job < most or task in again else None
+        for n, task in enumerate([*again, *itertools.islice(tasks, max(room - len(again), 0))]):
+            carried = job if with_job < most or n < len(again) else None
             with_job += 1
             call = RemoteCall(token, __version__, carried, task, _inputs(task))
             flying[client.submit(call.perform, key=f"fpsim-{secrets.token_hex(16)}")] = task

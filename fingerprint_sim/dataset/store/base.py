@@ -64,6 +64,10 @@ class Store(ABC):
             failures.setdefault(int(row["finger"]), row)
         return failures
 
+    def has_manifest(self) -> bool:
+        """Return whether manifest.csv is there, and lists what it should."""
+        return self.location.exists(MANIFEST)
+
     def kinds(self, row: Row) -> list[str]:
         """Return the kinds of file that an impression has."""
         listed = [word.partition(":")[0] for word in row["files"].split()]

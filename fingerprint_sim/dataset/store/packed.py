@@ -10,7 +10,7 @@ import tarfile
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from functools import cached_property
-from itertools import groupby
+from itertools import groupby, zip_longest
 
 from ...model import FpsimError
 from .base import Store
@@ -26,7 +26,17 @@ from .layout import (
     pack_path,
     path_of,
 )
-from .manifest import COLUMNS, FAILURE_COLUMNS, Row, Table, encode_csv, key_of, lines_of, rows_in
+from .manifest import (
+    COLUMNS,
+    FAILURE_COLUMNS,
+    Row,
+    Table,
+    encode_csv,
+    key_of,
+    lines_of,
+    rows_in,
+    sorted_rows,
+)
 
 _BLOCK = tarfile.BLOCKSIZE
 _END = bytes(2 * _BLOCK)
@@ -54,7 +64,14 @@ class PackedStore(Store):
         has_size = self._sizes.get(pack) == self._expected_sizes[pack]
         return has_size and set(self.recipe.write) <= set(self.kinds(row))
 
+    def has_manifest(self) -> bool:
+        with self._old_manifest() as manifest:
+            listed = (row for row, _ in sorted_rows(row for row, _ in manifest))
+            both = ((row["files"] for row in rows) for rows in (listed, self.rows()))
+            return all(a == b for a, b in zip_longest(*both))
+
     def is_complete(self) -> bool:
+        """Return whether every pack has been written."""
         return len(self._indexed(MANIFEST)) >= self._number(self.recipe.fingers)
 
     def gather(self) -> None:
