@@ -16,6 +16,9 @@ from .pad import Finger
 from .patterns import ARCH, DOUBLE_LOOP, LEFT_LOOP, TENTED_ARCH, WHORLS, Pattern
 from .placing import Points, Rule, drawn_finger, located, mean, moved, placed
 
+# Normal quantiles: a fifth concentric, two fifths elliptical, a quarter spiral, and pockets.
+_SHAPE_BOUNDS = (-0.84, 0.25, 1.04)
+
 Rise = Annotated[float | None, Range(0, 5)]
 Pitch = Annotated[Angle | None, Range(-math.pi / 3, math.pi / 3)]
 
@@ -110,17 +113,17 @@ def whorl(
     rng: np.random.Generator,
     core: Point | None = None,
     deltas: Sequence[Point] | None = None,
-    shape: Literal["concentric", "elliptical", "spiral"] | None = None,
+    shape: Literal["concentric", "elliptical", "spiral", "pocket"] | None = None,
     pitch: Pitch = None,
     rise: Rise = None,
 ) -> Field:
-    """A finger with rings, ovals or a spiral between two deltas.
+    """A finger with rings, ovals, a spiral or a central pocket between two deltas.
 
     `core` is the centre, midway between the whorl's two cores. `pitch` is the angle at which the
     innermost ridges cross the rings; above 0 they wind outward counter-clockwise. `rise` is the
     slope of the ridges on the flanks. What is left out is drawn from the seed.
     """
-    drawn_shape = list(WHORLS)[rng.integers(len(WHORLS))]
+    drawn_shape = list(WHORLS)[np.searchsorted(_SHAPE_BOUNDS, rng.standard_normal())]
     finger = _drawn(WHORLS[shape or drawn_shape], rng, rise)
     centre = _one(core, "core", canvas)
     cores = moved(finger.flow.cores, centre[0]) if centre else None
@@ -178,7 +181,7 @@ def _drawn(
 ) -> Finger:
     traits = pattern.draw(rng)
     flow = pattern.build(**traits if rise is None else traits | {"rise": rise})
-    other_hand = rng.random() < 0.5 if mirror is None else mirror
+    other_hand = rng.standard_normal() < 0 if mirror is None else mirror
     return drawn_finger(flow.mirrored() if other_hand else flow, rng)
 
 

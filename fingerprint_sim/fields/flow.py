@@ -16,6 +16,7 @@ from ..model import Array
 
 _DOME_ONSET = 0.6  # of the way from the crease to the centre, the dome has half its slope
 _CORE_REACH = 4.0  # mm; of the twist and the hairpin
+_CUSP_REACH = 6.0
 # The innermost ridges of a real loop are a U, where a bare zero gives a fan of parabolas.
 _INNER_HAIRPIN, _INNER_REACH = 0.52, 1.3
 
@@ -48,6 +49,8 @@ class Flow:
     """An angle added at the centre."""
     hairpin: float = 0.0
     """Above 0, the ridges that leave a core close up like a U; below, they fan out."""
+    pointedness: float = 0.0
+    """Above 0, the ridges come to a point where they cross the pattern's long axis."""
 
     @property
     def crease(self) -> float:
@@ -59,6 +62,10 @@ class Flow:
         closest = min((abs(a - b) for a, b in combinations(self.cores, 2)), default=math.inf)
         closing = sum(self._closing(z - core, angle) for core in self.cores)
         return angle + math.tanh(closest / _INNER_REACH) ** 2 * closing
+
+    def base_angle(self, x: Array) -> Array:
+        """Return the ridges' angle along the crease."""
+        return np.asarray(self.base_tilt + self.sag * np.tanh(x / 20) * 2)
 
     def _open_angle(self, z: Array) -> Array:
         x, y = z.real, z.imag
@@ -74,9 +81,20 @@ class Flow:
             self._winding(x + 1j * height)
             - onset * np.arctan(slope)
             + self.tip_tilt * tipward / 10
-            + (1 - onset) * (self.base_tilt + self.sag * np.tanh(x / 20) * 2)
+            + (1 - onset) * self.base_angle(x)
             + self.twist * _nearness(z, _CORE_REACH) ** 2
+            - self.pointedness * self._cusp(z)
         )
+
+    def _cusp(self, z: Array) -> Array:
+        """Return the turn that steepens the ridges on both sides of the long axis."""
+        axis = 1j + self.lean
+        if len(self.cores) == 2:  # a long whorl has an axis of its own
+            between = self.cores[0] - self.cores[1]
+            axis += between * math.copysign(1, between.imag)
+        w = z * (1j * abs(axis) / axis)
+        across = np.tanh(w.real / 0.9) / (1 + (w.real / 2) ** 2)
+        return np.asarray(across * np.tanh(w.imag / 2) * _nearness(z, _CUSP_REACH))
 
     def _closing(self, z: Array, angle: Array) -> Array:
         """The turn that draws the ridges round a core at 0 toward a U."""

@@ -1,11 +1,11 @@
-"""The skin that carries a flow: its outline, its ridge period and its small irregularities.
+"""The skin that carries a flow: its outline, ridge period, flexion crease and irregularities.
 
 Points are complex numbers in millimetres from the middle of the canvas, at the size that the
 finger has on the default canvas. On any other canvas it is scaled evenly to fit.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from .patterns import draw
 
 _LIFE_SIZE = Canvas()
 _MEDIAN_PERIOD = 0.46  # mm
+_ROLLED_WIDTH = 1.62  # times that of the flat
 _WAVES = 10
 _RANGES = {
     "half_width": (8.6, 10.0),
@@ -24,10 +25,14 @@ _RANGES = {
     "skew": (-0.05, 0.05),
     "tip_power": (2.05, 2.5),
     "base_power": (2.8, 3.8),
-    "rim_widening": (0.18, 0.5),
-    "base_widening": (0.02, 0.24),
-    "core_widening": (0.06, 0.22),
+    "crease_height": (-12.6, -10.4),
+    "crease_width": (0.3, 0.65),
+    "crease_tilt": (-0.12, 0.12),
+    "crease_bow": (-0.012, 0.016),
+    "beyond_tilt": (-0.35, 0.35),
 }
+# What each of `period_terms` adds to the logarithm of the period.
+_WIDENINGS = {"rim": (0.05, 0.55), "core": (-0.02, 0.22), "tip": (-0.13, 0.3), "base": (-0.1, 0.35)}
 
 
 @dataclass(frozen=True)
@@ -61,10 +66,12 @@ class Pad:
     tip_power: float = 2.3
     base_power: float = 3.3
     mean_period: float = _MEDIAN_PERIOD
-    # The next three are added to the logarithm of the period.
-    rim_widening: float = 0.34
-    base_widening: float = 0.13
-    core_widening: float = 0.14
+    widenings: tuple[float, ...] = (0.3, 0.1, 0.085, 0.125)
+    crease_height: float = -11.5  # at the highest; a deep pattern pushes it down
+    crease_width: float = 0.45
+    crease_tilt: float = 0.0
+    crease_bow: float = 0.002
+    beyond_tilt: float = 0.0  # of the ridges on the middle phalanx
     period_noise: PlaneWaveNoise = PlaneWaveNoise()
     angle_noise: PlaneWaveNoise = PlaneWaveNoise()
 
@@ -72,11 +79,13 @@ class Pad:
     def drawn(cls, rng: np.random.Generator) -> "Pad":
         # Coarse fingers stray further from the median than fine ones.
         coarseness = float(np.clip(rng.standard_normal(), -2.5, 2.5))
+        widenings = tuple(draw(_WIDENINGS, rng).values())
         return cls(
             **draw(_RANGES, rng),
+            widenings=widenings,
             mean_period=_MEDIAN_PERIOD * math.exp(0.058 * coarseness + 0.008 * coarseness**2),
-            period_noise=PlaneWaveNoise.drawn(rng, rms=0.055, shortest=6.0),
-            angle_noise=PlaneWaveNoise.drawn(rng, rms=math.radians(2.5), shortest=5.0),
+            period_noise=PlaneWaveNoise.drawn(rng, rms=0.07, shortest=6.0),
+            angle_noise=PlaneWaveNoise.drawn(rng, rms=math.radians(2.0), shortest=7.0),
         )
 
     def covers(self, z: Array) -> Array:
@@ -87,15 +96,33 @@ class Pad:
         power = np.where(up > 0, self.tip_power, self.base_power).astype(up.dtype)
         return abs(across) ** power + abs(up) ** power < 1
 
-    def relative_period(self, z: Array, crease: float) -> Array:
-        """Finest on the flanks of the core, where z is 0, and coarsest at the crease."""
-        squared = z.real**2 + 0.85 * z.imag**2
-        return np.exp(
-            self.rim_widening * squared / (squared + 60)
-            + self.core_widening / (1 + squared / 4) ** 2
-            + self.base_widening * (1 + np.tanh((crease + 1 - z.imag) / 3)) / 2
-            + self.period_noise(z)
+    def whole_covers(self, z: Array) -> Array:
+        """Return where a rolled finger touches, and the middle phalanx that a slap shows."""
+        up = z.imag / (self.half_height + 1.5)
+        across = (z.real - self.skew * z.imag) / self.half_width
+        rolled = (
+            abs(across / _ROLLED_WIDTH) ** 3.2 + abs(np.where(up > 0, up, up / 1.35)) ** 3.2 < 1
         )
+        phalanx = (abs(across / 1.1) ** 4 + ((z.imag + 20) / 12.5) ** 4) < 1
+        return np.asarray(rolled | phalanx)
+
+    def relative_period(self, z: Array, crease: float) -> Array:
+        """Return the period's factor: least on the flanks of the core, where z is 0."""
+        terms = zip(self.widenings, period_terms(z, crease).values(), strict=True)
+        return np.exp(sum(weight * term for weight, term in terms) + self.period_noise(z))
+
+    def past_crease(self, z: Array, flat_from: float) -> Array:
+        """Return how far beyond the flexion crease z lies. The flow is flat below `flat_from`."""
+        level = min(self.crease_height, flat_from)
+        line = level + z.real * (self.crease_tilt + self.crease_bow * z.real)
+        return np.asarray(line - z.imag)
+
+    def crease_depth(self, z: Array, flat_from: float) -> Array:
+        """Return 1 along the flexion crease, which is uneven and fades toward the nail."""
+        width = self.crease_width * (1 + 4 * self.period_noise(3 * z).clip(-0.15))
+        past = self.past_crease(z, flat_from) + 3 * self.angle_noise(2 * z)
+        fade = 1 / (1 + (z.real / 15) ** 4)
+        return np.asarray(fade * np.exp(-((past / width) ** 2)))
 
 
 @dataclass(frozen=True)
@@ -108,13 +135,17 @@ class Finger:
     def on(self, canvas: Canvas, pattern: str) -> Field:
         flow, centre, pad = self.flow, self.centre, self.pad
         middle, scale = _frame(canvas)
+        flat_from = centre.imag + flow.crease
 
         def on_pad(x: Array, y: Array) -> Array:
             return np.asarray((x + 1j * y - middle) / scale).astype(np.complex64)
 
         def angle(x: Array, y: Array) -> Array:
             z = on_pad(x, y)
-            return flow.angle(z - centre) + pad.angle_noise(z)
+            # Past the crease the ridges lose most of the pattern's slant, and take their own.
+            turn = pad.beyond_tilt - 0.7 * flow.base_angle((z - centre).real)
+            beyond = turn * np.tanh(pad.past_crease(z, flat_from).clip(0) / 3) ** 2
+            return flow.angle(z - centre) + pad.angle_noise(z) + beyond
 
         def on_canvas(points: tuple[complex, ...]) -> list[Point]:
             return [(z.real, z.imag) for z in (middle + scale * (centre + p) for p in points)]
@@ -122,7 +153,7 @@ class Finger:
         survey = np.add.outer(np.arange(-10, 11), 1j * np.arange(-14, 15))
         relative = pad.relative_period(survey[pad.covers(survey)] - centre, flow.crease)
         pixels = float(pad.mean_period * np.mean(1 / relative)) * canvas.dpi / MM_PER_INCH
-        return Field.from_angle(
+        field = Field.from_angle(
             angle,
             mask=lambda x, y: pad.covers(on_pad(x, y)),
             period=lambda x, y: pixels * pad.relative_period(on_pad(x, y) - centre, flow.crease),
@@ -130,6 +161,22 @@ class Finger:
             deltas=on_canvas(flow.deltas),
             pattern=pattern,
         )
+        return replace(
+            field,
+            _crease=lambda x, y: pad.crease_depth(on_pad(x, y), flat_from),
+            _whole_mask=lambda x, y: pad.whole_covers(on_pad(x, y)),
+        )
+
+
+def period_terms(z: Array, crease: float) -> dict[str, Array]:
+    """Return the shapes in which the period widens, each from 0 to 1, with the core at z = 0."""
+    squared = z.real**2 + 0.85 * z.imag**2
+    return {
+        "rim": squared / (squared + 60),
+        "core": 1 / (1 + squared / 4) ** 2,
+        "tip": (1 + np.tanh((z.imag - 6) / 5)) / 2,
+        "base": (1 + np.tanh((crease + 3 - z.imag) / 3)) / 2,
+    }
 
 
 def from_fractions(point: Point, canvas: Canvas) -> complex:

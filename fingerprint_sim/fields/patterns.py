@@ -1,42 +1,74 @@
-"""How the flow varies within each pattern class: the range of every trait, in mm and radians.
+"""How the flow varies within each pattern class: the limits of every trait, in mm and radians.
 
-Loops and whorls take their ranges from fits to real prints (benchmarks/classes_fit.py).
+A trait is a normal draw, squashed between its limits. For loops and whorls the draws' means and
+covariances are fitted to real fingers by benchmarks/classes_fit.py, and kept in `traits.json`.
 """
 
 import cmath
+import json
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
 
 import numpy as np
 
+from ..model import Array
 from .flow import Flow
 
 Ranges = Mapping[str, tuple[float, float]]
 
+FITTED = Path(__file__).with_name("traits.json")
+UNFITTED_DEVIATION = 0.65  # keeps most values near the middle, so that extremes seldom meet
+
 
 @dataclass(frozen=True)
 class Pattern:
-    """A family of flows, all of one hand. `build` takes a value for each of the `ranges`."""
+    """A family of flows, all of one hand. `build` takes a value within each of the `ranges`."""
 
     build: Callable[..., Flow]
     ranges: Ranges
+    fitted: str | None = None  # its key in traits.json
+    unfitted: tuple[str, ...] = ()  # traits whose ranges are not those of the fit
 
     def draw(self, rng: np.random.Generator) -> dict[str, float]:
-        return draw(self.ranges, rng)
+        normal = rng.standard_normal(len(self.ranges))
+        if self.fitted is None:
+            return squashed(self.ranges, UNFITTED_DEVIATION * normal)
+        mean, factor = fitted_normal(self.fitted)
+        is_free = [name in self.unfitted for name in self.ranges]
+        return squashed(
+            self.ranges, np.where(is_free, UNFITTED_DEVIATION * normal, mean + factor @ normal)
+        )
 
     def typical(self) -> dict[str, float]:
-        return {name: (low + high) / 2 for name, (low, high) in self.ranges.items()}
+        middle = fitted_normal(self.fitted)[0] if self.fitted else np.zeros(len(self.ranges))
+        return squashed(self.ranges, middle)
+
+    def narrowed(self, **ranges: tuple[float, float]) -> "Pattern":
+        """Return the part of the family in which these traits have these ranges."""
+        return Pattern(self.build, {**self.ranges, **ranges}, self.fitted, tuple(ranges))
 
 
 def draw(ranges: Ranges, rng: np.random.Generator) -> dict[str, float]:
-    """A value from each range, more often near its middle, so that extremes seldom meet."""
-    # Normal draws, so that relatives' fingers can share them.
-    shares = [(1 + math.erf(0.46 * z)) / 2 for z in rng.standard_normal(len(ranges)).tolist()]
+    """Return a value from each range. The draws are normal, so that relatives can share them."""
+    return squashed(ranges, UNFITTED_DEVIATION * rng.standard_normal(len(ranges)))
+
+
+def squashed(ranges: Ranges, draws: Iterable[float]) -> dict[str, float]:
+    """Map each draw into its range by the normal distribution function."""
     return {
-        name: low + share * (high - low)
-        for (name, (low, high)), share in zip(ranges.items(), shares, strict=True)
+        name: low + (high - low) * (1 + math.erf(value / math.sqrt(2))) / 2
+        for (name, (low, high)), value in zip(ranges.items(), draws, strict=True)
     }
+
+
+@cache
+def fitted_normal(key: str) -> tuple[Array, Array]:
+    """Return the mean of a class's draws, and the Cholesky factor of their covariance."""
+    fit = json.loads(FITTED.read_text("utf-8"))[key]
+    return np.array(fit["mean"]), np.array(fit["factor"])
 
 
 def _loop(aside: float, depth: float, **traits: float) -> Flow:
@@ -45,6 +77,10 @@ def _loop(aside: float, depth: float, **traits: float) -> Flow:
     traits["twist"] += 0.5 * math.atan2(aside, depth) - 0.3 * traits["offset"]
     traits["hairpin"] += 0.1 * (traits["crown"] - 3.5)
     return Flow(cores=(0j,), deltas=(complex(aside, -depth),), **traits)
+
+
+def _slanted_loop(reach: float, slant: float, **traits: float) -> Flow:
+    return _loop(reach * math.sin(slant), reach * math.cos(slant), **traits)
 
 
 def _whorl(
@@ -70,21 +106,6 @@ _EVERY_FINGER = {
     "base_tilt": (-0.22, 0.22),
     "sag": (-0.3, 0.3),
 }
-_EVERY_WHORL = _EVERY_FINGER | {
-    "offset": (-2.8, 1.5),
-    "lean": (-0.2, 0.4),
-    "sag": (-0.4, 0.52),
-    "rise": (0.35, 1.2),
-    "crown": (1.2, 4.8),
-    "spread": (0.05, 0.6),
-    "hairpin": (-0.5, 0.2),
-    "left": (2.6, 7.2),
-    "right": (2.3, 7.2),
-    "depth": (3.8, 8.0),
-    "step": (-2.8, 2.8),
-    "slant": (-0.5, 0.8),
-}
-
 ARCH = Pattern(
     Flow,
     _EVERY_FINGER
@@ -113,43 +134,67 @@ TENTED_ARCH = Pattern(
         "depth": (2.4, 6.0),
     },
 )
+_EVERY_FITTED = {
+    "gap": (0.3, 7.0),
+    "offset": (-2.5, 2.5),
+    "lean": (-0.5, 0.9),
+    "tip_tilt": (-0.55, 0.6),
+    "base_tilt": (-0.45, 0.45),
+    "sag": (-0.6, 0.65),
+    "crown": (0.8, 7.5),
+    "spread": (0.0, 1.5),
+    "pointedness": (-0.3, 0.7),
+}
 LEFT_LOOP = Pattern(
-    _loop,
-    _EVERY_FINGER
+    _slanted_loop,
+    _EVERY_FITTED
     | {
-        "gap": (0.5, 5.7),
-        "offset": (-0.9, 1.2),
-        "lean": (-0.15, 0.66),
-        "tip_tilt": (-0.25, 0.42),
-        "base_tilt": (-0.28, 0.2),
-        "sag": (-0.4, 0.4),
-        "rise": (1.1, 2.6),
-        "crown": (1.5, 5.6),
-        "spread": (0.2, 1.12),
-        "twist": (-0.22, 0.25),
-        "hairpin": (-0.42, 0.02),
-        "aside": (0.9, 6.0),
-        "depth": (3.0, 12.0),
+        "rise": (0.5, 3.2),
+        "twist": (-0.45, 0.45),
+        "hairpin": (-0.6, 0.25),
+        "reach": (0.9, 13.0),  # from the core to the delta: two ridges to over twenty
+        "slant": (0.15, 1.0),
     },
+    "loop",
+)
+ANY_WHORL = Pattern(
+    _whorl,
+    _EVERY_FITTED
+    | {
+        "offset": (-3.5, 2.5),
+        "rise": (0.1, 1.7),
+        "hairpin": (-0.7, 0.5),
+        "left": (1.2, 9.0),
+        "right": (1.2, 9.0),
+        "depth": (3.0, 10.5),
+        "step": (-4.5, 4.5),
+        "slant": (-0.7, 1.4),
+        "length": (0.1, 8.0),
+        "pitch": (-0.4, 0.8),
+    },
+    "whorl",
 )
 WHORLS = {
-    "concentric": Pattern(_whorl, _EVERY_WHORL | {"length": (0.1, 1.2), "pitch": (-0.06, 0.06)}),
-    "elliptical": Pattern(_whorl, _EVERY_WHORL | {"length": (1.2, 6.6), "pitch": (-0.1, 0.1)}),
-    "spiral": Pattern(
-        _whorl,
-        _EVERY_WHORL | {"length": (0.3, 2.0), "pitch": (0.15, 0.35), "hairpin": (-0.3, 0.25)},
+    "concentric": ANY_WHORL.narrowed(length=(0.1, 1.2), pitch=(-0.06, 0.06)),
+    "elliptical": ANY_WHORL.narrowed(length=(1.2, 7.5), pitch=(-0.1, 0.1), slant=(-0.5, 0.7)),
+    "spiral": ANY_WHORL.narrowed(length=(0.3, 2.4), pitch=(0.15, 0.35)),
+    # A loop with a small whorl in its core: one delta lies close under the centre.
+    "pocket": ANY_WHORL.narrowed(
+        length=(0.6, 2.2),
+        pitch=(-0.1, 0.15),
+        slant=(-0.7, -0.2),
+        left=(1.0, 2.6),
+        right=(3.5, 7.0),
+        depth=(4.4, 6.0),
+        step=(-4.5, -2.5),
+        rise=(0.7, 1.5),
     ),
 }
-DOUBLE_LOOP = Pattern(
-    _whorl,
-    _EVERY_WHORL
-    | {
-        "length": (2.6, 5.6),
-        "slant": (0.45, 1.25),
-        "pitch": (0.2, 0.75),
-        "hairpin": (-0.32, 0.35),
-        "left": (4.0, 7.4),
-        "right": (4.0, 7.4),
-        "depth": (4.6, 8.0),
-    },
+DOUBLE_LOOP = ANY_WHORL.narrowed(
+    length=(2.6, 5.6),
+    slant=(0.45, 1.25),
+    pitch=(0.2, 0.75),
+    left=(4.0, 7.4),
+    right=(4.0, 7.4),
+    depth=(4.6, 8.0),
 )

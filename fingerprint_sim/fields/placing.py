@@ -16,6 +16,7 @@ log = logging.getLogger(__name__)
 MAX_POINTS = 32
 _OVERHANG = 0.5  # of the canvas: a point may lie this far outside it
 _CLEARANCE = 1.0  # mm that a drawn point keeps from breaking its class
+_DELTA_ROOM = 1.14  # a delta stays this many times nearer the middle than the outline is
 _JITTER = {"x": (-1.0, 1.0), "y": (-1.2, 1.2)}
 
 Points = tuple[complex, ...]
@@ -30,12 +31,15 @@ class Rule:
 
 
 def drawn_finger(flow: Flow, rng: np.random.Generator) -> Finger:
-    """The flow near the middle of a pad, but moved so that far deltas stay on it."""
+    """Return the flow near the middle of a pad, with far deltas moved so that they stay on it."""
     jitter = draw(_JITTER, rng)
     aside = mean(flow.deltas).real
     depth = -min((z.imag for z in flow.deltas), default=flow.crease + 3)
-    centre = complex(jitter["x"] - 0.3 * aside, jitter["y"] + 0.45 * (depth - 7.5))
-    return Finger(flow, centre, Pad.drawn(rng))
+    centre = complex(jitter["x"] - 0.3 * aside, jitter["y"] + 0.45 * (depth - 9.0))
+    pad, deltas = Pad.drawn(rng), np.array(flow.deltas, complex)
+    while not (is_on := pad.covers(_DELTA_ROOM * (centre + deltas))).all():
+        deltas[~is_on] *= 0.97
+    return Finger(replace(flow, deltas=tuple(deltas.tolist())), centre, pad)
 
 
 def located(

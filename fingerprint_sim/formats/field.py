@@ -3,6 +3,7 @@
 import math
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ import numpy as np
 from ..model import Array, Canvas, Field, FpsimError
 from ..model.canvas import cell_centres
 from ..model.field import sample_direction, sample_mask, sample_period
+from ..model.grid import interpolator
 from .atomic import atomic_file, check_writable
 
 VERSION = 1
@@ -25,7 +27,15 @@ def check_field_name(path: Path) -> None:
 
 
 def save_field(field: Field, path: str | os.PathLike[str]) -> None:
-    """Write a field as an .npz that `load_field` and `--field` read back, with no plugin needed."""
+    """Write a field, for `load_field` and `--field` to read back with no plugin.
+
+    Parameters
+    ----------
+    field : Field
+        It is sampled at each pixel, or in 4 million cells on a larger canvas.
+    path : str or path
+        An .npz file.
+    """
     path = Path(path)
     check_field_name(path)
     check_writable(path)
@@ -54,6 +64,9 @@ def field_arrays(field: Field) -> dict[str, Any]:
     if field.period is not None:
         periods = [sample_period(field, *band, 0) for band in bands]
         arrays["period"] = np.concatenate(periods, dtype=np.float32)
+    if field._crease is not None:
+        creases = [field._crease(*band) for band in bands]
+        arrays["crease"] = np.concatenate(creases, dtype=np.float16)
     return arrays
 
 
@@ -81,7 +94,7 @@ def saved_field(arrays: Mapping[str, Array], path: Path) -> Field:
             "Upgrade fpsim."
         )
     angle = part("angle", (None, None))
-    return Field.from_grid(
+    field = Field.from_grid(
         angle,
         mask=part("mask", angle.shape) if "mask" in arrays else None,
         period=part("period", angle.shape) if "period" in arrays else None,
@@ -90,3 +103,7 @@ def saved_field(arrays: Mapping[str, Array], path: Path) -> Field:
         pattern=str(part("pattern", (), "U")) or None,
         canvas=Canvas(*part("canvas", (3,), "iu")),
     )
+    if "crease" not in arrays:
+        return field
+    depths = part("crease", angle.shape).astype(np.float32)
+    return replace(field, _crease=interpolator(depths, field.canvas or Canvas()))

@@ -29,6 +29,16 @@ class Domain:
     mask: Array
     distance: Array  # from the part of the mask that is on the canvas, in periods
     mean_period: float
+    crease: Array | None = None  # 1 at the bottom of the flexion crease, and 0 away from it
+
+    def cell_of(self, coordinate: Array) -> Array:
+        """Return the column of each x, or the row of each y."""
+        return ((coordinate - self.origin) / self.spacing).astype(np.intp)
+
+    def cells(self, x: Array, y: Array) -> tuple[Array, Array]:
+        """Return the row and the column of each point, or of the nearest cell."""
+        rows, columns = self.mask.shape
+        return self.cell_of(y).clip(0, rows - 1), self.cell_of(x).clip(0, columns - 1)
 
     @property
     def box(self) -> tuple[float, float, float, float]:
@@ -64,6 +74,7 @@ def make_domain(field: Field, canvas: Canvas, mean_period: float) -> Domain:
         np.pad(shown, rim, mode="edge"),
         distance_transform_edt(~np.pad(shown, rim)) / CELLS_PER_PERIOD,
         mean_period,
+        None if field._crease is None else np.asarray(field._crease(x, y), np.float32),
     )
 
 

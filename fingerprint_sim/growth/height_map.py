@@ -24,7 +24,7 @@ _COARSE = 0.3  # periods; the cells in which that blur is taken
 
 
 def height_map(grown: Particles, domain: Domain) -> Array:
-    """The density against its surroundings, scaled to the same swing everywhere."""
+    """Return the particles' density against its surroundings, with the same swing everywhere."""
     cell = max(1, round(_COARSE * domain.mean_period))
     pad = cell * int(
         np.ceil(domain.mean_period / cell)
@@ -40,7 +40,12 @@ def height_map(grown: Particles, domain: Domain) -> Array:
 
     density -= local_mean(density)
     density /= np.sqrt(2 * local_mean(density * density) + np.float32(1e-3))
-    return np.ascontiguousarray(density[pad:-pad, pad:-pad])
+    heights = np.ascontiguousarray(density[pad:-pad, pad:-pad])
+    if domain.crease is not None:  # no ridge stands in the fold
+        heights -= (heights + 1) * enlarge(
+            domain.crease, heights.shape, domain.spacing, domain.origin
+        )
+    return heights
 
 
 @jit

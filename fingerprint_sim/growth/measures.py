@@ -22,8 +22,8 @@ def measured_period(heights: Array, domain: Domain) -> float | None:
         (on_ridge.T, on_print.T, cosine.T),
     ):
         weight = np.sqrt((1 + across).clip(0) / 2) * inside  # how squarely the line meets ridges
-        rows = _cell_of(np.arange(0, len(ridges), stride) + 0.5, domain)
-        columns = _cell_of(np.arange(1, ridges.shape[1]), domain)
+        rows = domain.cell_of(np.arange(0, len(ridges), stride) + 0.5)
+        columns = domain.cell_of(np.arange(1, ridges.shape[1]))
         crossed = ridges[::stride, 1:] != ridges[::stride, :-1]
         pixels = np.count_nonzero(inside[rows].take(columns, axis=1))
         if pixels < _LEAST_PIXELS:
@@ -39,7 +39,7 @@ def alignment(heights: Array, domain: Domain) -> float:
     inner = np.s_[1:-1:stride]
     rise_x = heights[inner, 2::stride] - heights[inner, :-2:stride]
     rise_y = heights[2::stride, inner] - heights[:-2:stride, inner]
-    cells = np.ix_(_cell_of(y + 0.5, domain), _cell_of(x + 0.5, domain))
+    cells = np.ix_(domain.cell_of(y + 0.5), domain.cell_of(x + 0.5))
     doubled = (rise_x + 1j * rise_y) ** 2 * (domain.distance[cells] == 0)
     return float(
         -(doubled * domain.direction[cells].conj()).real.sum() / (abs(doubled).sum() + 1e-9)
@@ -59,14 +59,10 @@ def ridge_counts(heights: Array, domain: Domain, field: Field) -> tuple[int | No
         x, y = line.real.astype(int), line.imag.astype(int)
         if min(x.min(), y.min()) < 0 or x.max() >= heights.shape[1] or y.max() >= len(heights):
             return None
-        if domain.distance[_cell_of(y, domain), _cell_of(x, domain)].any():
+        if domain.distance[domain.cell_of(y), domain.cell_of(x)].any():
             return None
         # A line that grazes a ridge must not count it twice, so weak heights keep the last sign.
         signs = np.sign(heights[y, x])[abs(heights[y, x]) > 0.3]
         return max(0, int(np.count_nonzero(np.diff(signs) > 0) - (signs[-1:] > 0).sum()))
 
     return tuple(count(complex(*delta)) for delta in sorted(field.deltas) if cores)
-
-
-def _cell_of(coordinate: Array, domain: Domain) -> Array:
-    return ((coordinate - domain.origin) / domain.spacing).astype(np.intp)

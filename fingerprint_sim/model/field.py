@@ -21,10 +21,28 @@ _MIRROR_PATTERNS: dict[str | None, str] = {"left-loop": "right-loop", "right-loo
 
 @dataclass(frozen=True)
 class Field(PicklesFunctions):
-    """Functions of the arrays x and y, in canvas units. Make one with `from_angle` or `from_grid`.
+    """Which way the ridges run at each point, and perhaps where they lie and how far apart.
 
-    `angle` is the ridge direction, `mask` is true (or above 0.5) on the print, and `period` is the
-    distance between ridges. All three are also asked a little way outside the canvas.
+    Make one with `from_angle`, `from_grid` or `load_field`. Its functions take arrays x and y of
+    one shape, in pixels with y up, and are also asked a little way outside the canvas. It pickles,
+    and a notebook shows it.
+
+    Parameters
+    ----------
+    angle : function of (x, y)
+        The ridge direction, in radians counter-clockwise from x.
+    mask : function of (x, y), optional
+        True, or above 0.5, on the print. By default the print fills the canvas.
+    period : function of (x, y), optional
+        The distance between ridges, in pixels. By default 0.465 mm.
+    cores, deltas : list of (x, y)
+        The singular points, in pixels. They go into the labels and do not change the flow.
+    pattern : str, optional
+        The class, such as "whorl".
+    canvas : Canvas, optional
+        The field's own. Without one, it takes whichever it is used on.
+    name : str
+        What messages and settings call it.
     """
 
     angle: PlaneFunction
@@ -38,6 +56,10 @@ class Field(PicklesFunctions):
     name: str = "custom"
     # From 0 where the direction was filled in to 1 where it was measured in a picture.
     _confidence: PlaneFunction | None = None
+    # From 1 at the bottom of the flexion crease to 0 away from it.
+    _crease: PlaneFunction | None = None
+    # True on all the skin, from nail to nail and over the next joint, of which `mask` is the flat.
+    _whole_mask: PlaneFunction | None = None
     # What the name does not say: the seed that it was drawn from, and each change since.
     _history: tuple[str, ...] = ()
     # Whether it fills any canvas that it is given, having no size in millimetres.
@@ -64,7 +86,23 @@ class Field(PicklesFunctions):
         pattern: str | None = None,
         canvas: Canvas | None = None,
     ) -> Field:
-        """A field from functions of (x, y), or constants. `pattern` is its class, like "whorl"."""
+        """Return a field made of functions or constants.
+
+        Parameters
+        ----------
+        angle : function of (x, y), or float
+            The ridge direction, in radians counter-clockwise from x, with y up.
+        mask : function of (x, y), optional
+            True on the print.
+        period : function of (x, y), or float, optional
+            The distance between ridges, in pixels.
+        cores, deltas : list of (x, y)
+            The singular points, in pixels. They go into the labels and do not change the flow.
+        pattern : str, optional
+            The class, such as "whorl".
+        canvas : Canvas, optional
+            The field's own.
+        """
         return cls(
             _as_function(angle),
             mask=mask,
@@ -87,9 +125,22 @@ class Field(PicklesFunctions):
         pattern: str | None = None,
         canvas: Canvas | None = None,
     ) -> Field:
-        """A field from arrays that each tile the canvas (by default, a pixel a cell).
+        """Return a field from arrays that each tile the canvas, with row 0 at the bottom.
 
-        Row 0 is the bottom row, since y points up.
+        Parameters
+        ----------
+        angle : ndarray, shape (rows, columns)
+            The ridge direction, in radians counter-clockwise from x.
+        mask : ndarray of any two-dimensional shape, optional
+            True on the print.
+        period : ndarray of any two-dimensional shape, or float, optional
+            The distance between ridges, in pixels.
+        cores, deltas : list of (x, y)
+            The singular points, in pixels. They go into the labels and do not change the flow.
+        pattern : str, optional
+            The class, such as "whorl".
+        canvas : Canvas, optional
+            By default, a pixel for each cell of `angle`.
         """
         angle = np.asarray(angle)
         if angle.ndim != 2 or angle.size == 0:
@@ -107,7 +158,15 @@ class Field(PicklesFunctions):
         )
 
     def rotated(self, angle: float, *, about: Point | None = None) -> Field:
-        """Turned counter-clockwise by `angle` radians about a point, by default the centre."""
+        """Return the field turned.
+
+        Parameters
+        ----------
+        angle : float
+            In radians, counter-clockwise.
+        about : (x, y), optional
+            The pivot, in pixels. By default the canvas's centre.
+        """
         _require_finite("The rotation", angle, *(() if about is None else about))
         pivot = _centre(self) if about is None else complex(*about)
         turn = cmath.rect(1, angle)
@@ -116,20 +175,33 @@ class Field(PicklesFunctions):
         return noted(turned, f"rotated {math.degrees(angle):g} degrees{where}")
 
     def moved(self, right: float, up: float) -> Field:
-        """Shifted by so many pixels."""
+        """Return the field shifted.
+
+        Parameters
+        ----------
+        right, up : float
+            In pixels.
+        """
         _require_finite("The move", right, up)
         return noted(similar(self, 1, complex(right, up)), f"moved {right:g}/{up:g}")
 
     def mirrored(self) -> Field:
-        """With left and right swapped, as on the other hand."""
+        """Return the field with left and right swapped, as on the other hand."""
         image = noted(similar(self, -1, 2 * _centre(self).real, mirror=True), "mirrored")
         return replace(image, pattern=_MIRROR_PATTERNS.get(self.pattern, self.pattern))
 
     def blended(self, other: Field, weight: PlaneFunction | Array | float = 0.5) -> Field:
-        """A mix that is this field where `weight` is 0, and `other` where it is 1.
+        """Return a mix of this field and another.
 
-        `weight` is a number, a function of (x, y), or a grid that tiles the canvas. A core or a
-        delta is listed where its field has the greater weight, since it survives there.
+        A core or a delta is listed where its field has the greater weight. At equal weights, each
+        pair of nearest ones from the two fields gives one, midway.
+
+        Parameters
+        ----------
+        other : Field
+            It is fitted to this field's canvas.
+        weight : float, function of (x, y), or ndarray
+            0 gives this field and 1 the other. An array tiles the canvas, with row 0 at the bottom.
         """
         if not isinstance(other, Field):
             raise FpsimError(f"Cannot blend with {other!r}. Give a Field, as load_field returns.")
@@ -171,14 +243,22 @@ class Field(PicklesFunctions):
         )
 
     def masked(self, keep: PlaneFunction | Array) -> Field:
-        """Cut down to where `keep`, a function of (x, y) or a grid tiling the canvas, is true."""
+        """Return the field cut down to a region.
+
+        Parameters
+        ----------
+        keep : function of (x, y), or ndarray
+            True where the print stays. An array tiles the canvas, with row 0 at the bottom.
+        """
         field, layer = _with_layer(self, keep)
 
         def mask(x: Array, y: Array) -> Array:
             return sample_mask(field, x, y) & (_sample(field, layer, "mask", x, y) > 0.5)
 
         cores, deltas = _where(field.cores, mask), _where(field.deltas, mask)
-        return noted(replace(field, mask=mask, cores=cores, deltas=deltas), "masked")
+        return noted(
+            replace(field, mask=mask, cores=cores, deltas=deltas, _whole_mask=None), "masked"
+        )
 
 
 def noted(field: Field, change: str) -> Field:
@@ -229,6 +309,8 @@ def similar(field: Field, factor: complex, shift: complex, mirror: bool = False)
         angle=lambda x, y: np.angle(factor) + (-1 if mirror else 1) * angle(x, y),
         mask=field.mask and pulled_back(field.mask),
         _confidence=field._confidence and pulled_back(field._confidence),
+        _whole_mask=field._whole_mask and pulled_back(field._whole_mask),
+        _crease=field._crease and pulled_back(field._crease),
         period=period and (lambda x, y: abs(factor) * period(x, y)),
         cores=carried(field.cores),
         deltas=carried(field.deltas),

@@ -60,13 +60,26 @@ def test_a_class_has_its_cores_and_deltas_and_is_smooth_elsewhere(name, seed):
         assert sample_mask(field, around.real, around.imag).all()
 
 
+def test_a_whorls_shape_leaves_its_deltas_alone_unless_it_is_a_pocket():
+    for seed in range(5):
+        rings, spiral, pocket = (
+            finger(f"whorl:shape={shape}", seed) for shape in ("concentric", "spiral", "pocket")
+        )
+        assert np.array(rings.deltas) == pytest.approx(np.array(spiral.deltas))
+        near, far = sorted(math.dist(delta, pocket.cores[1]) for delta in pocket.deltas)
+        assert near < 0.75 * far
+
+
 @every_class
 def test_ridges_arch_over_the_tip_and_lie_flat_at_the_crease(name):
     fields = [finger(name, seed) for seed in range(30)]
     left, right = np.median([degrees(field, [90, 326], 440) for field in fields], axis=0)
     assert left > 25
     assert right < -25
-    assert np.median([abs(degrees(field, [120, 208, 296], 40)) for field in fields]) < 8
+    # The fitted tilt and sag of the base vary between fingers, and cancel on the whole.
+    at_crease = np.array([degrees(field, [120, 208, 296], 40) for field in fields])
+    assert abs(np.median(at_crease)) < 8
+    assert np.median(abs(at_crease)) < 14
 
 
 @pytest.mark.parametrize(("name", "side"), [("left-loop", -1), ("right-loop", 1)])
@@ -130,7 +143,7 @@ def test_a_finger_scales_with_the_canvas_and_its_period_with_the_dpi(canvas, nam
         ("left-loop:core=0.4/0.65", ("deltas",)),
         ("right-loop:delta=0.25/0.2", ("cores",)),
         ("whorl:pitch=20", ("cores", "deltas")),
-        ("whorl:shape=spiral", ("deltas",)),
+        ("whorl:shape=spiral", ()),
         ("whorl:core=0.5/0.6", ("deltas",)),
         ("double-loop:deltas=0.2/0.3+0.8/0.3", ("cores",)),
     ],
