@@ -99,7 +99,8 @@ def test_a_function_serves_as_a_style():
 def test_a_loaded_field_grows_as_its_name_does(name, options):
     named, loaded = (fp.grow(field, seed=1, **options) for field in (name, fp.load_field(name)))
     assert (loaded.dpi, loaded.image.shape) == (named.dpi, named.image.shape)
-    assert loaded.period == pytest.approx(named.period, rel=0.02)
+    asked = [result.settings["asked_period"] for result in (loaded, named)]
+    assert asked[0] == pytest.approx(asked[1], rel=0.02)
 
 
 def test_results_pickle_and_come_back_from_a_process_pool(plugin):

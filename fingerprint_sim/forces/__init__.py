@@ -1,10 +1,10 @@
 """The built-in force models, registered like any plugin's."""
 
 from ..plugin.hookspecs import Functions, hookimpl
-from .kucken_champod import kucken_champod
-from .ridge import ridge
+from .kucken_champod import duering, kucken_champod
+from .quartic import dermal, ridge
 
 
 @hookimpl
 def fpsim_forces() -> Functions:
-    return {"ridge": ridge, "kucken-champod": kucken_champod}
+    return {"dermal": dermal, "ridge": ridge, "duering": duering, "kucken-champod": kucken_champod}

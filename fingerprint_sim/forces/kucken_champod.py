@@ -1,4 +1,4 @@
-"""The force of Burger, Düring, Kreusser, Markowich and Schönlieb, arXiv:1610.08108."""
+"""The published forces: that of Burger et al., arXiv:1610.08108, and its follow-up."""
 
 from typing import Annotated
 
@@ -33,3 +33,13 @@ def kucken_champod(
         return -attraction * gamma * r * np.exp(-e_A * r)
 
     return Force(lambda r: f_R(r) + chi * f_A(r), lambda r: f_R(r) + f_A(r), cutoff=0.5)
+
+
+def duering(chi: Annotated[float, Range(0, 1)] = 0.2, attraction: NonNegative = 0.3) -> Force:
+    """The force of Düring, Gottschlich, Huckemann, Kreusser and Schönlieb, arXiv:1711.07417.
+
+    It is Kücken and Champod's with less attraction across the ridges, so that they do not merge:
+    f_R + chi f_A along them, and f_R + attraction f_A across.
+    """
+    along, across = kucken_champod(chi=chi), kucken_champod(attraction=attraction)
+    return Force(along.along, across.across, along.cutoff)

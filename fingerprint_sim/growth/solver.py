@@ -15,6 +15,7 @@ from ..model import Array, Force
 from ..model.dispersion import dispersion_relation, effective_reach, require_ridges, wavenumbers_of
 from ..model.trackers import Moment, Tracker, notify
 from .domain import MARGIN, WALL, Domain, initial_positions
+from .proliferation import proliferate
 from .steppers import STEPPERS
 
 PARTICLES_PER_SQUARE_PERIOD = 5.0
@@ -67,7 +68,9 @@ class RidgeSolver:
         rates = rates * PARTICLES_PER_SQUARE_PERIOD / period**2
         self.time_step = float(self.stepper.step_times_rate / np.abs(rates).max())
         growth_per_step = -rates[1].min() * self.time_step * self.stepper.speedup
-        self.usual_steps = int(np.clip(_GROWTH / growth_per_step, *_USUAL_STEPS))
+        self._proliferation = force._proliferation
+        duration = self._proliferation.duration if self._proliferation else 1
+        self.usual_steps = int(np.clip(duration * _GROWTH / growth_per_step, *_USUAL_STEPS))
         self.steps = self.usual_steps if steps is None else int(steps)
         self.reach = np.float32(cutoff / period)
         self.interaction = Interaction(force, dtype=np.float32, threads=threads)
@@ -78,25 +81,46 @@ class RidgeSolver:
         rng: np.random.Generator,
         trackers: Sequence[Tracker] = (),
         steps: int | None = None,
+        start: tuple[Array, Array, int] | None = None,
     ) -> Growth:
-        """Scatter particles over the domain and move them, for `steps` or else the solver's own."""
+        """Move particles over the domain, for `steps` or else the solver's own.
+
+        `start` is as from `initial_positions`, which is the default.
+        """
         steps = steps or self.steps
-        x, y, moving = initial_positions(domain, PARTICLES_PER_SQUARE_PERIOD, rng)
+        x, y, moving = start or initial_positions(domain, PARTICLES_PER_SQUARE_PERIOD, rng)
         state = self.stepper.init(x, y, moving, _LONGEST_MOVE * domain.mean_period)
         # A particle that works its way into the wall stops feeling the others, and plugs the gap.
         is_free = domain.distance < MARGIN + WALL / 3
         reaches = np.where(is_free, domain.period * self.reach, _NO_REACH)
-        grids = domain.direction, reaches, domain.origin, domain.spacing
+        birth, rest = self._birth_and_rest(steps)
         for done in range(1, steps + 1):
-            if (done - 1) % _STEPS_PER_LOOKUP == 0:
+            if self._proliferation and done == birth:
+                area = 1 / PARTICLES_PER_SQUARE_PERIOD
+                born, factor = proliferate(
+                    x[:moving], y[:moving], domain, self._proliferation, area, rng
+                )
+                reaches, state.move[:, born] = reaches * factor, 0
+            if (done - 1) % _STEPS_PER_LOOKUP == 0 or done == birth:
+                grids = domain.direction, reaches, domain.origin, domain.spacing
                 direction, reach = _look_up(x[:moving], y[:moving], *grids)
             force = self.interaction.sums(x, y, direction, reach, domain.box)
+            if birth <= done < birth + rest:
+                force[:, born] = 0
             self.stepper.step(state, force, self.time_step, done > steps - _ENDING_STEPS)
             if trackers:
                 positions = np.column_stack([x[:moving], y[:moving]])
                 if notify(trackers, Moment(done, float(done), done / steps, positions)):
                     break
         return Growth(particles_at(domain, x[:moving], y[:moving]), done, steps)
+
+    def _birth_and_rest(self, steps: int) -> tuple[int, int]:
+        """Return the step at which new particles appear, and for how many they stay put."""
+        if self._proliferation is None:
+            return 0, 0
+        usual = min(steps, self.usual_steps) / self._proliferation.duration
+        lateness, rest = self._proliferation.lateness, self._proliferation.rest
+        return max(1, steps + 1 - round(lateness * usual)), round(rest * usual)
 
 
 def particles_at(domain: Domain, x: Array, y: Array) -> Particles:

@@ -41,7 +41,9 @@ def _grow_patch(solver: RidgeSolver, steps: int) -> tuple[str, str | None]:
     if len(x) < len(inside) / 4:
         return "few particles are left on the patch.", "The particles fly apart."
     across, along = _order(x, y), _order(y, x)
-    order, spacing = across.max(), _SPACINGS[across.argmax()] / _PERIOD
+    # Sharp lines are as orderly at half their spacing, so the widest of the best spacings counts.
+    best = np.flatnonzero(across >= 0.9 * across.max())[-1]
+    order, spacing = across.max(), _SPACINGS[best - across[best::-1][:5].argmax()] / _PERIOD
     finding = (
         f"order {order:.2f} across the field and {along.max():.2f} along it, "
         f"at {spacing:.2f} times the period asked."

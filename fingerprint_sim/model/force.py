@@ -1,7 +1,4 @@
-"""A force between two particles a vector d apart, where ridges run along s and l is across them:
-
-F = along(|d|) (s·d) s + across(|d|) (l·d) l,   and zero from |d| ≥ cutoff.
-"""
+"""A force between two particles, as two functions of their distance."""
 
 import math
 from dataclasses import KW_ONLY, dataclass
@@ -15,14 +12,46 @@ from .types import Array, RadialFunction
 
 
 @dataclass(frozen=True)
+class Proliferation:
+    """Rows of new particles that appear between the ridges, late in a print's growth.
+
+    The force makes of each a short ridge, a lake, a spur, a bridge, a dot, or nothing. Lengths are
+    in periods, and times in usual runs.
+    """
+
+    rate: float  # rows in a square period, on a usual finger
+    length: float
+    density: float  # particles in a period of a row
+    shortening: float  # of the force's range at a row, as a logarithm
+    radius: float  # over which that fades
+    lateness: float  # from their birth to the end
+    rest: float  # from their birth to their first move
+    duration: float  # of the whole growth
+
+
+@dataclass(frozen=True)
 class Force(PicklesFunctions):
-    """Two NumPy functions of distance and a cutoff. Positive values repel."""
+    """The force between two particles: F = along(|d|) (s·d) s + across(|d|) (l·d) l.
+
+    d is the vector between them, s the unit vector along the ridges, and l the one across.
+
+    Parameters
+    ----------
+    along, across : function of distance
+        Each takes and returns an array. Positive values repel. `grow` rescales any unit of length;
+        in `simulate` the torus is 1 wide.
+    cutoff : float
+        The distance from which the force is zero.
+    name : str
+        What messages and settings call it.
+    """
 
     along: RadialFunction
     across: RadialFunction
     cutoff: float
     _: KW_ONLY
     name: str = "custom"
+    _proliferation: Proliferation | None = None  # for prints; `simulate` has none
 
     def __post_init__(self) -> None:
         if not (isinstance(self.cutoff, Real) and 0 < self.cutoff < math.inf):
