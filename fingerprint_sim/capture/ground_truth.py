@@ -29,11 +29,11 @@ def ground_truth(master: MasterPrint, capture: Capture, is_inked: bool) -> Groun
         z = z[shown(z).all(axis=tuple(range(1, z.ndim)))] + corner
         return np.stack([z.real, z.imag], axis=-1)
 
-    minutiae, short_ridges, lakes = master.details
+    minutiae, ids, short_ridges, lakes = master.details
     minutiae, tips = minutiae.copy(), minutiae["x"] + 1j * minutiae["y"]
     singular = [[complex(*point) for point in points] for points in (field.cores, field.deltas)]
     # A direction is carried as a second point, a little way along it.
-    ahead = tips + np.exp(1j * minutiae["angle"]) * touch.period / 2
+    ahead = tips + np.exp(1j * minutiae["angle"]) * master.period / 2
     groups = [tips, ahead, *singular, short_ridges.ravel(), lakes.ravel()]
     carried = capture.warp.to_sensor(np.concatenate(groups))
     tips, ahead, cores, deltas, short_ridges, lakes = np.split(
@@ -51,7 +51,7 @@ def ground_truth(master: MasterPrint, capture: Capture, is_inked: bool) -> Groun
         canvas=capture.frame,
         pattern=field.pattern,
         minutiae=minutiae[shown(tips)],
-        minutia_ids=np.flatnonzero(shown(tips)).astype(np.int32) + 1,
+        minutia_ids=ids[shown(tips)],
         short_ridges=listed(short_ridges.reshape(-1, 2)),
         lakes=listed(lakes.reshape(-1, 2)),
         ridge_counts=ridge_counts(master.heights, master.domain, field),
@@ -60,7 +60,7 @@ def ground_truth(master: MasterPrint, capture: Capture, is_inked: bool) -> Groun
         mask=in_frame(mask[::-1], *place)[::-1],
         wetness=touch.wetness,
         rotation=capture.warp.rotation,
-        pose=_rigid_part(capture, mask, offset),
+        pose=_rigid_part(capture, mask, offset, touch.period / master.domain.mean_period),
         mean_period=widening * touch.period,
         is_inked=is_inked,
         make_warp=partial(_dense_warp, capture.warp, grid, offset, place),
@@ -68,7 +68,7 @@ def ground_truth(master: MasterPrint, capture: Capture, is_inked: bool) -> Groun
     )
 
 
-def _rigid_part(capture: Capture, mask: Array, offset: complex) -> Array:
+def _rigid_part(capture: Capture, mask: Array, offset: complex, zoom: float) -> Array:
     """Return the matrix that turns as the finger does, and is exact in the contact's middle."""
     stride = 1 + min(mask.shape) // 16
     rows, columns = np.nonzero(mask[::stride, ::stride])
@@ -77,7 +77,7 @@ def _rigid_part(capture: Capture, mask: Array, offset: complex) -> Array:
     in_picture = middle.conjugate() + complex(
         capture.left - 0.5, capture.frame.height - capture.bottom - 0.5
     )
-    turn = np.exp(1j * capture.warp.rotation)
+    turn = np.exp(1j * capture.warp.rotation) / zoom
     shift = on_master - turn * in_picture
     return np.array([[turn.real, -turn.imag, shift.real], [turn.imag, turn.real, shift.imag]])
 

@@ -26,6 +26,7 @@ class Details(NamedTuple):
     """Short ridges and lakes have shape (n, 2): their two ends, as x + iy."""
 
     minutiae: Array
+    ids: Array
     short_ridges: Array
     lakes: Array
 
@@ -48,7 +49,9 @@ def find_details(height_map: Array, period: float) -> Details:
 
     loops = loops[is_inside(loops[:, 0:4:2], loops[:, 1:4:2]).all(axis=1)]
     ends, is_ridge = loops[:, 0:4:2] + 1j * loops[:, 1:4:2], loops[:, 4] > 0
-    return Details(minutiae, ends[is_ridge], ends[~is_ridge])
+    return Details(
+        minutiae, np.arange(1, len(x) + 1, dtype=np.int32), ends[is_ridge], ends[~is_ridge]
+    )
 
 
 def _in_nicks(tips: Array, limit: float) -> Array:

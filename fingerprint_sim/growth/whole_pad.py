@@ -1,0 +1,131 @@
+"""The whole pad, from nail to nail and over the next joint, grown round a finished master print.
+
+Growth is chaotic, so a larger domain would give another finger. Instead the flat's particles stay
+where they are, and new ridges grow out from theirs. Plain prints never pay for this.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..kernels.filters import blur, enlarge
+from ..model import Array, Canvas
+from ..model.field import similar
+from ..model.seeds import generator
+from .domain import Domain, initial_positions, make_domain
+from .height_map import height_map
+from .master import MasterPrint
+from .minutiae import Details, find_details
+from .skin import Skin
+from .solver import PARTICLES_PER_SQUARE_PERIOD, RidgeSolver, particles_at
+from .window import Window
+
+_KEPT = 0.45  # periods past the flat's outline, within which its particles stay
+_SAME_MINUTIA = 0.5  # periods
+
+
+@dataclass(frozen=True)
+class _Inset:
+    """Where the flat's pixels lie among the whole pad's, and how much each counts there."""
+
+    corner: complex
+    weight: Array
+
+    def laid(self, flat: Array, whole: Array) -> Array:
+        (rows, columns), left, bottom = flat.shape, int(self.corner.real), int(self.corner.imag)
+        part = whole[bottom : bottom + rows, left : left + columns]
+        part += self.weight * (flat - part)
+        return whole
+
+
+@dataclass(frozen=True)
+class _WholeSkin(Skin):
+    flat: Skin
+    inset: _Inset
+
+    def marks(self, weights: Mapping[str, float]) -> Array:
+        return self.inset.laid(self.flat.marks(weights), super().marks(weights))
+
+
+@dataclass(frozen=True)
+class WholePad(MasterPrint):
+    """A master print whose window reaches beyond its page, which is still the flat's."""
+
+    flat: MasterPrint
+
+    @cached_property
+    def period(self) -> float:
+        return self.flat.period
+
+    @cached_property
+    def details(self) -> Details:
+        """The flat's minutiae keep their ids, and the new ones are numbered after them."""
+        found, known = find_details(self.heights, self.period), self.flat.details
+        ids = found.ids + len(known.ids)
+        if len(known.ids) and len(ids):
+            shift = complex(*(self.flat.window.corner - self.window.corner))
+            old, new = (each.minutiae["x"] + 1j * each.minutiae["y"] for each in (known, found))
+            apart = abs(old[:, None] + shift - new)
+            apart[known.minutiae["kind"][:, None] != found.minutiae["kind"]] = np.inf
+            nearest, is_near = apart.argmin(axis=1), apart.min(axis=1) < _SAME_MINUTIA * self.period
+            is_same = is_near & (apart.argmin(axis=0)[nearest] == np.arange(len(old)))
+            ids[nearest[is_same]] = known.ids[is_same]
+        return found._replace(ids=ids)
+
+
+def grow_whole_pad(flat: MasterPrint, solver: RidgeSolver) -> MasterPrint:
+    """Return the finger with all its skin. One whose field has no more is returned as it is."""
+    if flat.window.field._whole_mask is None:
+        return flat
+    window, corner = _whole_window(flat.window, flat.domain.mean_period)
+    domain = _whole_domain(window, flat.domain, corner)
+    rng, old = generator(flat.skin.seed, "whole pad"), flat.growth.particles
+
+    x, y, moving = initial_positions(domain, PARTICLES_PER_SQUARE_PERIOD, rng)
+    is_new = flat.domain.distance[flat.domain.cells(x - corner.real, y - corner.imag)] > _KEPT
+    is_kept = flat.domain.distance[flat.domain.cells(old.x, old.y)] <= _KEPT
+    kept_x, kept_y = old.x[is_kept] + corner.real, old.y[is_kept] + corner.imag
+    start = np.append(x[is_new], kept_x), np.append(y[is_new], kept_y), int(is_new[:moving].sum())
+    growth = solver.grow(domain, rng, start=start)
+    new = growth.particles
+    particles = particles_at(domain, np.append(new.x, kept_x), np.append(new.y, kept_y))
+
+    inner = blur(flat.domain.distance <= _KEPT, 0.8).round(2)
+    weight = enlarge(inner, flat.heights.shape, flat.domain.spacing, flat.domain.origin)
+    inset = _Inset(corner, weight)
+    heights = inset.laid(flat.heights, height_map(particles, domain))
+    own = flat.skin
+    seed = int(rng.integers(2**62))
+    skin = _WholeSkin(
+        particles, heights, own.period, own.conditions, own.wear, (), seed, own, inset
+    )
+    growth = replace(growth, particles=particles)
+    return WholePad(window, domain, growth, heights, skin, flat.traits, flat.wetness, flat)
+
+
+def _whole_window(flat: Window, period: float) -> tuple[Window, complex]:
+    """Return a window round the whole skin and the flat's, and where in it the flat's corner is."""
+    field, side = flat.field, max(flat.canvas.width, flat.canvas.height)
+    assert field._whole_mask is not None
+    x, y = np.meshgrid(*[np.linspace(-1.5 * side, 2.5 * side, 160)] * 2)
+    is_skin, border = np.asarray(field._whole_mask(x, y)) > 0.5, 4 * side / 159 + period
+    (left, right), (bottom, top) = (
+        (int(min(v[is_skin].min() - border, 0)), int(max(v[is_skin].max() + border, length)))
+        for v, length in ((x, flat.canvas.width), (y, flat.canvas.height))
+    )
+    canvas, corner = Canvas(right - left, top - bottom, flat.canvas.dpi), -complex(left, bottom)
+    moved = replace(similar(replace(field, mask=field._whole_mask), 1, corner), canvas=canvas)
+    return replace(
+        flat, left=flat.left + left, bottom=flat.bottom + bottom, canvas=canvas, field=moved
+    ), corner
+
+
+def _whole_domain(window: Window, flat: Domain, corner: complex) -> Domain:
+    """Return the domain, with its period scaled so that it is the flat's where that lies."""
+    domain = make_domain(window.field, window.canvas, flat.mean_period)
+    rows, columns = np.nonzero(flat.distance == 0)
+    x, y = (flat.origin + flat.spacing * (index + 0.5) for index in (columns, rows))
+    there = domain.period[domain.cells(x + corner.real, y + corner.imag)]
+    return replace(domain, period=domain.period * np.median(flat.period[rows, columns] / there))
