@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo studio test lint bench samples
+.PHONY: demo studio test lint api bench samples
 
 demo: .venv/.installed
 	mkdir -p demo
@@ -10,7 +10,7 @@ demo: .venv/.installed
 	$(BIN)/fpsim run --field whorl --style optical --seed 1 -o demo/whorl.png
 
 studio: .venv/.installed-studio
-	$(BIN)/fpsim studio --plugin plugins/gaussian.py --plugin plugins/waves.py
+	$(BIN)/fpsim studio
 
 test: .venv/.installed-dev
 	$(BIN)/python -m pytest -n 2 --dist loadfile
@@ -20,6 +20,10 @@ lint: .venv/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/python docs/make_api.py --check
+
+api: .venv/.installed-dev
+	$(BIN)/python docs/make_api.py
 
 bench: .venv/.installed-bench
 	$(BIN)/python benchmarks/speed.py

@@ -38,11 +38,29 @@ def analyze(
     simulated: bool = True,
     plugins: Iterable[PluginSource] = (),
 ) -> Findings:
-    """Study a "force", or its "ring", "ellipse" or "line" of `n` particles.
+    """Study a force, or one of its equilibria in a field of vertical ridges.
 
-    The answer is what `fpsim analyze --json` prints; whatever does not exist is None. A ring is
-    studied at χ = 1 unless a χ is given. `width` is that of the stripe which goes with the line,
-    and `simulated=False` skips the run that goes with the ellipse.
+    Parameters
+    ----------
+    subject : {"force", "ring", "ellipse", "line"}
+        What to study.
+    force : str or Force
+        By default, the paper's.
+    chi : float, optional
+        The anisotropy χ, from 0 to 1. By default the force's own, or 1 for a ring.
+    n : int, optional
+        The number of particles. By default, the paper's for that subject.
+    width : float, optional
+        Of the stripe that goes with the line, in the torus's units.
+    simulated : bool
+        False skips the run that goes with the ellipse.
+    plugins : list of path or module
+        Plugins to load beside the installed ones.
+
+    Returns
+    -------
+    dict
+        What `fpsim analyze --json` prints. Whatever does not exist is None.
     """
     if subject not in SUBJECTS:
         raise unknown("subject", subject, SUBJECTS)

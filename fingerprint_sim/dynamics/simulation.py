@@ -66,14 +66,63 @@ def simulate(
     trackers: Iterable[Tracker] = (),
     threads: int | None = None,
 ) -> State:
-    """Run dx_j/dt = (1/N) Σ F(x_j − x_k, T(x_j)) to the time `until`, or until "stationary".
+    """Integrate the paper's equation, dx_j/dt = (1/N) Σ F(x_j − x_k, T(x_j)).
 
-    By default: the paper's force and vertical field, and 600 particles on the unit torus. `init` is
-    a start such as "circle:radius=0.01", an array of shape (N, 2), or a state or its file. A state
-    continues with its own settings, except those given here, and `until` counts from t = 0.
+    Lengths are in units of the torus, with y up.
 
-    The result keeps a snapshot at each time in `snapshots`, and up to `frames` more spread over the
-    run. Ctrl-C raises a KeyboardInterrupt whose `state` attribute holds the run so far.
+    Parameters
+    ----------
+    field : str, path, ndarray or Field, optional
+        As for `grow`, laid on the unit square. By default, vertical.
+    force : str or Force, optional
+        By default, the paper's.
+    chi : float, optional
+        The anisotropy χ, from 0 to 1, for a force that has one.
+    n : int, optional
+        From 2 to 100,000 particles. By default 600.
+    init : str, path, State or ndarray of shape (N, 2)
+        The initial condition, such as "circle:radius=0.01". A state, or its file, continues with
+        its own settings, except those given here.
+    perturb : float
+        The deviation of a random shift to each particle.
+    until : float or "stationary"
+        The end time, counted from t = 0.
+    max_time : float, optional
+        When a run until "stationary" gives up. By default, after 10⁸.
+    domain : {"torus", "plane"}, optional
+        By default, the torus.
+    integrator : {"dormand-prince", "stabilised", "euler"}, optional
+        By default the first for an end time, and the second, which hands over to
+        Runge–Kutta–Chebyshev, until "stationary".
+    dt : float, optional
+        A fixed time step, which implies "euler".
+    tolerance : float, optional
+        An adaptive step's error, as a distance. By default 10⁻⁸.
+    mean_field : bool
+        Evolve a density in place of particles.
+    grid : int, optional
+        The density's cells a side: a multiple of 4 from 32 to 2,048. By default 128.
+    snapshots : list of float
+        Times at which to keep a snapshot.
+    frames : int
+        Up to this many more snapshots, spread over the run.
+    seed : int, optional
+        By default, a random one.
+    plugins : list of path or module
+        Plugins to load beside the installed ones.
+    trackers : list of function
+        Each is called with a `Moment` after every step, and stops the run by returning true.
+    threads : int, optional
+        By default, all cores. The result does not depend on it.
+
+    Returns
+    -------
+    State
+
+    Raises
+    ------
+    KeyboardInterrupt
+        On Ctrl-C. Its `state` attribute holds the run so far.
     """
     start = _resolved(init)
     saved = start if isinstance(start, State) else None

@@ -49,7 +49,17 @@ def save_state(state: State, path: str | os.PathLike[str]) -> None:
 
 
 def load_state(path: str | os.PathLike[str]) -> State:
-    """Read a saved state. This runs no plugin, and opens no other file."""
+    """Read a saved state. This runs no plugin, and opens no other file.
+
+    Parameters
+    ----------
+    path : str or path
+        An .npz from `State.save` or `fpsim simulate`, of up to 1 GiB unpacked.
+
+    Returns
+    -------
+    State
+    """
     path = Path(path)
     if not os.path.isfile(path):  # noqa: PTH113 (unlike pathlib, it does not raise for long names)
         raise FpsimError(f"There is no state file {path}. Check the path.")

@@ -18,7 +18,15 @@ TYPICAL_PERIOD_MM = 0.465
 
 @dataclass(frozen=True)
 class Canvas:
-    """The rectangle [0, width] × [0, height]: a print's pixels, or 1 × 1 for the paper's torus."""
+    """The rectangle [0, width] × [0, height] that a field lies on, with y up.
+
+    Parameters
+    ----------
+    width, height : int
+        In pixels, up to 30,000 each and 150 megapixels. The paper's torus is 1 × 1.
+    dpi : int
+        The resolution, from 100 to 4,000 pixels an inch.
+    """
 
     width: int = 416
     height: int = 560

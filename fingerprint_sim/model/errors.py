@@ -9,7 +9,7 @@ from numbers import Integral, Real
 
 
 class FpsimError(ValueError):
-    """Bad input. The message is one line that names the cause and the fix."""
+    """A `ValueError` for bad input. Its message is one line that names the cause and the fix."""
 
 
 def unknown(kind: str, name: str, known: Iterable[str]) -> FpsimError:

@@ -19,7 +19,13 @@ from .errors import FpsimError, unknown
 
 @dataclass(frozen=True)
 class Range:
-    """Bounds for a parameter, both included: `chi: Annotated[float, Range(0, 1)]`."""
+    """Bounds for a plugin's parameter, as in `chi: Annotated[float, Range(0, 1)]`.
+
+    Parameters
+    ----------
+    low, high : float
+        Both are included. For an `Angle` they are in radians.
+    """
 
     low: float = -math.inf
     high: float = math.inf
@@ -76,6 +82,11 @@ class Parameter:
     def expects(self) -> str:
         words = _describe(Angle if self.is_angle else self.kind)
         return words if self.bounds is None else f"{words} {_span(self.bounds, self.show)}"
+
+    @property
+    def choices(self) -> list[str]:
+        """The words that it may be, if it is a `Literal` or an `Enum`."""
+        return list(_choices(self.kind))
 
     def show(self, value: Any) -> str:
         """The value as it would be typed."""

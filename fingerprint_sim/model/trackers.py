@@ -8,7 +8,20 @@ from . import Array
 
 @dataclass(frozen=True)
 class Moment:
-    """A run after some step. `progress` goes from 0 to 1; `positions` has shape (N, 2)."""
+    """A run after one of its steps, as a tracker sees it.
+
+    Attributes
+    ----------
+    step : int
+        Counted from 1.
+    time : float
+        In `simulate`, the model's time. In `grow`, the step again.
+    progress : float
+        From 0 to 1.
+    positions : ndarray, shape (N, 2)
+        x and y, with y up: in pixels of the canvas for `grow`, and in the torus's units for
+        `simulate`.
+    """
 
     step: int
     time: float

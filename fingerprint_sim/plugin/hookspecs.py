@@ -11,6 +11,7 @@ import pluggy
 
 hookspec = pluggy.HookspecMarker("fpsim")
 hookimpl = pluggy.HookimplMarker("fpsim")
+"""Marks a plugin's hook, such as `fpsim_fields`, which returns a dictionary of functions."""
 
 Functions = Mapping[str, Callable[..., Any]]
 

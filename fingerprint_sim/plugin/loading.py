@@ -16,7 +16,21 @@ ForceSource = str | Force
 
 
 def load_force(source: str, /, *, plugins: Iterable[PluginSource] = (), **parameters: Any) -> Force:
-    """The force of a name, such as `load_force("kucken-champod", chi=0.2)`."""
+    """Return the force of a name.
+
+    Parameters
+    ----------
+    source : str
+        Such as "duering", or "kucken-champod:chi=0.2".
+    plugins : list of path or module
+        Plugins to load beside the installed ones.
+    **parameters
+        The force's own, which `fpsim plugins NAME` lists.
+
+    Returns
+    -------
+    Force
+    """
     return resolve_force(source, Registry(plugins), parameters)
 
 

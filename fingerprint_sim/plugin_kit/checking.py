@@ -39,10 +39,26 @@ class Report:
 
 
 def check_plugin(name: str | os.PathLike[str], *, plugins: Iterable[PluginSource] = ()) -> Report:
-    """Test a plugin against the contract, and raise `FpsimError` at the first breach.
+    """Test a plugin against the contract of its hooks.
 
-    `name` is a field, force or style, perhaps with parameters; an installed plugin or a .py file,
-    for all that it provides; or a sample file, for the reader that claims it.
+    Parameters
+    ----------
+    name : str or path
+        A field, force or style, perhaps with parameters; an installed plugin or a .py file, for all
+        that it provides; or a sample file, for the reader that claims it.
+    plugins : list of path or module
+        Plugins to load beside the installed ones.
+
+    Returns
+    -------
+    report
+        Its `text` is what `fpsim plugins --check` prints. `forms_ridges` says whether every force
+        that was checked does, and is None if there was none.
+
+    Raises
+    ------
+    FpsimError
+        At the first breach.
     """
     __tracebackhide__ = True  # pytest shows the caller's line
     text = os.fspath(name)
