@@ -1,5 +1,6 @@
 """With PyTorch, WebDataset and a mock of S3, which the extra `test-extra` installs."""
 
+import multiprocessing
 import os
 import socket
 import subprocess
@@ -71,6 +72,7 @@ def bucket(monkeypatch):
     s3fs.S3FileSystem.clear_instance_cache()
 
 
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
 def test_workers_write_to_s3(fpsim, tmp_path, bucket):
     url = "s3://prints/d"
     fpsim(*packed_batch(tmp_path, 5), "-o", "whole")
@@ -81,6 +83,9 @@ def test_workers_write_to_s3(fpsim, tmp_path, bucket):
     stored = {name.removeprefix("prints/d/"): bucket.cat(name) for name in bucket.find(url)}
     assert stored == tree("whole")
     assert fpsim("verify", url).status == 0
-    assert (fp.open_dataset(url)[7].image == fp.open_dataset("whole")[7].image).all()
+    data = fp.open_dataset(url)
+    with multiprocessing.get_context("fork").Pool(1) as pool:  # as a data loader's worker would
+        sample = pool.apply_async(data.__getitem__, [7]).get(60)
+    assert (sample.image == fp.open_dataset("whole")[7].image).all()
     assert "bucket" in fpsim(*packed_batch(tmp_path, 1), "-o", "s3://lost/d").refusal()
     assert not bucket.exists("lost")

@@ -62,7 +62,13 @@ def test_a_manifest_saved_again_on_windows_reads_the_same(copy):
 
 
 @pytest.mark.parametrize(
-    ("old", "new", "reason"), [("\n1,", "\n3,", "newer fpsim"), (",", ";", "damaged or edited")]
+    ("old", "new", "reason"),
+    [
+        ("\n1,", "\n3,", "newer fpsim"),
+        ("\n1,", "\n2,", "no column 'capture'"),
+        (",", ";", "with commas"),
+        ("\n1,2,", "\n1,two,", "at line 4"),
+    ],
 )
 def test_another_manifest_is_refused(copy, old, new, reason):
     (copy / "manifest.csv").write_text((copy / "manifest.csv").read_text().replace(old, new))

@@ -77,27 +77,37 @@ class Reader:
         with self._explained():
             header = next(self._lines, list(columns))
         self._width = len(header)
-        is_old = not _ADDED.keys() <= set(header)
+        self._absent = [column for column in columns if column not in header]
+        if not set(self._absent) <= _ADDED.keys():
+            raise self._lacks_column()
         self._blank = {column: _ADDED.get(column, "") for column in columns}
-        ours = [column for column in columns if not (is_old and column in _ADDED)]
-        with self._explained():
-            self._places = {column: header.index(column) for column in ours}
+        # In a table of version 1, a column with one of the added names is the user's.
+        ours = [column for column in columns if not (self._absent and column in _ADDED)]
+        self._places = {column: header.index(column) for column in ours}
         self.own = {n: name for n, name in enumerate(header) if n not in self._places.values()}
 
     def __iter__(self) -> Iterator[tuple[Row, list[str]]]:
         with self._explained():
-            for cells in filter(any, self._lines):
+            for cells in (cells for cells in self._lines if "".join(cells).strip()):
                 row = self._blank | {column: cells[n] for column, n in self._places.items()}
                 if (version := int(row["version"])) > VERSION:
                     raise FpsimError(
                         f"{self._name} is of version {version}, from a newer fpsim. Upgrade fpsim."
                     )
+                if version > 1 and self._absent:
+                    raise self._lacks_column()
                 numbers = (int(row.get(key, 1)) for key in ("finger", "impression"))
                 if any(cells[self._width :]) or not all(0 < n < 2**31 for n in numbers):
                     raise ValueError
                 if not _CAPTURE.fullmatch(row.get("capture", PLAIN)):
                     raise ValueError
                 yield row, [cells[n] if n < len(cells) else "" for n in self.own]
+
+    def _lacks_column(self) -> FpsimError:
+        return FpsimError(
+            f"{self._name} is damaged or edited: its first line has no column "
+            f"'{self._absent[0]}'. Restore it, or save it as UTF-8 with commas and every column."
+        )
 
     @contextmanager
     def _explained(self) -> Iterator[None]:
