@@ -20,18 +20,20 @@ import nbis
 import numpy as np
 import torch
 from PIL import Image, ImageFilter
+from scipy import ndimage
 from torch import nn
 from torch.nn import functional as F
 
 import fingerprint_sim as fp
 
 SENSORS = ("optical", "capacitive", "ink")
-DIFFICULTIES = (0.5, 0.5, 0.75)
+USUAL, HARD = {}, dict.fromkeys(("moisture", "creases", "scratches", "noise"), 0.85)
 MOST_PRINTS = 12_000  # about 2 GB
 CELL = 4  # pixels; the network answers once for each cell
 SPREAD = 3.5  # pixels; the deviation of the bump that marks a minutia
+RIM = 7  # pixels
 CROP, BATCH = 144, 12
-THRESHOLDS = (0.15, 0.2, 0.25, 0.3, 0.4, 0.5)
+THRESHOLDS = (0.06, 0.1, 0.15, 0.2, 0.27, 0.35)
 FEWEST, MOST = 14, 150  # minutiae; BOZORTH3 scores 0 below 10, and reads no more than 150
 HAS_BF16 = torch.cpu._is_avx512_bf16_supported()
 NIST = nbis.new_nbis_extractor(
@@ -45,26 +47,28 @@ NIST = nbis.new_nbis_extractor(
 
 def grow(job):
     """Return a few fingers' impressions, each with its minutiae and a coarse orientation map."""
-    seed, sensor, difficulty = job
+    seed, sensor, conditions = job
     prints = []
-    for each in fp.Dataset(4, 4, seed=seed, sensor=sensor, difficulty=difficulty, maps=True):
-        points = each.minutiae["x"] + 1j * each.minutiae["y"]
+    for each in fp.Dataset(4, 4, seed=seed, sensor=sensor, maps=True, **conditions):
+        # Ridges fade toward the outline. Labels there would teach the network to guess.
+        inside = ndimage.minimum_filter(each.mask, 2 * RIM + 1, mode="nearest")
+        minutiae = each.minutiae[inside[tuple(each.minutiae[a].round().astype(int) for a in "yx")]]
+        points, directions = minutiae["x"] + 1j * minutiae["y"], np.exp(-1j * minutiae["angle"])
         orientation = np.where(each.mask, each.orientation, np.nan)[2::CELL, 2::CELL]
-        directions = np.exp(-1j * each.minutiae["angle"])
         prints.append((each.image, points, directions, orientation.astype(np.float16)))
     return prints
 
 
 def grow_until(deadline, sensors):
     """Return training prints, and for each sensor the prints of 24 other fingers."""
-    seeds, kinds = itertools.count(), list(itertools.product(sensors, DIFFICULTIES))
+    seeds, kinds = itertools.count(), list(itertools.product(sensors, (USUAL, HARD)))
     with multiprocessing.get_context("spawn").Pool(torch.get_num_threads()) as pool:
 
         def some(kinds):
             jobs = [(next(seeds), *kind) for kind in kinds]
             return [each for prints in pool.imap(grow, jobs) for each in prints]
 
-        held_out = [some([(sensor, 0.6)] * 6) for sensor in sensors]
+        held_out = [some([(sensor, HARD)] * 6) for sensor in sensors]
         prints = some(kinds)
         while time.monotonic() < deadline and len(prints) < MOST_PRINTS:
             prints += some(2 * kinds)
@@ -73,6 +77,26 @@ def grow_until(deadline, sensors):
 
 def background(image):
     return int(np.median([*image[0], *image[-1], *image[:, 0], *image[:, -1]]))
+
+
+def degraded(crop, rng):
+    """Return the crop's greys, from about 0 to 1, as some other sensor might show them."""
+
+    def patches():
+        coarse = Image.fromarray(rng.random((4, 4), np.float32))
+        return np.asarray(coarse.resize(crop.size, Image.BICUBIC)).clip(0, 1)
+
+    if rng.random() < 0.25:
+        crop = crop.filter(ImageFilter.GaussianBlur(rng.uniform(0.4, 1.3)))
+    grey = (np.asarray(crop, np.float32) / 255) ** np.exp(rng.normal(0, 0.3))
+    deviation = grey.std()
+    if rng.random() < 0.3:  # thicker or thinner ridges
+        spread = ndimage.minimum_filter if rng.random() < 0.7 else ndimage.maximum_filter
+        grey = grey + patches() * (spread(grey, 3) - grey)
+    if rng.random() < 0.3:  # dark or pale patches
+        grey = grey + 0.85 * patches() * (np.percentile(grey, rng.choice([3, 3, 97])) - grey)
+    noise = rng.standard_normal(grey.shape, np.float32) * deviation * rng.exponential(0.06)
+    return (grey + noise) * rng.uniform(0.5, 1.3)
 
 
 def example(image, points, directions, orientation, rng):
@@ -86,11 +110,7 @@ def example(image, points, directions, orientation, rng):
     crop = Image.fromarray(image).transform(
         (CROP, CROP), Image.AFFINE, matrix, Image.BICUBIC, fillcolor=background(image)
     )
-    if rng.random() < 0.25:
-        crop = crop.filter(ImageFilter.GaussianBlur(rng.uniform(0.4, 1.3)))
-    grey = (np.asarray(crop, np.float32) / 255) ** np.exp(rng.normal(0, 0.3))
-    noise = rng.standard_normal(grey.shape, np.float32) * grey.std() * rng.exponential(0.06)
-    grey = (grey + noise) * rng.uniform(0.5, 1.3)
+    grey = degraded(crop, rng)
 
     centres = np.arange(0, CROP, CELL) + (CELL - 1) / 2
     cells = centres + 1j * centres[:, None]
@@ -293,9 +313,11 @@ def main():
     parser.add_argument("folders", nargs="*", type=read_folder, help="real prints to score")
     parser.add_argument("--minutes", type=float, default=27, help="for growing and training")
     parser.add_argument("--sensors", nargs="+", default=SENSORS, help="profiles: names or files")
-    parser.add_argument("--save", type=argparse.FileType("xb"), help="a new file for the weights")
+    parser.add_argument("--save", type=Path, help="a new file for the weights")
     parser.add_argument("--load", type=argparse.FileType("rb"), help="score saved weights instead")
     options, start = parser.parse_args(), time.monotonic()
+    if options.save and (options.save.exists() or not options.save.parent.is_dir()):
+        parser.error(f"{options.save} exists, or its folder does not")
     if options.load:
         saved, net = torch.load(options.load, weights_only=True), Detector().eval()
         net.load_state_dict(saved["weights"])
