@@ -12,7 +12,8 @@ from types import MappingProxyType
 
 import numpy as np
 
-from ..model import Array
+from ..model import Array, Canvas
+from ..model.canvas import canvas_at
 from ..model.seeds import CorrelatedGenerator, generator
 from ..model.traits import FingerTraits
 
@@ -25,7 +26,7 @@ AGE_RANGE = (0, 100)
 ADULT_AGES = (18, 65)
 
 # Per cent of each class, as in NATURAL_SHARES, by position, on the 2,700 cards of NIST's PCASYS.
-_CLASSES_BY_POSITION = np.array(
+CLASSES_BY_POSITION = np.array(
     [
         [3.5, 5.6, 4.8, 1.2, 0.9, 5.5, 5.8, 5.6, 1.9, 1.3],
         [0.2, 7.0, 2.9, 1.2, 0.8, 0.6, 9.6, 5.1, 1.7, 1.1],
@@ -47,6 +48,7 @@ _SIZE_BY_DIGIT = (0.14, 0.0, 0.01, -0.03, -0.12)
 _PERIOD_BY_DIGIT = (0.045, 0.015, -0.005, -0.025, -0.03)
 _SIZE_BY_SEX, _PERIOD_BY_SEX, _WEAR_BY_SEX = 0.045, 0.04, -0.1
 _SIZE_DEVIATION, _PERIOD_DEVIATION, _WEAR_DEVIATION = 0.04, 0.035, 0.5
+_TIP_ROOM = 1.22
 _WEAR_BY_YEAR, _USUAL_AGE = 0.025, 41
 _STATURE_BY_AGE = {0: 0.29, 1: 0.44, 2: 0.51, 4: 0.6, 8: 0.75, 12: 0.88, 15: 0.97, 18: 1.0}
 
@@ -61,6 +63,11 @@ class Donor:
     period: float  # a factor on its field's
     traits: FingerTraits
     flow: np.random.Generator
+
+    def canvas(self, dpi: int) -> Canvas:
+        """Return a canvas that makes the finger its own size, and has room for the whole tip."""
+        usual, size = canvas_at(dpi), self.traits.size
+        return Canvas(round(usual.width * size), round(usual.height * size * _TIP_ROOM), dpi)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -135,7 +142,7 @@ def stature(age: int) -> float:
 @cache
 def _by_position(shares: tuple[float, ...]) -> Array:
     """Return the table of classes, fitted proportionally to any shares but the natural ones."""
-    table = _CLASSES_BY_POSITION.copy()
+    table = CLASSES_BY_POSITION.copy()
     if shares != tuple(NATURAL_SHARES.values()):
         for _ in range(200):
             table *= np.array(shares) / sum(shares) / table.mean(axis=0).clip(1e-300)

@@ -17,6 +17,7 @@ from .patterns import draw
 _LIFE_SIZE = Canvas()
 _MEDIAN_PERIOD = 0.46  # mm
 _ROLLED_WIDTH = 1.62  # times that of the flat
+_LONGEST_TIP = 3.0  # mm
 _WAVES = 10
 _RANGES = {
     "half_width": (8.6, 10.0),
@@ -61,6 +62,7 @@ class Pad:
 
     half_width: float = 9.3
     half_height: float = 13.0
+    tip_length: float = 0.0  # added to the upper half, where the canvas has room
     taper: float = 0.08
     skew: float = 0.0
     tip_power: float = 2.3
@@ -90,7 +92,7 @@ class Pad:
 
     def covers(self, z: Array) -> Array:
         """Inside a superellipse that is round at the tip and squarer at the crease."""
-        up = z.imag / self.half_height
+        up = z.imag / (self.half_height + self.tip_length * (z.imag > 0)).astype(z.real.dtype)
         half_width = self.half_width * (1 - self.taper * np.clip(up, 0, 1) ** 2)
         across = (z.real - self.skew * z.imag) / half_width
         power = np.where(up > 0, self.tip_power, self.base_power).astype(up.dtype)
@@ -98,7 +100,7 @@ class Pad:
 
     def whole_covers(self, z: Array) -> Array:
         """Return where a rolled finger touches, and the middle phalanx that a slap shows."""
-        up = z.imag / (self.half_height + 1.5)
+        up = z.imag / (self.half_height + 1.5 + self.tip_length * (z.imag > 0) * 0.75)
         across = (z.real - self.skew * z.imag) / self.half_width
         rolled = (
             abs(across / _ROLLED_WIDTH) ** 3.2 + abs(np.where(up > 0, up, up / 1.35)) ** 3.2 < 1
@@ -133,8 +135,10 @@ class Finger:
     pad: Pad
 
     def on(self, canvas: Canvas, pattern: str) -> Field:
-        flow, centre, pad = self.flow, self.centre, self.pad
         middle, scale = _frame(canvas)
+        spare = middle.imag / scale - _LIFE_SIZE.height / 2 * MM_PER_INCH / _LIFE_SIZE.dpi
+        pad = replace(self.pad, tip_length=min(max(spare, 0), _LONGEST_TIP))
+        flow, centre = self.flow, self.centre
         flat_from = centre.imag + flow.crease
 
         def on_pad(x: Array, y: Array) -> Array:
@@ -151,7 +155,7 @@ class Finger:
             return [(z.real, z.imag) for z in (middle + scale * (centre + p) for p in points)]
 
         survey = np.add.outer(np.arange(-10, 11), 1j * np.arange(-14, 15))
-        relative = pad.relative_period(survey[pad.covers(survey)] - centre, flow.crease)
+        relative = pad.relative_period(survey[self.pad.covers(survey)] - centre, flow.crease)
         pixels = float(pad.mean_period * np.mean(1 / relative)) * canvas.dpi / MM_PER_INCH
         field = Field.from_angle(
             angle,
