@@ -26,7 +26,7 @@ def against_gabor():
         ndimage.binary_erosion(sample_mask(f, *cell_centres(f.canvas, 560, 416)), iterations=16)
         for f in fields
     ]
-    solver, bank = RidgeSolver(load_force("ridge"), threads=1), gabor.filter_bank()
+    solver, bank = RidgeSolver(load_force("dermal"), threads=1), gabor.filter_bank()
 
     def ours():
         domains = (make_domain(f, f.canvas, window_on(f, None).mean_period) for f in fields)

@@ -8,6 +8,7 @@ from importlib.util import find_spec
 import lammps_step
 import numba
 import numpy as np
+from fingerprint_sim.growth.steps import _move
 from scipy.spatial import cKDTree
 from timing import (
     COUNT,
@@ -23,8 +24,7 @@ from timing import (
 
 from fingerprint_sim import Force, load_force
 from fingerprint_sim.growth.domain import reading_order
-from fingerprint_sim.growth.solver import _move
-from fingerprint_sim.kernels import simd as lanes
+from fingerprint_sim.kernels import simd
 from fingerprint_sim.kernels.interaction import Interaction
 from fingerprint_sim.kernels.pair_sums import sum_forces
 
@@ -42,10 +42,10 @@ def in_pixels(name, units_per_pixel=TORUS_UNITS_PER_PIXEL):
 
 
 def default_force():
-    return in_pixels("ridge", load_force("ridge").cutoff / CUTOFF)
+    return in_pixels("dermal", load_force("dermal").cutoff / CUTOFF)
 
 
-class Stepper:
+class SolverStep:
     """Sorts, sums and moves. Particles are kept in the solver's order, and sway to and fro so that
     the density stays put while no two steps in a row are alike."""
 
@@ -61,7 +61,7 @@ class Stepper:
     def __call__(self):
         sums = self.interaction.sums(self.x, self.y, self.direction, self.reach, self.box)
         self.steps += 1
-        _move(self.x, self.y, self.velocity, sums, 1.0 if self.steps % 10 else -1.0, 0.0, 3.0)
+        _move(self.x, self.y, self.velocity, 3.0, sums, 1.0 if self.steps % 10 else -1.0, 0.0)
         return sums
 
     def seconds(self):
@@ -69,8 +69,8 @@ class Stepper:
 
 
 def require_same(force, theirs):
-    stepper = Stepper(force)
-    error = abs([1, 1j] @ stepper() - theirs[stepper.order]).max() / abs(theirs).max()
+    step = SolverStep(force)
+    error = abs([1, 1j] @ step() - theirs[step.order]).max() / abs(theirs).max()
     if error > 2e-3:
         raise SystemExit(f"The forces differ by {error:.1e}, so the times are not comparable.")
 
@@ -79,7 +79,7 @@ def against_peers():
     weakened = in_pixels(f"kucken-champod:attraction=0.3,chi={2 / 3}")
     require_same(weakened, baseline_step(*scatter()[:2]))
     for name, force in (("default force", default_force()), ("Kücken–Champod", weakened)):
-        share = in_baseline_steps(Stepper(force).seconds, rounds=9)
+        share = in_baseline_steps(SolverStep(force).seconds, rounds=9)
         yield f"solver step, {name}", f"1/{1 / share:.0f} baseline step"
     if find_spec("lammps") is None:
         yield "LAMMPS", "not installed: pip install '.[bench]'"
@@ -92,7 +92,7 @@ def against_peers():
         ratios = []
         for _ in range(3):
             forces, *times = lammps_step.measure(force.across)
-            ratios.append(np.array(times) / Stepper(force).seconds())
+            ratios.append(np.array(times) / SolverStep(force).seconds())
         require_same(force, forces @ [1, 1j])
         result = "{:.1f} x ({:.1f} x if it never rebuilds its lists)"
         yield f"against LAMMPS, {name}", result.format(*np.median(ratios, axis=0))
@@ -101,19 +101,19 @@ def against_peers():
 @numba.njit
 def _multiply_adds(numbers, rounds):
     """Does nothing but independent multiply-adds. Returns their sums and the operations done."""
-    a = lanes.particles((numbers[0], numbers[1], numbers[2], numbers[3]))
+    a = simd.particles((numbers[0], numbers[1], numbers[2], numbers[3]))
     b, c, d, e, f = a + 1, a + 2, a + 3, a + 4, a + 5
-    m = lanes.candidates(numbers, 8)
+    m = simd.candidates(numbers, 8)
     for _ in range(rounds):
         a, b, c, d, e, f = a * m + m, b * m + m, c * m + m, d * m + m, e * m + m, f * m + m
-    tile = lanes.GROUP * lanes.candidates_per_tile(numbers)
-    return lanes.totals(a + b + c + d + e + f), 12 * tile * rounds
+    tile = simd.GROUP * simd.candidates_per_tile(numbers)
+    return simd.totals(a + b + c + d + e + f), 12 * tile * rounds
 
 
 def arithmetic():
     at_peak = partial(_multiply_adds, np.full(32, 0.5, np.float32), 10**6)
     pairs = 2 * len(cKDTree(scatter()[0]).query_pairs(CUTOFF, output_type="ndarray"))
-    (ratio,) = in_turns(partial(seconds, at_peak, 9), Stepper(default_force()).seconds)
+    (ratio,) = in_turns(partial(seconds, at_peak, 9), SolverStep(default_force()).seconds)
     share, peak = pairs * FLOPS_PER_PAIR / ratio / at_peak()[1], at_peak()[1] / seconds(at_peak, 9)
     yield (
         "useful share of the core's peak",
@@ -131,16 +131,16 @@ def arithmetic():
 
 
 def scaling():
-    counts, force, steppers, memory = (10**4, 10**5, 10**6), default_force(), [], []
-    Stepper(force, 100)()
+    counts, force, steps, memory = (10**4, 10**5, 10**6), default_force(), [], []
+    SolverStep(force, 100)()
     for count in counts:
         tracemalloc.start()
-        steppers.append(Stepper(force, count))
+        steps.append(SolverStep(force, count))
         tracemalloc.reset_peak()
-        steppers[-1]()
+        steps[-1]()
         memory.append(tracemalloc.get_traced_memory()[1] / 1e6)
         tracemalloc.stop()
-    times = in_turns(baseline_seconds, *(stepper.seconds for stepper in steppers), rounds=15)
+    times = in_turns(baseline_seconds, *(step.seconds for step in steps), rounds=15)
     for k, count in enumerate(counts):
         growth = (
             f" ({times[k] / times[k - 1]:.1f} x, {memory[k] / memory[k - 1]:.2f} x)" if k else ""

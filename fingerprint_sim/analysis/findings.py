@@ -205,7 +205,7 @@ def _line(family: Family, count: int) -> Findings:
 
 
 def _stripe(force: Force, width: float | None) -> Findings:
-    """Without a width, the one that comes closest to equilibrium."""
+    """Study a stripe of this width, or else the one that comes closest to equilibrium."""
     reach = effective_reach(force, 1e-9)
     stripes = Stripes(replace(force, cutoff=reach))
     if width is None:

@@ -1,4 +1,4 @@
-"""Where a field jumps: at a core, at a delta, or along the seams of the torus.
+"""A field's discontinuities: at a core, at a delta, or along the seams of the torus.
 
 ParticleSystem can be caught there, pushed back from every side. The equation then has no smooth
 solution, and an adaptive step shrinks without end. Bridging the jump over one small cell of a
@@ -34,7 +34,7 @@ class Discontinuities:
         return np.where(spread > _ROUGH, between, exact)
 
     def watch(self, positions: Array) -> bool:
-        """Call this after each step. True at the step from which the jumps are bridged."""
+        """Note which particles are caught after a step, and return true if bridging starts now."""
         if self.bridged:
             return False
         between, spread = self._interpolated(positions)

@@ -1,4 +1,4 @@
-"""Where the particles begin, in the paper's units and about the point (0.5, 0.5)."""
+"""Initial conditions, in the paper's units and about the point (0.5, 0.5)."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -19,7 +19,7 @@ _MAX_STAGES = 400  # rounding grows with the square of this
 
 
 class Integrator:
-    """`step_size` is the next step to be tried."""
+    """A time and positions that advance step by step. `step_size` is the next to be tried."""
 
     def __init__(self, velocity: Velocity, positions: Array, time: float, step_size: float) -> None:
         self._velocity = velocity
@@ -33,7 +33,7 @@ class Integrator:
         raise NotImplementedError
 
     def refresh(self) -> None:
-        """Call this when the velocity function has changed."""
+        """Evaluate the velocity again, after its function has changed."""
         self._slope = self._evaluate(self.positions)
 
     def _evaluate(self, positions: Array) -> Array:
@@ -207,7 +207,7 @@ def _blend(weights: Array, stages: Array) -> Array:
 def chebyshev_step(
     velocity: Velocity, positions: Array, slope: Array, size: float, stages: int
 ) -> tuple[Array, Array, Array]:
-    """Likewise, by the second-order method of Sommeijer, Shampine and Verwer."""
+    """Take a step like `dormand_prince_step`, by Sommeijer, Shampine and Verwer's method."""
     w0 = 1 + 2 / (13 * stages**2)
     value, first, second = np.zeros((3, stages + 1))  # T_j and its derivatives at w0
     value[:2], first[1] = (1, w0), 1

@@ -35,7 +35,7 @@ class RightHandSide:
         return self._fitting(positions)(positions, direction) / len(positions)
 
     def _fitting(self, positions: Array) -> Interaction:
-        """A small pattern feels only the start of the force, which has a cheaper fit."""
+        """Return the cheapest fit: a small pattern feels only the start of the force."""
         diameter = math.hypot(np.ptp(positions[:, 0]), np.ptp(positions[:, 1]))
         if diameter >= self._reach / 8 or self._whole.fit is None:
             return self._whole

@@ -70,7 +70,7 @@ def with_method(
     dt: float | None,
     tolerance: float | None,
 ) -> Setup:
-    """A time step alone means Euler's method."""
+    """Return the setup with this domain and integrator. A time step alone means Euler's."""
     domain = domain or setup.domain
     if domain not in DOMAINS:
         raise unknown("domain", domain, DOMAINS)

@@ -161,7 +161,7 @@ def simulate(
             **vars(system.snapshot()),
             reached=reached,
             setup=setup,
-            snapshots=recorded.pictures,
+            snapshots=recorded.taken,
             steps=system.solver.steps + (saved.steps if saved else 0),
             evaluations=system.solver.evaluations + (saved.evaluations if saved else 0),
             next_step=system.next_step,

@@ -1,4 +1,4 @@
-"""Telling rest from slow creep.
+"""Telling a steady state from slow creep.
 
 A small speed proves nothing: two distant clusters close in at a billionth of their gap per unit of
 time, and merge in the end. So the run is cut into ever longer stretches, and is at rest when
@@ -36,7 +36,7 @@ class SteadyState(Generic[Shape]):
         self._start = self._last_drift = 0.0
 
     def reached(self, time: float, shape: Shape) -> bool:
-        """Call this at the start and after every step."""
+        """Return whether the run is at rest. Call it at the start and after every step."""
         if self._mark is None:
             self._start, self._mark = time, (time, shape)
             return False

@@ -40,7 +40,7 @@ def check_image_suffix(suffix: str) -> None:
 
 
 def encode_image(suffix: str, pixels: Array, dpi: int, settings: Mapping[str, Any]) -> bytes:
-    """`pixels` are uint8 with row 0 at the top."""
+    """Return an image file's content. `pixels` are uint8 with row 0 at the top."""
     check_image_suffix(suffix)
     picture, stream, text = Image.fromarray(pixels), io.BytesIO(), json.dumps(settings)
     match suffix.lower():

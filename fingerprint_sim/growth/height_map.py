@@ -1,4 +1,4 @@
-"""From particles to the height of the skin: about +1 on a ridge's crest and −1 in a valley."""
+"""From particles to the height map: about +1 on a ridge's crest and −1 in a valley."""
 
 import numpy as np
 

@@ -23,7 +23,7 @@ _SHORT_OUTLINES = (1.0, 13.0)  # from a dot that just shows to a ridge six perio
 
 
 class Details(NamedTuple):
-    """Short ridges and lakes have shape (n, 2): their two ends, as x + iy."""
+    """A finger's minutiae, and both ends of its short ridges and lakes: x + iy, shape (n, 2)."""
 
     minutiae: Array
     ids: Array

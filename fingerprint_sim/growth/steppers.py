@@ -25,7 +25,10 @@ class StepperState(NamedTuple):
 
 
 class Stepper(NamedTuple):
-    """`step` takes the state, the force, the time step, and whether the run is about to end."""
+    """A way to move particles.
+
+    `step` takes the state, the force, the time step, and whether the run is about to end.
+    """
 
     init: Callable[[Array, Array, int, float], StepperState]
     step: Callable[[StepperState, Array, float, bool], None]

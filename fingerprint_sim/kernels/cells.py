@@ -33,7 +33,7 @@ class Cells(NamedTuple):
 
 @jit
 def sort_into_cells(x: Array, y: Array, box: Box, reach: float) -> Cells:
-    """Particles outside the box go to its outermost cells."""
+    """Return the cell list. Particles outside the box go to its outermost cells."""
     count, real = len(x), x.dtype.type
     left, bottom, right, top = box
     # Cells grow if there would be far more of them than particles.

@@ -28,9 +28,10 @@ _FITTED = slice(None, None, 7)  # the rest of the points are an independent chec
 
 @dataclass(frozen=True)
 class Fit:
-    """`terms` is flat. It has `along`, `across` and any denominator, each from its constant up.
+    """A force in one of the kernel's forms.
 
-    A table has those eight numbers for each piece, and a last piece of zeros.
+    `terms` is flat: `along`, `across` and any denominator, each from its constant up. A table has
+    those eight numbers for each piece, and a last piece of zeros.
     """
 
     form: int
@@ -39,7 +40,7 @@ class Fit:
 
 
 def fit_force(force: Force, dtype: DTypeLike) -> Fit | None:
-    """None if no form is accurate, as for a force with a jump or a pole."""
+    """Return the cheapest accurate form, or None, as for a force with a jump or a pole."""
     tolerance = TOLERANCE[np.dtype(dtype).itemsize]
     # Denser near zero, where a force with a generous cutoff does all its work.
     t = ((np.arange(_CHECK_POINTS) + 0.5) / _CHECK_POINTS) ** 2

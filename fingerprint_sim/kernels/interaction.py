@@ -24,8 +24,10 @@ log = logging.getLogger(__name__)
 
 
 def _keep_freed_memory() -> None:
-    """Once glibc has freed a block this large, it reuses smaller ones instead of mapping new pages
-    for each step and picture. That saves a tenth of the time, and is harmless elsewhere."""
+    """Make glibc reuse freed blocks, instead of mapping new pages for each step and picture.
+
+    It does so once it has freed one this large. That saves a tenth of the time.
+    """
     np.empty(30 * 2**20, np.uint8)
 
 

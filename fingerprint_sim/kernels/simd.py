@@ -149,7 +149,7 @@ def copy_block(_: Any, target: Any, to: Any, source: Any, start: Any) -> Any:
 
 
 def _address(context: Any, builder: Any, array: Any, place: Any, count: int) -> Any:
-    """`place` is the array's value and an index."""
+    """Return a pointer to `count` items. `place` is the array's value and an index."""
     value, start = place
     data = context.make_array(array)(context, builder, value).data
     vector = ir.VectorType(context.get_value_type(array.dtype), count)

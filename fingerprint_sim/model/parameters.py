@@ -139,7 +139,7 @@ def _read(parameter: inspect.Parameter, scope: dict[str, Any]) -> Parameter:
 
 
 def _kind_like(default: Any) -> Any:
-    """Without an annotation, `count=3` may be meant for range() and `size=3` may be given 2.5."""
+    """Return the type that a default suggests. `size=3` may still be given 2.5."""
     if default is REQUIRED or default is None or type(default) is int:
         return Real
     return tuple if isinstance(default, np.ndarray) else type(default)

@@ -19,7 +19,7 @@ _SHARES = (0.1, 0.3, 0.5, 0.7, 0.9)
 
 
 def _run(spreads: bool, chi: float, options: str = "") -> Run:
-    """A pattern that spreads over the torus needs longer, and less precision."""
+    """Return a run from the circle: longer and less precise if it spreads over the torus."""
     if spreads:
         return Run(chi, 2_000_000, WHOLE, options=options)
     return Run(chi, 200_000, CLOSE_UP, options=options)

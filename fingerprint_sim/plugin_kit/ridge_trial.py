@@ -16,7 +16,7 @@ _FORMS = {
 
 
 def try_force(force: Force) -> tuple[list[str], bool]:
-    """The findings as sentences, and whether it forms ridges."""
+    """Return the findings as sentences, and whether the force forms ridges."""
     in_simulations = f"Kernel for simulations: {_form(fit_force(force, np.float64))}"
     mode = predicted_period(force)
     if mode is None:
