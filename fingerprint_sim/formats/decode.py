@@ -1,105 +1,151 @@
-"""Any image file or array of pixels, as one upright grey picture. The content names the format."""
+"""Any file that holds a print, as one upright grey picture. The content names the format."""
 
-import logging
-import os
-import sys
-import threading
+import io
+import re
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
-from PIL import Image, ImageOps, TiffImagePlugin, UnidentifiedImageError
+from PIL import Image, UnidentifiedImageError
 
 from ..model import Array, FpsimError
-from .grey import SIZE_ADVICE, check_size, grey_from_array, grey_from_image
-from .wsq_decoder import WSQ_SIGNATURE, decode_wsq
+from . import ansi_nist, iso_image
+from .arrays import NPY_SIGNATURE, read_arrays
+from .finger_records import MAX_RECORD_BYTES, DamagedRecordError, FingerImage, choose_page
+from .grey import SIZE_ADVICE, channels_last, grey_from_array
+from .image_decoders import Scan, check_page, decode_image
+from .raw import dump_pixels, likely_width, record_pixels
 
-# A closed list, since Pillow would hand an EPS file to Ghostscript.
-_PILLOW_FORMATS = ("PNG", "JPEG", "BMP", "PPM", "GIF", "TIFF", "JPEG2000", "WEBP")
 _FORMAT_NAMES = "PNG, TIFF, BMP, PGM, JPEG, JPEG 2000, GIF, WebP or WSQ"
-_STDERR_TURN = threading.Lock()  # two threads that swap descriptor 2 could lose it for good
+_IMAGE = re.compile(
+    rb"\x89PNG|\xff\xd8\xff|\xff\xa0\xff|\xff\x4f\xff|II[*+]\0|MM\0[*+]|GIF8|RIFF|BM....\0\0"
+    rb"|P[1-6]\s+[\d#]|....jP  ",
+    re.DOTALL,
+)
+_STANDARDS = (ansi_nist, iso_image)
+_RAW_SUFFIXES = (".raw", ".bin", ".dat", ".gray", ".grey")
+_SIGNATURE_BYTES = 32
+_LARGEST_GUESSED = 2**24  # bytes of a dump whose width is suggested
 
 
-@dataclass(frozen=True)
-class Scan:
-    """A page in Pillow's mode L or F, the resolution that its file claims, and the page count."""
-
-    grey: Image.Image
-    dpi: float | None = None
-    pages: int = 1
-
-
-def read_grey(path: Path, page: int = 1) -> Array:
+def read_grey(path: Path, page: int | None = None) -> Array:
     """Grey levels from 0 for black to 1 for white, with row 0 at the top."""
     grey = read_scan(Path(path), page).grey
     return np.asarray(grey) / np.float32(255)
 
 
-def read_scan(path: Path, page: int = 1) -> Scan:
+def read_scan(
+    path: Path, page: int | None = None, *, position: int | None = None, width: int | None = None
+) -> Scan:
+    """Decode one picture of an image file, a standard record, a NumPy file or a raw dump.
+
+    Parameters
+    ----------
+    path
+        The file.
+    page
+        The page, frame or image of a record, from 1. By default the first, or in a record the
+        first that is neither a latent nor a slap.
+    position
+        The finger to take from a record, by its code in the standards.
+    width
+        The pixels in a row, for a file without a header.
+    """
     with _opened(path) as stream, _explained(path), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about odd tags, and sizes that we check ourselves
-        signature = stream.read(4)
+        start = stream.read(_SIGNATURE_BYTES)
         stream.seek(0)
-        if not signature:
+        if not start:
             raise FpsimError(f"{path} is empty. Copy or save the image again.")
-        if signature.startswith(WSQ_SIGNATURE):
-            _check_page(path, page, 1)
-            return Scan(*decode_wsq(stream.read(), str(path)))
-        try:
-            return _decode_with_pillow(stream, path, page)
-        except UnidentifiedImageError:
-            if signature not in TiffImagePlugin.PREFIXES:
-                raise
-            return _decode_rare_tiff(stream, path, page)
+        if width is not None and not has_signature(start):
+            scan = _decode_dump(stream, path, page, width)
+        elif standard := next((each for each in _STANDARDS if each.SIGNATURE.match(start)), None):
+            images = standard.finger_images(_content(stream, path), str(path))
+            scan = _decode_record(images, path, page, position)
+        elif start.startswith(NPY_SIGNATURE) or path.suffix.lower() == ".npz":
+            scan = _decode_array(path, page)
+        else:
+            try:
+                scan = decode_image(stream, path, 1 if page is None else page)
+            except UnidentifiedImageError:
+                raise _unidentified(stream, path) from None
+    if position is not None and not scan.record:
+        raise FpsimError(
+            f"{path} is not a standard record, so it names no positions. Leave out position=, "
+            "or choose among its prints with finger=N."
+        )
+    if width not in (None, scan.grey.width):
+        raise FpsimError(f"{path} says that it is {scan.grey.width} wide. Leave out width=.")
+    return scan
 
 
-def _decode_with_pillow(stream: BinaryIO, path: Path, page: int) -> Scan:
-    image = Image.open(stream, formats=_PILLOW_FORMATS)
-    check_size(*image.size, str(path))
-    pages = getattr(image, "n_frames", 1)
-    _check_page(path, page, pages)
-    image.seek(page - 1)
-    check_size(*image.size, str(path))
-    with _libtiff_silenced(image):
-        image.load()
-    with suppress(SyntaxError, ValueError, TypeError):  # damaged EXIF does not spoil the pixels
-        ImageOps.exif_transpose(image, in_place=True)
-    return Scan(grey_from_image(image, str(path)), _claimed_dpi(image), pages)
+def has_signature(start: bytes) -> bool:
+    """Whether a file's first bytes are those of an image or a standard record."""
+    return any(each.match(start) for each in (_IMAGE, *(s.SIGNATURE for s in _STANDARDS)))
 
 
-def _decode_rare_tiff(stream: BinaryIO, path: Path, page: int) -> Scan:
-    """Sample types that Pillow lacks: half and double precision, and float colour."""
-    import tifffile
+def _decode_record(
+    images: list[FingerImage], path: Path, page: int | None, position: int | None
+) -> Scan:
+    page = choose_page(images, position, str(path)) if page is None else page
+    check_page(path, page, len(images))
+    image = images[page - 1]
+    if position not in (None, image.position, *image.fingers):
+        raise FpsimError(
+            f"Page {page} of {path} has position {image}. Leave out page= or position=."
+        )
+    # Writers mislabel their data both ways, so the data have the last word.
+    is_file = _IMAGE.match(image.data[:_SIGNATURE_BYTES])
+    is_raw = len(image.data) == image.width * image.height
+    if is_file and (image.compressed or not is_raw):
+        scan = decode_image(io.BytesIO(image.data), path, 1)
+    elif image.compressed and not is_raw:
+        raise DamagedRecordError("its image is not WSQ, JPEG, JPEG 2000 or PNG")
+    else:
+        scan = Scan(grey_from_array(record_pixels(image, str(path)), str(path)))
+    return Scan(scan.grey, image.dpi or scan.dpi, len(images), page, images)
 
+
+def _decode_dump(stream: BinaryIO, path: Path, page: int | None, width: int) -> Scan:
+    check_page(path, 1 if page is None else page, 1)
+    return Scan(grey_from_array(dump_pixels(_content(stream, path), width, str(path)), str(path)))
+
+
+def _decode_array(path: Path, page: int | None) -> Scan:
+    check_page(path, 1 if page is None else page, 1)
+    arrays = list(read_arrays(path).values())
+    if len(arrays) > 1:
+        raise FpsimError(f"{path} holds {len(arrays)} arrays. Save the image alone.")
+    return Scan(grey_from_array(channels_last(arrays[0]), str(path)))
+
+
+def _content(stream: BinaryIO, path: Path) -> bytes:
+    if path.stat().st_size > MAX_RECORD_BYTES:
+        raise FpsimError(
+            f"{path} is over the limit of {MAX_RECORD_BYTES // 2**20} MiB. "
+            "Save the finger's image alone."
+        )
+    return stream.read()
+
+
+def _unidentified(stream: BinaryIO, path: Path) -> FpsimError:
     stream.seek(0)
-    with _log_silenced("tifffile"), tifffile.TiffFile(stream, name=path.name) as tiff:
-        if not tiff.pages:
-            raise OSError("it has no pages")
-        _check_page(path, page, len(tiff.pages))
-        chosen = tiff.pages[page - 1].aspage()
-        check_size(chosen.imagewidth, chosen.imagelength, str(path))
-        if chosen.samplesperpixel > 4 or chosen.imagedepth > 1:
-            raise FpsimError(f"{path} is a stack of channels. Save one of them as a grey image.")
-        pixels = chosen.asarray()
-        if chosen.axes.startswith("S"):
-            pixels = np.moveaxis(pixels, 0, -1)
-        return Scan(grey_from_array(pixels, str(path)), pages=len(tiff.pages))
-
-
-def _claimed_dpi(image: Image.Image) -> float | None:
-    with suppress(KeyError, TypeError, ValueError, ZeroDivisionError):
-        return float(image.info["dpi"][0])
-    return None
-
-
-def _check_page(path: Path, page: int, pages: int) -> None:
-    if not 1 <= page <= pages:
-        choice = "page=1" if pages == 1 else f"a page from 1 to {pages}"
-        raise FpsimError(f"{path} has no page {page}. Give {choice}.")
+    content = stream.read(_LARGEST_GUESSED)
+    if b"NISTBiometricInformationExchangePackage" in content[:4096]:
+        return FpsimError(f"{path} is ANSI/NIST-ITL in XML. Give it in the traditional encoding.")
+    if has_signature(content):
+        return FpsimError(f"The header of {path} is damaged. Copy or save the image again.")
+    width = likely_width(content) if len(content) < _LARGEST_GUESSED else None
+    if width or path.suffix.lower() in _RAW_SUFFIXES:
+        guess = f", such as {path}:width={width}, which fits" if width else f" as {path}:width=N"
+        return FpsimError(f"{path} has no header. If it is raw pixels, give their width{guess}.")
+    return FpsimError(
+        f"{path} is not an image that can be read, or its header is damaged. "
+        f"Save it as {_FORMAT_NAMES}; or for raw pixels write {path}:width=N."
+    )
 
 
 def _opened(path: Path) -> BinaryIO:
@@ -122,42 +168,9 @@ def _explained(path: Path) -> Iterator[None]:
     except Image.DecompressionBombError:
         raise FpsimError(f"{path} is too large. {SIZE_ADVICE}") from None
     except UnidentifiedImageError:
-        raise FpsimError(
-            f"{path} is not an image that can be read, or its header is damaged. "
-            f"Save it as {_FORMAT_NAMES}."
-        ) from None
+        raise FpsimError(f"The image in {path} is damaged. Copy or save it again.") from None
     except Exception as error:  # decoders raise all kinds on damaged data
         cause = " ".join(str(error).split()) or type(error).__name__
         raise FpsimError(
             f"{path} is truncated or damaged ({cause}). Copy or save the image again."
         ) from error
-
-
-@contextmanager
-def _libtiff_silenced(image: Image.Image) -> Iterator[None]:
-    """libtiff prints its complaints straight to descriptor 2; Pillow raises an error as well."""
-    noisy = getattr(image, "use_load_libtiff", False) and sys.__stderr__ is not None
-    if not noisy or not _STDERR_TURN.acquire(blocking=False):
-        yield
-        return
-    saved = os.dup(2)
-    try:
-        with Path(os.devnull).open("wb") as nowhere:
-            os.dup2(nowhere.fileno(), 2)
-        yield
-    finally:
-        os.dup2(saved, 2)
-        os.close(saved)
-        _STDERR_TURN.release()
-
-
-@contextmanager
-def _log_silenced(name: str) -> Iterator[None]:
-    def drop(record: logging.LogRecord) -> bool:
-        return False
-
-    logging.getLogger(name).addFilter(drop)
-    try:
-        yield
-    finally:
-        logging.getLogger(name).removeFilter(drop)

@@ -54,6 +54,12 @@ def grey_from_array(pixels: Array, name: str) -> Image.Image:
         return _on_paper(grey.convert("L"), _stretched(pixels[..., -1]).convert("L"))
 
 
+def channels_last(pixels: Array) -> Array:
+    """An image from a tensor, which may have a batch axis of one and its channels first."""
+    pixels = pixels.squeeze() if pixels.ndim > 2 else pixels
+    return np.moveaxis(pixels, 0, -1) if pixels.ndim == 3 and len(pixels) <= 4 else pixels
+
+
 def _stretched(values: Array) -> Image.Image:
     """Deep pixels seldom fill their type's range, and may hold hot pixels or NaN for "no data"."""
     known = values if values.dtype.kind != "f" else values[np.isfinite(values)]

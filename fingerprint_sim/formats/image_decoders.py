@@ -1,0 +1,126 @@
+"""Ordinary image files, through Pillow, tifffile or the WSQ decoder."""
+
+import logging
+import os
+import sys
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+from PIL import Image, ImageOps, TiffImagePlugin, UnidentifiedImageError
+
+from ..model import FpsimError
+from .finger_records import FingerImage
+from .grey import check_size, grey_from_array, grey_from_image
+from .wsq_decoder import WSQ_SIGNATURE, decode_wsq
+
+# A closed list, since Pillow would hand an EPS file to Ghostscript.
+_PILLOW_FORMATS = ("PNG", "JPEG", "BMP", "PPM", "GIF", "TIFF", "JPEG2000", "WEBP")
+_STDERR_TURN = threading.Lock()  # two threads that swap descriptor 2 could lose it for good
+
+
+@dataclass(frozen=True)
+class Scan:
+    """One picture of a file, in Pillow's mode L or F, and the resolution that the file claims.
+
+    It is number `page` of `pages`. For a standard record, `record` describes every page.
+    """
+
+    grey: Image.Image
+    dpi: float | None = None
+    pages: int = 1
+    page: int = 1
+    record: Sequence[FingerImage] = ()
+
+
+def decode_image(stream: BinaryIO, path: Path, page: int) -> Scan:
+    signature = stream.read(4)
+    stream.seek(0)
+    if signature.startswith(WSQ_SIGNATURE):
+        check_page(path, page, 1)
+        return Scan(*decode_wsq(stream.read(), str(path)))
+    try:
+        return _decode_with_pillow(stream, path, page)
+    except UnidentifiedImageError:
+        if signature not in TiffImagePlugin.PREFIXES:
+            raise
+        return _decode_rare_tiff(stream, path, page)
+
+
+def _decode_with_pillow(stream: BinaryIO, path: Path, page: int) -> Scan:
+    image = Image.open(stream, formats=_PILLOW_FORMATS)
+    check_size(*image.size, str(path))
+    pages = getattr(image, "n_frames", 1)
+    check_page(path, page, pages)
+    image.seek(page - 1)
+    check_size(*image.size, str(path))
+    with _libtiff_silenced(image):
+        image.load()
+    with suppress(SyntaxError, ValueError, TypeError):  # damaged EXIF does not spoil the pixels
+        ImageOps.exif_transpose(image, in_place=True)
+    return Scan(grey_from_image(image, str(path)), _claimed_dpi(image), pages, page)
+
+
+def _decode_rare_tiff(stream: BinaryIO, path: Path, page: int) -> Scan:
+    """Sample types that Pillow lacks: half and double precision, and float colour."""
+    import tifffile
+
+    stream.seek(0)
+    with _log_silenced("tifffile"), tifffile.TiffFile(stream, name=path.name) as tiff:
+        if not tiff.pages:
+            raise OSError("it has no pages")
+        check_page(path, page, len(tiff.pages))
+        chosen = tiff.pages[page - 1].aspage()
+        check_size(chosen.imagewidth, chosen.imagelength, str(path))
+        if chosen.samplesperpixel > 4 or chosen.imagedepth > 1:
+            raise FpsimError(f"{path} is a stack of channels. Save one of them as a grey image.")
+        pixels = chosen.asarray()
+        if chosen.axes.startswith("S"):
+            pixels = np.moveaxis(pixels, 0, -1)
+        return Scan(grey_from_array(pixels, str(path)), None, len(tiff.pages), page)
+
+
+def _claimed_dpi(image: Image.Image) -> float | None:
+    with suppress(KeyError, TypeError, ValueError, ZeroDivisionError):
+        return float(image.info["dpi"][0])
+    return None
+
+
+def check_page(path: Path, page: int, pages: int) -> None:
+    if not 1 <= page <= pages:
+        choice = "page=1" if pages == 1 else f"a page from 1 to {pages}"
+        raise FpsimError(f"{path} has no page {page}. Give {choice}.")
+
+
+@contextmanager
+def _libtiff_silenced(image: Image.Image) -> Iterator[None]:
+    """libtiff prints its complaints straight to descriptor 2; Pillow raises an error as well."""
+    noisy = getattr(image, "use_load_libtiff", False) and sys.__stderr__ is not None
+    if not noisy or not _STDERR_TURN.acquire(blocking=False):
+        yield
+        return
+    saved = os.dup(2)
+    try:
+        with Path(os.devnull).open("wb") as nowhere:
+            os.dup2(nowhere.fileno(), 2)
+        yield
+    finally:
+        os.dup2(saved, 2)
+        os.close(saved)
+        _STDERR_TURN.release()
+
+
+@contextmanager
+def _log_silenced(name: str) -> Iterator[None]:
+    def drop(record: logging.LogRecord) -> bool:
+        return False
+
+    logging.getLogger(name).addFilter(drop)
+    try:
+        yield
+    finally:
+        logging.getLogger(name).removeFilter(drop)
