@@ -124,8 +124,9 @@ def poor(grey: Image.Image, mask: Array, rng: Rng) -> Case:
         left, top, right, bottom = _box_on(mask, 120, 160)
         middle = complex(rng.uniform(left, right), rng.uniform(top, bottom))
         half = rng.uniform(60, 150) * np.exp(1j * rng.uniform(0, np.pi))
-        ends = [(z.real, z.imag) for z in (middle - half, middle + half)]
-        ImageDraw.Draw(scars).line(ends, 255, int(rng.integers(4, 10)))
+        for shift in (0, 12j * half / abs(half))[: rng.integers(1, 3)]:  # some are double
+            line = [(z.real, z.imag) for z in (middle - half + shift, middle + half + shift)]
+            ImageDraw.Draw(scars).line(line, 255, int(rng.integers(4, 9)))
     blots = mask & (_clouds(mask.shape, rng.uniform(4, 9), rng) > 1.4)
     pixels = 200 - rng.uniform(25, 50) * ink - 110 * ndimage.gaussian_filter(1.0 * blots, 0.8)
     return Case(_noisy(np.where(np.asarray(scars), 215, pixels), 5, rng), (0, 0, *grey.size))
@@ -134,7 +135,9 @@ def poor(grey: Image.Image, mask: Array, rng: Rng) -> Case:
 def latent(grey: Image.Image, mask: Array, rng: Rng) -> Case:
     """A faint mark on a stained, grainy surface, with an examiner's arc and a ruler."""
     ink = 1 - np.asarray(_ink(grey, mask)) / 255
-    stains = sum(level * _clouds(mask.shape, blur, rng) for blur, level in ((1, 9), (3, 9), (14, 20)))
+    stains = sum(
+        level * _clouds(mask.shape, blur, rng) for blur, level in ((1, 9), (3, 9), (14, 20))
+    )
     picture = _noisy(185 - rng.uniform(30, 60) * ink + stains, 6, rng)
     draw = ImageDraw.Draw(picture)
     draw.arc(_box_on(mask, 270, 290), 170, 370, 25, 8)

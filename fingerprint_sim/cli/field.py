@@ -10,7 +10,7 @@ import click
 from .options import FILE, Size, field_stem, plugin_option, seed_option
 
 if TYPE_CHECKING:
-    from ..model import Array, Canvas
+    from ..model import Array, Field
     from ..plugin.registry import Registry
 
 _BACKDROP_SIDE = 2000
@@ -41,12 +41,13 @@ def command(
 ) -> None:
     """Plot a field's flow, outline, cores and deltas, or save it.
 
-    FIELD is an image or data file, or name:key=value,... such as whorl. See 'fpsim plugins'.
+    FIELD is an image, a record or a data file, or name:key=value,... such as whorl. See 'fpsim
+    plugins'. For an image, the plot shows where the flow was measured and where it was filled in.
     """
     from ..fields.loading import sized_field
     from ..formats.atomic import check_writable, free_name
     from ..formats.field import check_field_name, save_field
-    from ..model import Canvas, FpsimError
+    from ..model import FpsimError
     from ..model.seeds import choose_seed, generator
     from ..plots.field import PLOT_SUFFIXES, plot_field
     from ..plugin.loading import file_named
@@ -72,7 +73,7 @@ def command(
     untouched = rng.bit_generator.state
     field = sized_field(source, registry, size, dpi, rng)
     if output:
-        plot_field(field, output, file and _backdrop(*file, registry, field.canvas or Canvas()))
+        plot_field(field, output, file and _backdrop(*file, registry, field))
     if save:
         save_field(field, save)
     if seed is None and rng.bit_generator.state != untouched:
@@ -81,18 +82,19 @@ def command(
         click.echo(f"Wrote {click.format_filename(path)}")
 
 
-def _backdrop(path: Path, options: str, registry: Registry, canvas: Canvas) -> Array | None:
+def _backdrop(path: Path, options: str, registry: Registry, field: Field) -> Array | None:
     """The picture that the field was read from, lying on the canvas as the field does."""
     import numpy as np
     from PIL import ImageOps
 
-    from ..fields.image import read_image
     from ..formats.decode import read_scan
+    from ..plugin.registry import BUILT_IN
 
-    reader = registry.reader_of(path)
-    if reader.function is not read_image:
+    canvas = field.canvas
+    if field._confidence is None or canvas is None or registry.reader_of(path).origin != BUILT_IN:
         return None
-    grey = read_scan(path, reader.arguments(options).get("page", 1)).grey
+    given = registry.reader_of(path).arguments(options)
+    grey = read_scan(path, **{key: given.get(key) for key in ("page", "position", "width")}).grey
     if grey.size != (canvas.width, canvas.height):
         scale = _BACKDROP_SIDE / max(canvas.width, canvas.height)
         width, height = (max(1, round(side * scale)) for side in (canvas.width, canvas.height))

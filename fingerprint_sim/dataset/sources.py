@@ -7,17 +7,20 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..fields.loading import resolve_field
+from ..formats.iso_image import FINGER_IMAGE
 from ..model import Field, FpsimError
 from ..model.field import described
 from ..model.seeds import generator
 from ..plugin.loading import FieldSource, file_named
 from ..plugin.registry import BUILT_IN, Registry
+from .earlier_output import first_bytes, without_earlier_output
 from .recipe import Recipe
 
 PICTURES = (
     *(".png", ".tif", ".tiff", ".bmp", ".pgm", ".ppm", ".pbm", ".pnm"),
     *(".jpg", ".jpeg", ".jp2", ".j2k", ".gif", ".webp", ".wsq"),
 )
+RECORDS = (".an2", ".an2k", ".eft", ".ebts", ".nist", ".nst", ".fir", ".iso")
 
 
 @dataclass(frozen=True)
@@ -101,17 +104,25 @@ def files_under(folder: Path, endings: tuple[str, ...], skip: Path | None = None
     return sorted(files, key=lambda path: path.parts)
 
 
+def _is_template(path: Path, claimed: list[str]) -> bool:
+    """Whether it is an .iso file without a finger image, such as minutiae."""
+    is_ambiguous = path.suffix.lower() == ".iso" and ".iso" not in claimed
+    return is_ambiguous and not first_bytes(path).startswith(FINGER_IMAGE)
+
+
 def _listing(folder: Path, registry: Registry, output: Path | None) -> list[Source]:
     output = output and output.resolve()
     if output == folder:
         raise FpsimError(f"{folder} is both the input and the output. Write to another folder.")
     readers = registry.providers["reader"]
     claimed = [ending for ending in readers if readers[ending].origin != BUILT_IN]
-    files = files_under(folder, (*PICTURES, *claimed), output)
+    files = files_under(folder, (*PICTURES, *RECORDS, *claimed), output)
+    files = [path for path in files if not _is_template(path, claimed)]
     # Beside pictures, a table or a text is a note on them; without any, it is a field.
     files = files or files_under(folder, tuple(readers), output)
+    files = without_earlier_output(files, folder)
     if not files:
         raise FpsimError(
-            f"{folder} holds no images. Give a folder of PNG, TIFF, JPEG or WSQ files."
+            f"{folder} holds no images. Give a folder of PNG, TIFF, JPEG, WSQ or records."
         )
     return [Source(path.relative_to(folder).as_posix(), path) for path in files]

@@ -1,6 +1,7 @@
 """From a grey picture to the prints in it, and from one of those to a field."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 from PIL import Image
@@ -9,13 +10,15 @@ from scipy import ndimage
 from ..model import Array, Canvas, Field, FpsimError, Point
 from ..model.grid import interpolator
 from ..model.types import PlaneFunction
-from .orientation import estimate_orientation
-from .period import period_map, true_dpi
-from .refusal import is_ridged, why_no_ridges
+from .morphology import area, window_around
+from .orientation import estimate_orientation, print_votes
+from .period import period_map, search_period, true_dpi
+from .refusal import SMALLEST_SIDE, Evidence, evidence_for, refusal
+from .resampling import Bounds, inside_frame
 from .segment import find_prints
 from .smoothing import CELLS_PER_PERIOD, blur
-from .survey import Patch, find_patches
-from .texture import Texture, grid_shape, measure_texture, padded
+from .survey import PERIOD_RANGE, Patch, find_patches
+from .texture import Texture, grid_shape, measure_texture
 
 MAX_SQUARE_PERIODS = 250_000  # of ridges in one piece: a square of skin about 23 cm wide
 _OVERHANG = 2 * CELLS_PER_PERIOD  # a print that the picture's edge cuts goes on this far beyond it
@@ -24,55 +27,116 @@ _MARGIN = _OVERHANG + 5 * CELLS_PER_PERIOD
 
 @dataclass(frozen=True)
 class FoundPrint:
-    patch: Patch
+    """A print's mask on the cells of a texture."""
+
     texture: Texture
     mask: Array
+    evidence: Evidence
 
     @property
     def area(self) -> float:
         """In pixels."""
-        return float(self.mask.sum() * (self.patch.period / CELLS_PER_PERIOD) ** 2)
+        return area(self.mask) * self.texture.period**2
 
     @property
     def centre(self) -> Point:
         """In pixels from the picture's top left corner."""
-        left, top, right, bottom = self.patch.box
+        left, top, right, bottom = self.texture.bounds
         up, across = (np.array(ndimage.center_of_mass(self.mask)) + 0.5) / self.mask.shape
         return left + across * (right - left), bottom - up * (bottom - top)
 
 
-def prints_in(grey: Image.Image, name: str) -> list[FoundPrint]:
-    """Every print in reading order, or an error that says why there is none."""
-    prints = []
-    for patch in find_patches(grey):
-        if np.prod(grid_shape(patch)) > MAX_SQUARE_PERIODS * CELLS_PER_PERIOD**2:
+def prints_in(
+    grey: Image.Image, name: str, bounds: Bounds | None = None, outline: Array | None = None
+) -> list[FoundPrint]:
+    """Every print in reading order, or an error that says why there is none.
+
+    The user may vouch for a print within `bounds`, and give its `outline` as booleans of the
+    picture's shape. Weaker ridges are then enough.
+    """
+    vouched = bounds is not None
+    bounds = left, top, right, bottom = bounds or inside_frame(grey)
+
+    def regions(patch: Patch) -> list[FoundPrint]:
+        if (
+            np.prod(grid_shape(patch.bounds, patch.period))
+            > MAX_SQUARE_PERIODS * CELLS_PER_PERIOD**2
+        ):
             raise FpsimError(
                 f"{name} has ridges over more than the limit of {MAX_SQUARE_PERIODS:,} square "
-                "ridge periods. Crop it to one print."
+                "ridge periods. Crop it to one print, or give box=x/y/w/h."
             )
-        texture = measure_texture(grey, patch)
-        prints += [
-            FoundPrint(patch, texture, mask)
-            for mask in find_prints(texture)
-            if is_ridged(grey, patch, texture, mask)
+        texture = measure_texture(grey, patch.bounds, patch.period)
+        masks = find_prints(texture) if outline is None else [_on_cells(outline, texture)]
+        if vouched and outline is None and sum(mask.mean() for mask in masks) < 0.15:
+            masks = [np.ones(texture.energy.shape, bool)]
+        searched = (right - left) * (bottom - top)
+        return [
+            FoundPrint(texture, m, evidence_for(texture, m, searched)) for m in masks if m.any()
         ]
-    if not prints:
-        raise FpsimError(f"{name} has no ridges: {why_no_ridges(grey)}")
-    largest = max(each.area for each in prints)
-    return _in_reading_order([each for each in prints if each.area > 0.15 * largest])
+
+    def accepted(found: list[FoundPrint]) -> list[FoundPrint]:
+        return [each for each in found if each.evidence.suffices(vouched)]
+
+    tried: list[FoundPrint] = []
+    for patches in _searches(grey, bounds, vouched):
+        for patch in patches:
+            found = regions(patch)
+            # A printed pattern, or moiré in the survey, may have set the wrong period.
+            best = max(accepted(found), key=lambda each: each.area, default=None)
+            if best and abs(np.log(best.evidence.period / patch.period)) > 0.25:
+                period = max(best.evidence.period, PERIOD_RANGE[0])
+                again = accepted(regions(replace(patch, period=period)))
+                if again and max(each.area for each in again) < 2 * best.area:
+                    found = again
+            tried += found
+        if prints := accepted(tried):
+            largest = max(each.area for each in prints)
+            return _in_reading_order([each for each in prints if each.area > 0.15 * largest])
+    raise refusal(name, grey.crop(bounds), [each.evidence for each in tried], vouched)
 
 
-def field_of(found: FoundPrint, size: tuple[int, int], claimed_dpi: float | None) -> Field:
+def _searches(grey: Image.Image, bounds: Bounds, whole: bool) -> Iterator[list[Patch]]:
+    """Where to look: by the quick survey, and then by filtering, for faint or few ridges."""
+    left, top, right, bottom = bounds
+    if min(right - left, bottom - top) < SMALLEST_SIDE:
+        return
+    patches = find_patches(grey, bounds)
+    if whole and patches:
+        largest = max(patches, key=lambda patch: np.prod(grid_shape(patch.bounds, 1)))
+        patches = [replace(largest, bounds=bounds)]
+    yield patches
+    if period := search_period(grey, bounds):
+        yield [Patch(bounds, period)]
+
+
+def _on_cells(outline: Array, texture: Texture) -> Array:
+    picture = Image.fromarray(outline).convert("L")
+    cells = picture.resize(texture.energy.shape[::-1], Image.Resampling.BOX, texture.bounds)
+    return np.asarray(cells)[::-1] > 127
+
+
+def field_of(
+    found: FoundPrint, size: tuple[int, int], claimed_dpi: float | None, is_calibrated: bool
+) -> Field:
     """The print's field, on a canvas of the picture's size."""
-    texture = padded(found.texture, _MARGIN)
-    mask = np.pad(found.mask, _MARGIN)
-    orientation = estimate_orientation(texture, mask)
-    period = found.patch.period * period_map(texture, orientation)
-    outline = np.pad(np.pad(found.mask, _OVERHANG, mode="edge"), _MARGIN - _OVERHANG)
+    texture = found.texture
+    rows, columns = near = window_around(found.mask, 1)
 
-    left, top, right, bottom = found.patch.box
+    def padded(grid: Array) -> Array:
+        return np.pad(grid[near], _MARGIN)
+
+    mask = padded(found.mask)
+    orientation = estimate_orientation(padded(print_votes(texture, found.mask)), mask)
+    bands = np.array([padded(band / texture.local_energy) for band in texture.bands])
+    period = texture.period * period_map(bands, orientation)
+    left, top, right, bottom = texture.bounds
+    # The print goes on beyond the picture's edge, but not beyond the user's box.
+    overhang = _OVERHANG * (np.array([[size[1] - bottom, top], [left, size[0] - right]]) < 10)
+    outline = np.pad(np.pad(found.mask[near], overhang, mode="edge"), _MARGIN - overhang)
     cell_height, cell_width = np.divide((bottom - top, right - left), found.mask.shape)
-    x0, y0 = left - _MARGIN * cell_width, size[1] - bottom - _MARGIN * cell_height
+    x0 = left + (columns.start - _MARGIN) * cell_width
+    y0 = size[1] - bottom + (rows.start - _MARGIN) * cell_height
 
     def placed(grid: Array) -> PlaneFunction:
         in_cells = interpolator(grid, Canvas(*grid.shape[::-1]))
@@ -84,14 +148,15 @@ def field_of(found: FoundPrint, size: tuple[int, int], claimed_dpi: float | None
         ]
 
     flow = placed(orientation.flow)
-    return Field.from_angle(
+    field = Field.from_angle(
         lambda x, y: np.angle(flow(x, y)) / 2,
         mask=placed(blur(outline.astype(np.float32), 0.6)),
         period=placed(period),
         cores=in_pixels(orientation.cores),
         deltas=in_pixels(orientation.deltas),
-        canvas=Canvas(*size, true_dpi(float(period[mask].mean()), claimed_dpi)),
+        canvas=Canvas(*size, true_dpi(float(period[mask].mean()), claimed_dpi, is_calibrated)),
     )
+    return replace(field, _confidence=placed(orientation.confidence))
 
 
 def _in_reading_order(prints: list[FoundPrint]) -> list[FoundPrint]:

@@ -1,107 +1,137 @@
-"""Which cells belong to a print: those with strong ridges, and the gaps that they enclose."""
-
-from collections.abc import Iterator
+"""Segmentation: which cells hold ridges, and the outline of each print that they make up."""
 
 import numpy as np
 from scipy import ndimage
+from skimage.measure import label
 
 from ..model import Array
+from .fingers import split_fingers
+from .morphology import (
+    area,
+    closed,
+    depth,
+    dilated,
+    eroded,
+    opened,
+    window_around,
+    without_holes,
+)
 from .smoothing import CELLS_PER_PERIOD, blur
 from .texture import Texture
 
-_FINGER_RADIUS = 6 * CELLS_PER_PERIOD  # a narrower piece is not a finger of its own
+_RIM = 1.4  # periods at a print's edge, where the step to the paper hides the ridges
+_FAINTEST = 0.5  # grey levels: rounding alone makes steps of a smooth gradient
+_PUNCH_RADIUS = 4.5  # periods; an office punch cuts 5.5 or more
 
 
 def find_prints(texture: Texture) -> list[Array]:
-    """A mask for each print, without holes, notches or spurs."""
+    """A mask for each print, without notches or spurs, and with no holes but punched ones."""
     amplitude = np.sqrt(blur(texture.energy, 0.5))
-    # The edge of a sheet or a label is bold too, and must not be joined to a print near it.
-    step = abs(blur(texture.edges, 1.0)) > 0.6 * blur(texture.energy, 1.0)
-    inked = _inked(texture, amplitude, step)
-    pieces = _without_lines(_opened(inked & ~step, 1.0))
-    solid = _opened(_without_small_holes(_closed(pieces, 1.5)), 2.0)
-    # A bold edge glows in the filters' output for a period or so beyond itself.
-    glow = amplitude < 0.6 * ndimage.maximum_filter(amplitude, 2 * CELLS_PER_PERIOD + 1)
+    floor = _pattern_amplitude(texture, amplitude)
+    ridges, inked = _ridge_cells(texture, amplitude, floor)
+    # A pattern fills the gaps between letters, so on one a line of text is as wide as it is tall.
+    body = _body(ridges, inked, 4.0 if floor else 1.8)
     masks = []
-    for group in _components(_closed(solid, 3.0)):
-        for finger in _fingers(group, pieces & group):
-            whole = finger | (step & inked & _grown(finger, 1.5))
-            masks.append(_rounded(whole & ~(glow & _grown(~whole, 1.5))))
+    for finger, room in split_fingers(body, inked, texture):
+        near = window_around(finger, 8)
+        mask = np.zeros_like(body)
+        mask[near] = _outline(
+            finger[near], (inked & room)[near], amplitude[near], texture.slope[near]
+        )
+        mask[near] &= ~_punch_holes(texture.grey[near], mask[near])
+        masks.append(mask)
     return [mask for mask in masks if mask.any()]
 
 
-def _without_lines(mask: Array) -> Array:
-    """Drop the pieces that are long and nowhere wide, such as the boxes of a form."""
-    labels, _ = ndimage.label(mask)
-    areas = np.bincount(labels.ravel()) / CELLS_PER_PERIOD**2
-    wide = np.bincount(labels[~_grown(~mask, 2.2)], minlength=len(areas)) > 0
-    return mask & (wide | (areas < 30))[labels]
+def _body(ridges: Array, inked: Array, least_radius: float) -> Array:
+    """The wide areas of ridges, without letters, rules and the picture's own edge."""
+    body = opened(without_holes(ridges, 12), 1.2)
+    pieces = label(body, connectivity=1)
+    least = min(least_radius, 0.25 * min(body.shape) / CELLS_PER_PERIOD)
+    body &= np.isin(pieces, pieces[depth(body) > least])
+    # Where blots hide much of a print's middle, they hide as much along its rim.
+    middle = eroded(without_holes(inked, 12), 5)
+    if area(middle & ~body) > 0.2 * area(middle):
+        among_ridges = middle & closed(body, 6)
+        if area(among_ridges & ~body) > 0.2 * area(among_ridges) or area(body) < 0.5 * area(middle):
+            reach = dilated(closed(body | opened(ridges, 0.5), 6), 4)
+            body |= dilated(middle, 5 - _RIM) & reach
+    return body
 
 
-def _without_small_holes(mask: Array) -> Array:
-    labels, _ = ndimage.label(np.pad(~mask, 1, constant_values=True))
-    small = np.bincount(labels.ravel()) < 150 * CELLS_PER_PERIOD**2
-    small[labels[0, 0]] = False
-    return mask | small[labels[1:-1, 1:-1]]
+def _ridge_cells(texture: Texture, amplitude: Array, floor: float) -> tuple[Array, Array]:
+    """The cells with ridges, and those with any texture bolder than the background's."""
+    coherence, clutter = texture.coherence, texture.clutter
+    weights = amplitude * (coherence / (1 + (clutter / 0.3) ** 2)) ** 4
+    weights *= amplitude > floor
 
+    def typical(values: Array) -> float:
+        sample, odds = values[::3, ::3], weights[::3, ::3] + 1e-12
+        return float(np.quantile(sample, 0.5, weights=odds, method="inverted_cdf"))
 
-def _fingers(group: Array, pieces: Array) -> list[Array]:
-    """Part fingers that lie close. They meet at a waist, as the halves of a creased one do not."""
-    labels, count = ndimage.label(pieces)
-    if count < 2:
-        return [group]
-    depth = ndimage.distance_transform_edt(np.pad(group, 1))[1:-1, 1:-1]
-    peaks = ndimage.maximum_position(depth, labels, range(1, count + 1))
-    peaks = [peak for peak in peaks if depth[peak] > _FINGER_RADIUS]
-    if len(peaks) < 2:
-        return [group]
-    middles, _ = ndimage.label(depth > 0.9 * min(depth[peak] for peak in peaks))
-    seeds = np.zeros_like(labels)
-    for peak in peaks:
-        seeds[labels == labels[peak]] = middles[peak]
-    nearest = ndimage.distance_transform_edt(seeds == 0, return_indices=True)[1]
-    owners = seeds[tuple(nearest)]
-    return [group & (owners == owner) for owner in sorted({middles[peak] for peak in peaks})]
-
-
-def _components(mask: Array) -> Iterator[Array]:
-    labels, count = ndimage.label(mask)
-    return (labels == label for label in range(1, count + 1))
-
-
-def _inked(texture: Texture, amplitude: Array, step: Array) -> Array:
-    oriented = abs(blur(texture.flow, 1.2))
-    coherence = oriented / (blur(texture.energy, 1.2) + 1e-9)
-    typical = _weighted_median(amplitude, ~step * np.sqrt(oriented) * coherence**4)
-    strong = amplitude > typical * np.interp(coherence, [0.25, 0.6], [0.38, 0.22])
-    grain = np.percentile(amplitude, 15)  # of the background, if any shows
+    strong = amplitude > typical(amplitude) * np.interp(coherence, [0.25, 0.6], [0.3, 0.16])
+    grain = np.percentile(amplitude[::2, ::2], 15)  # of the background, if any shows
     own = amplitude > 0.5 * ndimage.maximum_filter(amplitude, 4 * CELLS_PER_PERIOD + 1)
-    return strong & ((amplitude > 1.8 * grain) | (own & (blur(coherence, 1.0) > 0.3)))
-
-
-def _weighted_median(values: Array, weights: Array) -> float:
-    return float(
-        np.quantile(values[::2, ::2], 0.5, weights=weights[::2, ::2] + 1e-12, method="inverted_cdf")
+    inked = (
+        strong
+        & (amplitude > max(floor, _FAINTEST))
+        & ((amplitude > 1.8 * grain) | (own & (coherence > 0.25)))
     )
+    even = clutter < max(0.3, 3.5 * typical(clutter))
+    return inked & even & (coherence > 0.35 * typical(coherence)), inked
 
 
-def _rounded(mask: Array) -> Array:
-    """A fingertip's outline is convex, so a bay in it is a smudge or a dry patch."""
-    full = ndimage.binary_fill_holes(_closed(mask, 12)).astype(np.float32)
+def _pattern_amplitude(texture: Texture, amplitude: Array) -> float:
+    """The amplitude that a print must pass to stand out from a printed pattern; 0 if none shows.
+
+    A security pattern spans the picture at one amplitude. It is either far steadier than any
+    finger, or far fainter than the print on it.
+    """
+    lined = (texture.coherence > 0.45) & (texture.clutter < 1)
+    if area(lined) < 600:
+        return 0
+    logs = np.log(amplitude + 1e-3)
+    boldest = np.sort(logs[lined])[-150 * CELLS_PER_PERIOD**2]
+    steady = lined & (blur(abs(logs - blur(logs, 1.5)), 1.5) < 0.035)
+    faint = lined & (logs < boldest - np.log(3))
+    for sample, least, margin in ((steady, max(300, 0.15 * area(lined)), 1.25), (faint, 600, 1.6)):
+        if area(sample) < least:
+            continue
+        level = np.median(logs[sample])
+        pattern = lined & (abs(logs - level) < 0.25)
+        spans = min(pattern.any(axis=axis).mean() for axis in (0, 1)) > 0.75
+        is_even = area(pattern & sample) > 0.6 * area(sample)
+        if spans and is_even and area(eroded(lined & (logs > level + np.log(1.5)), 1.5)) > 20:
+            return margin * float(np.exp(level))
+    return 0
+
+
+def _outline(body: Array, inked: Array, amplitude: Array, slope: Array) -> Array:
+    """The body with its rim and its bays. A fingertip is convex, so a bay is a smudge or dry."""
+    # A bold edge spreads in the filters' output for a period or so beyond itself.
+    spread = amplitude < 0.55 * ndimage.maximum_filter(amplitude, 2 * CELLS_PER_PERIOD + 1)
+    inner = without_holes(closed(body & ~spread, 12))
+    if not inner.any():
+        return inner
+    distance = ndimage.distance_transform_edt(~inner) / CELLS_PER_PERIOD
+    # Where other ink lies just beyond the rim, the rim may be its near side.
+    foreign = (distance > _RIM + 0.4) & (slope > 0.8 * np.median(slope[body]))
+    rim = (distance <= _RIM) & inked & ~spread & ~dilated(foreign, _RIM + 0.4)
     # Not mirrored at the picture's edge, which would draw a nearby outline out to it.
-    return ndimage.gaussian_filter(full, 2.0 * CELLS_PER_PERIOD, mode="nearest") > 0.48
+    full = (inner | rim).astype(np.float32)
+    return ndimage.gaussian_filter(full, 1.5 * CELLS_PER_PERIOD, mode="nearest", truncate=3) > 0.45
 
 
-def _grown(mask: Array, periods: float) -> Array:
-    if not mask.any():
-        return mask
-    return ndimage.distance_transform_edt(~mask) <= periods * CELLS_PER_PERIOD
+def _punch_holes(grey: Array, mask: Array) -> Array:
+    """The black discs that overlap a print."""
+    holes = np.zeros_like(mask)
+    black = grey < grey.min() + 0.06 * np.ptp(grey)
+    if area(black & mask) < 10 or not eroded(black, _PUNCH_RADIUS).any():
+        return holes
+    from skimage.measure import regionprops
 
-
-def _closed(mask: Array, periods: float) -> Array:
-    room = int(periods * CELLS_PER_PERIOD) + 1  # or the print would cling to the picture's edge
-    return ~_grown(~_grown(np.pad(mask, room), periods), periods)[room:-room, room:-room]
-
-
-def _opened(mask: Array, periods: float) -> Array:
-    return _grown(~_grown(~mask, periods), periods)
+    for region in regionprops(label(opened(black, 2))):
+        radius = region.equivalent_diameter_area / 2 / CELLS_PER_PERIOD
+        if _PUNCH_RADIUS < radius < 12 and region.eccentricity < 0.5 and region.solidity > 0.93:
+            holes[region.slice] |= region.image
+    return dilated(holes, 0.5)

@@ -9,7 +9,13 @@ CELLS_PER_PERIOD = 3
 
 
 def blur(values: Array, periods: float) -> Array:
-    return ndimage.gaussian_filter(values, periods * CELLS_PER_PERIOD, truncate=3)
+    """A Gaussian blur. A wide one is made at half the resolution, for a third of the cost."""
+    sigma = periods * CELLS_PER_PERIOD
+    if sigma < 3 or values.size < 4000:
+        return ndimage.gaussian_filter(values, sigma, truncate=3)
+    # Shrinking and stretching add a variance of 0.75 each.
+    coarse = ndimage.gaussian_filter(_shrunk(values), (sigma**2 - 1.5) ** 0.5 / 2, truncate=3)
+    return _stretched(coarse, values.shape)
 
 
 def spread(values: Array, falloff: float) -> Array:
@@ -18,20 +24,26 @@ def spread(values: Array, falloff: float) -> Array:
     Applied to weighted data, it leaves them be where they weigh much, and fills the gaps between
     them from the nearest that do.
     """
-    rows, columns = values.shape
-    if max(rows, columns) <= 2:
+    if max(values.shape) <= 2:
         return values + falloff * values.mean()
-    coarse = spread(_shrunk(_shrunk(values).T).T, falloff)
-    return values + falloff * _stretched(_stretched(coarse)[:rows].T)[:columns].T
+    return values + falloff * _stretched(spread(_shrunk(values), falloff), values.shape)
 
 
 def _shrunk(values: Array) -> Array:
+    return _fewer_rows(_fewer_rows(values).T).T
+
+
+def _stretched(values: Array, shape: tuple[int, ...]) -> Array:
+    return _more_rows(_more_rows(values.T)[: shape[1]].T)[: shape[0]]
+
+
+def _fewer_rows(values: Array) -> Array:
     """Half as many rows, through a binomial filter."""
     rows = np.concatenate([values[:1], values, *[values[-1:]] * (1 + len(values) % 2)])
     return (rows[:-3:2] + rows[3::2] + 3 * (rows[1:-2:2] + rows[2:-1:2])) * 0.125
 
 
-def _stretched(values: Array) -> Array:
+def _more_rows(values: Array) -> Array:
     """Twice as many rows, by linear interpolation."""
     rows = np.concatenate([values[:1], values, values[-1:]])
     fine = np.empty((2 * len(values), values.shape[1]), values.dtype)
@@ -47,4 +59,5 @@ def halved(values: Array) -> Array:
 
 
 def unit(vectors: Array) -> Array:
-    return vectors / (abs(vectors) + 1e-30)
+    """Complex numbers scaled to modulus 1; 0 stays 0."""
+    return vectors * (1 / (abs(vectors) + 1e-30))

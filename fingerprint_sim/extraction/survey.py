@@ -12,10 +12,12 @@ from PIL import Image
 from scipy import fft, ndimage
 
 from ..model import Array
+from .resampling import Bounds, resampled
 
 TILE = 32
-_PERIOD_RANGE = (3.0, 144.0)  # pixels: from fine ridges at 250 dpi to a fingertip in close-up
+PERIOD_RANGE = (2.0, 144.0)  # pixels: from the Nyquist limit to a fingertip in close-up
 _LEVELS = 5
+_THUMBNAIL, _LARGEST_ENLARGED = 40_000, 4_000_000  # pixels: always, and at most, seen doubled too
 _OCTAVE = (3.0, 9.0)  # the periods that a level sees, overlapping its neighbours'
 _CLEAR = 0.5  # the share of a tile's power in its peak, above which it shows clear ridges
 _FAIR = 0.4
@@ -52,14 +54,17 @@ _TILE_RECORD = np.dtype(
 
 @dataclass(frozen=True)
 class Patch:
-    """A part of the picture, as (left, top, right, bottom), that seems to hold ridges."""
+    """A part of the picture that seems to hold ridges about `period` pixels apart."""
 
-    box: tuple[int, int, int, int]
+    bounds: Bounds
     period: float
-    tiles: Array  # records of the tiles that showed ridges
 
 
-def find_patches(grey: Image.Image) -> list[Patch]:
+def find_patches(grey: Image.Image, bounds: Bounds) -> list[Patch]:
+    """The separate parts of the picture, within `bounds`, with ridges of the commonest period."""
+    left, top, right, bottom = bounds
+    if bounds != (0, 0, *grey.size):
+        grey = grey.crop(bounds)
     tiles = _ridged_tiles(grey)
     if not tiles.size:
         return []
@@ -76,13 +81,13 @@ def find_patches(grey: Image.Image) -> list[Patch]:
         if own["area"][own["purity"] > _CLEAR].sum() < 8 * period**2:
             continue
         box = (
-            int(columns.start * cell),
-            int(rows.start * cell),
-            min(int(columns.stop * cell), grey.width),
-            min(int(rows.stop * cell), grey.height),
+            left + int(columns.start * cell),
+            top + int(rows.start * cell),
+            min(left + int(columns.stop * cell), right),
+            min(top + int(rows.stop * cell), bottom),
         )
         own_period = np.exp(np.average(np.log(own["period"]), weights=_vote(own)))
-        patches.append(Patch(box, float(own_period), own))
+        patches.append(Patch(box, float(own_period)))
     return patches
 
 
@@ -96,11 +101,18 @@ def _ridged_tiles(grey: Image.Image) -> Array:
         found.append(tiles)
         clear = tiles[(tiles["purity"] > _CLEAR) & (tiles["period"] > 5.5 * 2**level)]
         if _worth(clear) > 0.1 * grey.width * grey.height:
-            break  # a print fills the picture, and the costly finer levels hold only its pores
-    return np.concatenate(found)
+            return np.concatenate(found)  # the costly finer levels hold only this print's pores
+    tiles = np.concatenate(found)
+    pixels = grey.width * grey.height
+    if pixels < _THUMBNAIL or (
+        pixels < _LARGEST_ENLARGED and (not tiles.size or _commonest_period(tiles) < 4)
+    ):
+        doubled = resampled(grey, (0, 0, *grey.size), 2 * grey.height, 2 * grey.width)
+        tiles = np.concatenate([tiles[tiles["period"] > 3.6], _measure_level(doubled, 0.5)])
+    return tiles
 
 
-def _measure_level(pixels: Array, scale: int) -> Array:
+def _measure_level(pixels: Array, scale: float) -> Array:
     if min(pixels.shape) < TILE:
         return np.zeros(0, _TILE_RECORD)
     step = TILE if pixels.size > 10**6 else TILE // 2
@@ -115,7 +127,7 @@ def _measure_level(pixels: Array, scale: int) -> Array:
         tiles["y"] = ((rows + top) * step + TILE / 2) * scale
         tiles["area"] = pixels.size * scale**2 / (windows.shape[0] * windows.shape[1])
         tiles["period"] *= scale
-        found.append(tiles[tiles["purity"] > _FAIR])
+        found.append(tiles[(tiles["purity"] > _FAIR) & (tiles["period"] > PERIOD_RANGE[0])])
     return np.concatenate(found)
 
 
@@ -137,12 +149,12 @@ def _measure_tiles(pixels: Array) -> Array:
 
 
 def _commonest_period(tiles: Array) -> float:
-    candidates = np.geomspace(*_PERIOD_RANGE, 58)
+    candidates = np.geomspace(*PERIOD_RANGE, 64)
     logs = np.log(tiles["period"])
     merits = []
     for candidate in candidates:
         near = tiles[abs(logs - np.log(candidate)) < 0.2]
-        merits.append(_vote(near).sum() * curviness(near) / candidate)
+        merits.append(_vote(near).sum() * _curviness(near) / candidate)
     return float(candidates[np.argmax(merits)])
 
 
@@ -151,10 +163,10 @@ def _vote(tiles: Array) -> Array:
 
 
 def _worth(tiles: Array) -> float:
-    return float(tiles["area"].sum() * curviness(tiles))
+    return float(tiles["area"].sum() * _curviness(tiles))
 
 
-def curviness(tiles: Array) -> float:
+def _curviness(tiles: Array) -> float:
     """Near 0 for lines of text, rulers and halftone screens, which keep to two directions."""
     if not tiles.size:
         return 0.0

@@ -5,81 +5,129 @@ square has the doubled angle of the wave, and averages to nothing over noise wit
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from PIL import Image
 from scipy import fft
 
 from ..model import Array
-from .smoothing import CELLS_PER_PERIOD, halved
-from .survey import Patch
+from .resampling import Bounds, resampled
+from .smoothing import CELLS_PER_PERIOD, blur, halved, unit
 
 PIXELS_PER_PERIOD = 2 * CELLS_PER_PERIOD
 BANDS = np.linspace(-0.78, 0.52, 6)  # log frequencies, in cycles per nominal period
 _FRAME = 2  # pixels at the edge to ignore, since sensors and scanners leave a line there
 _PADDING = 2 * PIXELS_PER_PERIOD
+_STEEPEST = 1.5  # times the usual gradient nearby
 
 
 @dataclass(frozen=True)
 class Texture:
-    """Grids of cells that tile a patch, with row 0 at the bottom."""
+    """Grids of cells that tile `bounds`, with row 0 at the bottom and three cells a `period`."""
 
+    bounds: Bounds
+    period: float  # nominal, in pixels
+    grey: Array
+    slope: Array  # the gradient's size, before it is limited
     energy: Array  # the wave's squared amplitude
     flow: Array  # its oriented part, times exp(2i ridge angle)
-    edges: Array  # likewise at a third of the frequency, where lone lines show but ridges do not
+    coarse_energy: Array  # likewise at a third of the frequency, where edges, lone lines and
+    coarse_flow: Array  # letters show but ridges do not
     bands: Array  # the flow again, within each of the narrow BANDS, on a first axis
 
+    @cached_property
+    def local_energy(self) -> Array:
+        """The energy over about a period, with a floor that keeps blank paper from mattering."""
+        energy = blur(self.energy, 0.7)
+        return energy + 0.002 * np.percentile(energy[::2, ::2], 90) + 1e-6
 
-def grid_shape(patch: Patch) -> tuple[int, int]:
-    left, top, right, bottom = patch.box
-    cell = patch.period / CELLS_PER_PERIOD
+    @cached_property
+    def coherence(self) -> Array:
+        """From 0 for noise to 1 for parallel lines, whatever their contrast."""
+        return abs(blur(self.flow / self.local_energy, 1.0))
+
+    @cached_property
+    def clutter(self) -> Array:
+        """The coarse energy over the ridges' own: near 0 for ridges, and 1 or more for edges."""
+        return blur(self.coarse_energy, 0.7) / self.local_energy
+
+    @cached_property
+    def direction(self) -> Array:
+        """exp(2i angle) of the lines over about a period."""
+        return unit(blur(self.flow, 0.7))
+
+    @cached_property
+    def votes(self) -> Array:
+        """The flow, as strong for faint ridges as for bold, and weak at lone lines and edges."""
+        along = (blur(self.coarse_flow, 0.7) * self.direction.conj()).real
+        lone = along.clip(min=0) / self.local_energy
+        return self.flow / self.local_energy / (1 + (10 * lone) ** 2)
+
+
+def grid_shape(bounds: Bounds, period: float) -> tuple[int, int]:
+    """The rows and columns of a texture's cells."""
+    left, top, right, bottom = bounds
+    cell = period / CELLS_PER_PERIOD
     return round((bottom - top) / cell), round((right - left) / cell)
 
 
-def measure_texture(grey: Image.Image, patch: Patch) -> Texture:
-    rows, columns = (2 * count for count in grid_shape(patch))
-    scaled = grey.resize((columns, rows), Image.Resampling.LANCZOS, patch.box)
-    pixels = np.asarray(scaled, np.float32)[::-1]
-    pixels = pixels[_FRAME:-_FRAME, _FRAME:-_FRAME]
-    before = _PADDING + _FRAME
-    extra = [(before, fft.next_fast_len(n + 2 * before) - n - before) for n in pixels.shape]
-    spectrum = fft.fft2(np.pad(pixels - pixels.mean(), extra, mode="edge"))
-    ky, kx = (fft.fftfreq(n, 1 / PIXELS_PER_PERIOD).astype(np.float32) for n in spectrum.shape)
+def measure_texture(grey: Image.Image, bounds: Bounds, period: float) -> Texture:
+    """Filter a part of the picture for ridges about `period` pixels apart."""
+    rows, columns = (2 * count for count in grid_shape(bounds, period))
+    pixels = resampled(grey, bounds, rows, columns)[::-1]
+    shape = [fft.next_fast_len(n + _PADDING) for n in pixels.shape]
+    ky, kx = (fft.fftfreq(n, 1 / PIXELS_PER_PERIOD).astype(np.float32) for n in shape)
     wave_vector = kx + 1j * ky[:, None]
     frequency = abs(wave_vector).clip(min=1e-6)
     log_frequency = np.log(frequency)
 
-    def filtered(response: Array) -> Array:
-        return fft.ifft2(spectrum * response)[_PADDING:, _PADDING:][:rows, :columns]
+    # Integrating the limited gradient gives a picture in which nothing is far bolder than ridges.
+    slopes, steepness = _limited_gradient(pixels)
+    sx, sy = (np.sin(k * np.float32(2 * np.pi / PIXELS_PER_PERIOD)) for k in (kx, ky[:, None]))
+    spectrum = sx * fft.fft2(slopes[0], shape) + sy * fft.fft2(slopes[1], shape)
+    # Central differences vanish at the Nyquist limit too, where nothing is to be restored.
+    spectrum *= -0.5j / np.maximum(sx**2 + sy**2, np.float32(0.7) * (frequency > 1) + 1e-4)
 
-    # Flat over the periods of one finger, so as to favour none; deaf to shading and harmonics.
+    def filtered(response: Array) -> Array:
+        return fft.ifft2(spectrum * response, overwrite_x=True)[:rows, :columns]
+
+    # Flat over the periods of one finger, so as to favour none; blind to shading and harmonics.
     ridge_band = _bell(np.square(log_frequency / 0.62))
     # Without the Riesz transform's factor i, the square comes out turned from normal to tangent.
     heading = wave_vector / frequency
     riesz = filtered(heading * ridge_band)
+    coarse = filtered(heading * _bell((log_frequency + 1.1) / 0.45))
     bands = [
         halved(filtered(heading * _bell((log_frequency - float(f)) / 0.38)) ** 2) for f in BANDS
     ]
     return Texture(
+        bounds,
+        period,
+        grey=halved(pixels),
+        slope=halved(steepness),
         energy=halved(filtered(ridge_band).real ** 2 + abs(riesz) ** 2),
         flow=2 * halved(riesz**2),
-        edges=2 * halved(filtered(heading * _bell((log_frequency + 1.1) / 0.45)) ** 2),
+        coarse_energy=2 * halved(abs(coarse) ** 2),
+        coarse_flow=2 * halved(coarse**2),
         bands=np.array(bands),
     )
 
 
-def padded(texture: Texture, cells: int) -> Texture:
-    """With a silent margin. The flow fades at the rim, where the filters saw past the picture."""
-    down, across = (
-        np.minimum(np.arange(n), np.arange(n)[::-1]).clip(max=3) for n in texture.flow.shape
-    )
-    fade = (np.outer(down, across) / 9).astype(np.float32) ** 2
-    return Texture(
-        np.pad(texture.energy, cells),
-        np.pad(texture.flow * fade, cells),
-        np.pad(texture.edges, cells),
-        np.pad(texture.bands, ((0, 0), (cells, cells), (cells, cells))),
-    )
+def _limited_gradient(pixels: Array) -> tuple[Array, Array]:
+    """Differences along x and y, softly limited to what is usual nearby, and their former size.
+
+    Ridges slope everywhere, so they pass. Letters, rules, blots and scars are steep in few places.
+    """
+    slopes = np.zeros((2, *pixels.shape), np.float32)
+    slopes[0, :, 1:-1] = pixels[:, 2:] - pixels[:, :-2]
+    slopes[1, 1:-1] = pixels[2:] - pixels[:-2]
+    size = np.sqrt(slopes[0] ** 2 + slopes[1] ** 2)
+    floor = np.float32(0.03 * np.percentile(size[::3, ::3], 98) + 0.01)
+    usual = np.exp(blur(halved(np.log(size + floor)), 1.5)).repeat(2, 0).repeat(2, 1)
+    slopes /= np.sqrt(1 + (size / (_STEEPEST * usual)) ** 2)
+    slopes[:, :_FRAME] = slopes[:, -_FRAME:] = slopes[..., :_FRAME] = slopes[..., -_FRAME:] = 0
+    return slopes, size
 
 
 def _bell(values: Array) -> Array:

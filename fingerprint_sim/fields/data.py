@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import logging
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -13,7 +12,7 @@ import numpy as np
 
 from ..model import Array, Canvas, Field, FpsimError
 from ..model.parameters import Range
-from .image import read_image
+from .image import Box, Mask, Number, read_image
 from .quantities import PLACE, STRESS, has_direction, picked, quantity_of, recognised, unit_in
 from .samples import Reading, field_from_grids, field_from_points
 
@@ -30,10 +29,6 @@ Positive = Literal["tension", "compression"]
 Axes = Literal["y-up", "y-down", "picture"]
 Scale = Annotated[float | None, Range(1e-12, 1e12)]
 
-_IMAGE_SIGNATURE = re.compile(
-    rb"\x89PNG|\xff[\xd8\xa0\x4f]|II[*+]\0|MM\0[*+]|GIF8|RIFF|BM....\0|P[1-6][\r\n]|....jP  ",
-    re.DOTALL,
-)
 _UNNAMED = {3: (*PLACE, "angle"), 5: (*PLACE, *STRESS)}
 
 
@@ -44,27 +39,42 @@ def read_grid(
     positive: Positive = "tension",
     axes: Axes = "y-up",
     scale: Scale = None,
+    finger: Number = None,
+    box: Box = None,
+    mask: Mask = None,
 ) -> Field:
-    """A NumPy grid of angles or stresses, or a field saved by `fpsim field --save`.
+    """A NumPy grid of angles or stresses, an image of a print, or a field saved by `fpsim field`.
 
     One array is (rows, columns) of angles, or (rows, columns, 3) of sxx, sxy, syy, or
     (rows, columns, 2, 2). An .npz may name its arrays: angle, or sxx, sxy and syy; and mask,
     period, x and y. Ridges run along the least compression, and `positive` says what a positive
     stress is. `axes`: y-up has row 0 at the bottom; y-down has it at the top, with angles
     clockwise; picture has it at the top, with angles counter-clockwise. `scale` is in pixels a
-    cell (default: as large as fits the canvas).
+    cell (default: as large as fits the canvas). An array that shows ridges is read as an image,
+    which takes `finger`, `box` and `mask`; any of the other options makes it a grid.
     """
     from ..formats.arrays import read_arrays
     from ..formats.field import VERSION_KEY, saved_field
 
-    if _is_image(path):
-        return read_image(path)
-    arrays = read_arrays(path)
     reading = Reading(str(path), unit, positive, axes, scale)
+    as_grid = reading != Reading(str(path), None, "tension", "y-up", None)
+    as_image = any(option is not None for option in (finger, box, mask))
+    if _is_image(path):
+        return read_image(path, finger=finger, box=box, mask=mask)
+    arrays = read_arrays(path)
     if VERSION_KEY in arrays:
-        if reading != Reading(str(path), None, "tension", "y-up", None):
+        if as_grid or as_image:
             raise FpsimError(f"{path} is a saved field, which takes no parameters. Leave them out.")
         return saved_field(arrays, path)
+    if as_grid and as_image:
+        raise FpsimError(f"{path} is given options for both a grid and an image. Keep one kind.")
+    if as_image or (not as_grid and _holds_pixels(arrays)):
+        log.info(
+            "Reading %s as an image. If it holds angles, write %s:unit=degrees or unit=radians.",
+            path,
+            path,
+        )
+        return read_image(path, finger=finger, box=box, mask=mask)
     values, named_unit = _quantities_in(arrays, str(path))
     reading = replace(reading, unit=unit or named_unit)
     return _field_of_arrays(values, canvas, reading)
@@ -114,11 +124,22 @@ def read_points(
 
 def _is_image(path: Path) -> bool:
     """An image is read as one whatever its name says."""
+    from ..formats.decode import SIGNATURE_BYTES, has_signature
+
     try:
         with path.open("rb") as stream:
-            return bool(_IMAGE_SIGNATURE.match(stream.read(16)))
+            return has_signature(stream.read(SIGNATURE_BYTES))
     except OSError:
         return False  # the reader says why
+
+
+def _holds_pixels(arrays: Mapping[str, Array]) -> bool:
+    """Whether it is one array, not named as a quantity, whose values are a picture's."""
+    from .pixels import is_picture
+
+    return len(arrays) == 1 and all(
+        quantity_of(name) is None and is_picture(array) for name, array in arrays.items()
+    )
 
 
 def _columns_of(table: Table, chosen: Sequence[str]) -> dict[str, int]:

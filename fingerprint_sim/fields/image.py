@@ -3,67 +3,170 @@
 from __future__ import annotations
 
 import logging
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from ..model import Array, Field, FpsimError
+from ..model.canvas import MAX_CANVAS_SIDE
 from ..model.parameters import Range
 
 if TYPE_CHECKING:
-    from PIL import Image
+    from ..extraction.prints import FoundPrint
+    from ..formats.image_decoders import Scan
 
 log = logging.getLogger(__name__)
+
+Number = Annotated[int | None, Range(1)]
+Box = tuple[int, int, int, int] | None
+Mask = Path | Array | None
+
+_POOR = 0.3  # clarity
+_LARGEST_FINGER = 5000  # square periods: a rolled thumb with its second phalanx has about 4,000
+
+
+@dataclass(frozen=True)
+class Choice:
+    """Which print of a picture the user wants. `prefix` is what they type before an option."""
+
+    finger: int | None = None
+    box: Box = None
+    mask: Mask = None
+    position: int | None = None
+    prefix: str = ""
 
 
 def read_image(
     path: Path,
-    page: Annotated[int | None, Range(1)] = None,
-    finger: Annotated[int | None, Range(1)] = None,
+    page: Number = None,
+    finger: Number = None,
+    position: Annotated[int | None, Range(0, 255)] = None,
+    box: Box = None,
+    mask: Mask = None,
+    width: Annotated[int | None, Range(1, MAX_CANVAS_SIDE)] = None,
 ) -> Field:
-    """A print in a PNG, TIFF, BMP, PGM, JPEG, JPEG 2000, GIF, WebP or WSQ file.
+    """A print in an image file, an ANSI/NIST-ITL or ISO 19794-4 record, or a raw dump.
 
-    `page` picks a page or frame (default: the first). `finger` picks one of several prints,
-    counted from 1 in reading order (default: the largest).
+    Images are PNG, TIFF, BMP, PGM, JPEG, JPEG 2000, GIF, WebP or WSQ. `page` picks a page or frame
+    (default: the first), and `position` a record's finger, from 1 for the right thumb to 10 for
+    the left little finger. `finger` picks one of several prints, counted from 1 in reading order
+    (default: the largest). `box` says where to look: x/y/width/height in pixels from the top left.
+    `mask` is an image of the same size, white on the print. `width` is a raw dump's, in pixels.
     """
     from ..formats.decode import read_scan
+    from ..formats.finger_records import listing
 
     path = Path(path)
-    scan = read_scan(path, 1 if page is None else page)
+    scan = read_scan(path, page, position=position, width=width)
     if scan.pages > 1 and page is None:
-        log.info("%s has %d pages; using page 1. Choose with %s:page=N.", path, scan.pages, path)
-    name = str(path) if scan.pages == 1 else f"Page {page or 1} of {path}"
-    hint = f"{path}:finger=N" if page is None else f"{path}:page={page},finger=N"
-    return replace(_field(scan.grey, name, finger, scan.dpi, hint), name=path.name)
+        if not scan.record:
+            log.info(
+                "%s has %d pages; using page 1. Choose with %s:page=N.", path, scan.pages, path
+            )
+        elif position is None:
+            log.info(
+                "%s holds the positions %s; using %s. Choose with %s:position=N or page=N.",
+                *(path, listing(scan.record), scan.record[scan.page - 1], path),
+            )
+    name = str(path) if scan.pages == 1 else f"Page {scan.page} of {path}"
+    given = {"page": page, "position": position, "width": width}
+    options = "".join(f"{key}={value}," for key, value in given.items() if value is not None)
+    choice = Choice(finger, box, mask, position, f"{path}:{options}")
+    return replace(_field(scan, name, choice), name=path.name)
 
 
 def field_from_pixels(
-    pixels: Array, *, finger: int | None = None, dpi: float | None = None
+    pixels: Array,
+    *,
+    finger: int | None = None,
+    dpi: float | None = None,
+    box: Box = None,
+    mask: Mask = None,
 ) -> Field:
     """A print in an array of grey, RGB or RGBA pixels of any type, with row 0 at the top.
 
     `finger` picks one of several prints, counted from 1 in reading order (default: the largest).
-    `dpi` is believed, like a file's tag, if it suits the distance between the ridges.
+    `dpi` is believed, like a file's tag, if it suits the distance between the ridges. `box` says
+    where to look: (x, y, width, height) in pixels from the top left. `mask` is an array or an
+    image file of the same size, true or white on the print.
     """
     from ..formats.grey import grey_from_array
+    from ..formats.image_decoders import Scan
 
-    grey = grey_from_array(pixels, "The image")
-    return replace(_field(grey, "The image", finger, dpi, "finger=N"), name="image")
+    scan = Scan(grey_from_array(pixels, "The image"), dpi)
+    return replace(_field(scan, "The image", Choice(finger, box, mask)), name="image")
 
 
-def _field(grey: Image.Image, name: str, finger: int | None, dpi: float | None, hint: str) -> Field:
+def _field(scan: Scan, name: str, choice: Choice) -> Field:
     from ..extraction.prints import field_of, prints_in
+    from ..extraction.singular import MOST_OF_A_KIND
+    from .region import marked_region
 
-    prints = prints_in(grey, name)
+    image = scan.record[scan.page - 1] if scan.record else None
+    box = choice.box
+    slap: tuple[int, ...] = ()
+    if image and choice.position in image.fingers and box is None and choice.mask is None:
+        box = image.segments.get(choice.position or 0)
+        slap = () if box or len(image.fingers) == 1 else image.fingers
+    bounds, outline = marked_region(scan.grey.size, box, choice.mask)
+    if choice.box is not None or outline is not None:
+        name += ", where marked,"
+    prints = prints_in(scan.grey, name, bounds, outline)
+    if slap and choice.finger is None:
+        found = _from_slap(prints, scan.grey.width, slap, name, choice)
+    else:
+        found = _chosen(prints, name, choice)
+    field = field_of(found, scan.grey.size, scan.dpi, is_calibrated=image is not None)
+
+    cores, deltas = len(field.cores), len(field.deltas)
+    size = found.area / found.texture.period**2
+    if max(cores, deltas) > MOST_OF_A_KIND or size > _LARGEST_FINGER:
+        log.warning(
+            "%s does not read as one finger: it has %s. Check it with `fpsim field`, and say where "
+            "the print is with %sbox=x/y/w/h or mask=MASK.png.",
+            name,
+            f"{cores} cores and {deltas} deltas"
+            if max(cores, deltas) > MOST_OF_A_KIND
+            else f"ridges over {size:,.0f} square periods",
+            choice.prefix,
+        )
+    elif found.evidence.clarity < _POOR:
+        log.info("%s is poor, so part of its flow is filled in. `fpsim field` shows where.", name)
+    return field
+
+
+def _chosen(prints: list[FoundPrint], name: str, choice: Choice) -> FoundPrint:
+    finger = choice.finger
     if finger is None:
         finger = 1 + max(range(len(prints)), key=lambda index: prints[index].area)
         if len(prints) > 1:
             log.info(
                 "%s holds %d prints; using the largest, number %d in reading order, "
-                "%.0f pixels from the left and %.0f from the top. Choose with %s.",
-                *(name, len(prints), finger, *prints[finger - 1].centre, hint),
+                "%.0f pixels from the left and %.0f from the top. Choose with %sfinger=N.",
+                *(name, len(prints), finger, *prints[finger - 1].centre, choice.prefix),
             )
     elif not 1 <= finger <= len(prints):
-        choice = "finger=1" if len(prints) == 1 else f"a finger from 1 to {len(prints)}"
-        raise FpsimError(f"{name} has no print number {finger}. Give {choice}.")
-    return field_of(prints[finger - 1], grey.size, dpi)
+        valid = "finger=1" if len(prints) == 1 else f"a finger from 1 to {len(prints)}"
+        raise FpsimError(f"{name} has no print number {finger}. Give {valid}.")
+    return prints[finger - 1]
+
+
+def _from_slap(
+    prints: list[FoundPrint], width: int, positions: tuple[int, ...], name: str, choice: Choice
+) -> FoundPrint:
+    """The fingertip at the chosen position, given the slap's positions from left to right."""
+    from ..extraction.slaps import fingertips
+
+    tips = fingertips(prints, width, len(positions))
+    if len(tips) != len(positions):
+        raise FpsimError(
+            f"{name} is a slap of {len(positions)} fingers, but {len(tips)} can be told apart. "
+            f"Say which with {choice.prefix}finger=N or box=x/y/w/h."
+        )
+    found = tips[positions.index(choice.position)]
+    log.info(
+        "%s is a slap; taking position %d to be the print %.0f pixels from the left and %.0f "
+        "from the top.",
+        *(name, choice.position, *found.centre),
+    )
+    return found

@@ -1,5 +1,6 @@
 """From a name, a file, an image array or a `Field` to a field on a canvas."""
 
+import logging
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -8,15 +9,19 @@ from typing import Any
 
 import numpy as np
 
-from ..model import Canvas, Field
-from ..model.canvas import DPI_RANGE, SizeSource, canvas_at, parse_size
+from ..model import Canvas, Field, FpsimError
+from ..model.canvas import DPI_RANGE, PERIOD_RANGE, SizeSource, canvas_at, cell_centres, parse_size
 from ..model.errors import require_range
-from ..model.field import fitted, noted, scaled_period
+from ..model.field import fitted, noted, sample_mask, sample_period, scaled_period
 from ..model.seeds import choose_seed, generator
 from ..plugin.loading import FieldSource, provided_field, refuse_parameters
 from ..plugin.provider import Provider
 from ..plugin.registry import BUILT_IN, PluginSource, Registry
 from .image import field_from_pixels
+
+log = logging.getLogger(__name__)
+
+_DRAWN_PERIODS = (1.003 * PERIOD_RANGE[0], PERIOD_RANGE[1] / 1.003)  # safe from sampling error
 
 
 def load_field(
@@ -28,7 +33,31 @@ def load_field(
     plugins: Iterable[PluginSource] = (),
     **parameters: Any,
 ) -> Field:
-    """The field of a name, a file or an image array. Keyword angles are in radians."""
+    """Return the field of a name, a file or an image array, without growing ridges on it.
+
+    Parameters
+    ----------
+    source : str, path, array or Field
+        A provider's name, such as ``"whorl"``; an image, a standard record or a data file; or
+        pixels of shape (rows, columns) or (rows, columns, channels), with row 0 at the top. A name
+        or a path may end in ``:key=value,...``.
+    canvas : Canvas, optional
+        The size in pixels and the resolution to fit the field to. By default the source's own,
+        or else 416 x 560 at 500 dpi.
+    seed : int, optional
+        Seeds a provider that draws its pattern at random. By default a new one is picked.
+    plugins : iterable of paths or modules
+        Plugins to load, beside the installed ones.
+    **parameters
+        The provider's or the reader's options, with angles in radians. For an image,
+        ``box=(x, y, width, height)`` says where to look, in pixels from the top left, and
+        ``mask`` is an array or an image file of the same size that is true or white on the print.
+
+    Returns
+    -------
+    Field
+        Functions of x and y in pixels, with the origin at the bottom left.
+    """
     seed = choose_seed(seed)
     rng = generator(seed, "field")
     unused = rng.bit_generator.state
@@ -67,8 +96,13 @@ def sized_field(
     size: SizeSource | None,
     dpi: int | None,
     rng: np.random.Generator,
+    period: float | None = None,
 ) -> Field:
-    """Return the field on a canvas of this size and resolution, or else of its own."""
+    """Return the field on a canvas of this size and resolution, or else of its own.
+
+    A picture whose ridges cannot be drawn at its own size is resampled to `dpi`, or to 500 dpi,
+    unless a `period` is to replace theirs.
+    """
     if dpi is not None:
         require_range("The resolution", dpi, *DPI_RANGE, " dpi")
     asked = canvas_at(dpi or Canvas().dpi, None if size is None else parse_size(size))
@@ -82,7 +116,39 @@ def sized_field(
         zoom = min(canvas.width / own.width, canvas.height / own.height)
         return scaled_period(fitted(field, canvas), canvas.dpi / own.dpi / zoom)
     if size is None:
+        if period is None and asked.dpi != own.dpi and (spacing := _undrawable_period(field)):
+            return _resampled(field, own, asked.dpi, spacing)
         return fitted(field, replace(own, dpi=dpi or own.dpi))
     # A picture that is stretched to the size keeps its size in millimetres.
     stretched = own.dpi * min(asked.width / own.width, asked.height / own.height)
-    return fitted(field, replace(asked, dpi=dpi or round(np.clip(stretched, *DPI_RANGE))))
+    field = fitted(field, replace(asked, dpi=dpi or round(np.clip(stretched, *DPI_RANGE))))
+    if period is None and field._confidence and (spacing := _undrawable_period(field)):
+        raise FpsimError(
+            f"At {asked.width}x{asked.height} the ridges of '{field.name}' are {spacing:.3g} "
+            f"pixels apart, and only {PERIOD_RANGE[0]} to {PERIOD_RANGE[1]} can be drawn. "
+            "Give another size, or none."
+        )
+    return field
+
+
+def _undrawable_period(field: Field) -> float | None:
+    """The print's mean period, if it has one that is too fine or too coarse to draw."""
+    if field.period is None or field.canvas is None:
+        return None
+    x, y = cell_centres(field.canvas, 64, 64)
+    if not (inside := sample_mask(field, x, y)).any():  # a small print on a large page
+        x, y = cell_centres(field.canvas, 500, 500)
+        inside = sample_mask(field, x, y)
+    mean = float(sample_period(field, x[inside], y[inside], 0).mean()) if inside.any() else 0
+    return None if mean <= 0 or _DRAWN_PERIODS[0] <= mean <= _DRAWN_PERIODS[1] else mean
+
+
+def _resampled(field: Field, own: Canvas, dpi: int, period: float) -> Field:
+    width, height = (max(1, round(side * dpi / own.dpi)) for side in (own.width, own.height))
+    log.info(
+        "The ridges of '%s' are %.3g pixels apart, too %s to draw at its %d x %d; drawing them at "
+        "%d dpi, on %d x %d. Choose another resolution with --dpi.",
+        *(field.name, period, "fine" if period < _DRAWN_PERIODS[1] else "coarse"),
+        *(own.width, own.height, dpi, width, height),
+    )
+    return fitted(field, Canvas(width, height, dpi))

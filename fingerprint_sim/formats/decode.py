@@ -27,7 +27,7 @@ _IMAGE = re.compile(
 )
 _STANDARDS = (ansi_nist, iso_image)
 _RAW_SUFFIXES = (".raw", ".bin", ".dat", ".gray", ".grey")
-_SIGNATURE_BYTES = 32
+SIGNATURE_BYTES = 32
 _LARGEST_GUESSED = 2**24  # bytes of a dump whose width is suggested
 
 
@@ -56,7 +56,7 @@ def read_scan(
     """
     with _opened(path) as stream, _explained(path), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about odd tags, and sizes that we check ourselves
-        start = stream.read(_SIGNATURE_BYTES)
+        start = stream.read(SIGNATURE_BYTES)
         stream.seek(0)
         if not start:
             raise FpsimError(f"{path} is empty. Copy or save the image again.")
@@ -84,7 +84,7 @@ def read_scan(
 
 def has_signature(start: bytes) -> bool:
     """Whether a file's first bytes are those of an image or a standard record."""
-    return any(each.match(start) for each in (_IMAGE, *(s.SIGNATURE for s in _STANDARDS)))
+    return any(each.match(start) for each in (_IMAGE, ansi_nist.SIGNATURE, iso_image.SIGNATURE))
 
 
 def _decode_record(
@@ -98,7 +98,7 @@ def _decode_record(
             f"Page {page} of {path} has position {image}. Leave out page= or position=."
         )
     # Writers mislabel their data both ways, so the data have the last word.
-    is_file = _IMAGE.match(image.data[:_SIGNATURE_BYTES])
+    is_file = _IMAGE.match(image.data[:SIGNATURE_BYTES])
     is_raw = len(image.data) == image.width * image.height
     if is_file and (image.compressed or not is_raw):
         scan = decode_image(io.BytesIO(image.data), path, 1)

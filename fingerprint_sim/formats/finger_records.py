@@ -86,8 +86,10 @@ def choose_page(images: Sequence[FingerImage], position: int | None, name: str) 
         if position in (None, image.position, *image.fingers)
     ]
     if not ranked:
+        is_missing = any(position in image.missing for image in images)
+        why = ", which it lists as amputated or unprintable" if is_missing else ""
         raise FpsimError(
-            f"{name} has no finger at position {position}. "
+            f"{name} has no finger at position {position}{why}. "
             f"Give a position that it holds: {listing(images)}."
         )
     return min(ranked)[-1]

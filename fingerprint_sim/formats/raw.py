@@ -44,11 +44,16 @@ def dump_pixels(content: bytes, width: int, name: str) -> Array:
     check_size(width, height, name)
     likely = likely_width(content)
     fits = height > 1 and _mismatch(values, width) < 0.8 * _unrelated(values)
-    if likely and (not fits or _mismatch(values, likely) < 0.7 * _mismatch(values, width)):
+    is_beaten = likely is not None and (
+        not fits or _mismatch(values, likely) < 0.7 * _mismatch(values, width)
+    )
+    if likely and is_beaten and (spare or not fits):
         raise FpsimError(f"The rows of {name} do not line up at width={width}. Try width={likely}.")
-    if not height or (spare and (likely or not fits) and not _best_nearby(values, width, fits)):
+    if not height or (spare and not (fits and _is_best_nearby(values, width))):
         hint = f"Try width={likely}." if likely else "Check the sensor's width."
         raise FpsimError(f"{name} has {len(content):,} bytes: not whole rows of {width}. {hint}")
+    if is_beaten:
+        log.warning("The rows of %s line up better at width=%d than at %d.", name, likely, width)
     if spare:
         log.info("Skipping the first %d bytes of %s as a header.", spare * values.itemsize, name)
     return values[spare:].reshape(height, width)
@@ -77,10 +82,10 @@ def _values(content: bytes) -> Array:
     return min(data.view("<u2"), data.view(">u2"), key=lambda values: _mismatch(values, 1))
 
 
-def _best_nearby(values: Array, width: int, fits: bool) -> bool:
+def _is_best_nearby(values: Array, width: int) -> bool:
     """Whether rows line up better at this width than at those around it."""
     around = (_mismatch(values, max(1, width + step)) for step in (-4, 4))
-    return fits and _mismatch(values, width) < min(around)
+    return _mismatch(values, width) < min(around)
 
 
 def _middle(values: Array) -> Array:

@@ -4,6 +4,7 @@ import codecs
 import csv
 import io
 import re
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -22,6 +23,9 @@ _SEPARATORS = ("\t", ";", "|", _SPACES, ",")  # on a tie the first wins: 1,5;2,5
 _COMMENT = re.compile(r"\s*(?:#(?!N/A|[A-Z/0]+[!?])|%|//|!)[#%/!]*")  # not a sheet's #DIV/0!
 _LINES_SURVEYED = 200
 _LONGEST_LINE = 100_000
+_LINES_IN_A_ROW = 100
+_QUOTED = re.compile(r'(?:^|(?<=[,;|\s]))"(?:[^"]|"")*+(")?')
+_CELL_END = re.compile(r"[,;|\s]|$")
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -131,11 +135,41 @@ def _decoded(content: bytes) -> str:
 def _lines(text: str, path: Path) -> Iterator[Line]:
     if (text.count("\n") or text.count("\r")) > MAX_ROWS + _LINES_SURVEYED:
         raise _too_large(path)
-    for number, line in enumerate(io.StringIO(text, newline=None), 1):
-        if len(line) > _LONGEST_LINE:
+    lines = enumerate(io.StringIO(text, newline=None), 1)
+    waiting: deque[Line] = deque()
+    while line := waiting.popleft() if waiting else next(lines, None):
+        number, row = line
+        if len(row) > _LONGEST_LINE:
             raise FpsimError(f"In {path}, line {number} is too long. Give one point a line.")
-        if line.strip():
-            yield number, line.rstrip("\n")
+        if '"' in row and _ends_in_quotes(row) and not _COMMENT.match(row):
+            waiting.extend(islice(lines, _LINES_IN_A_ROW - len(waiting)))
+            row = _with_continuation(row, waiting)
+        if row.strip():
+            yield number, row.rstrip("\n")
+
+
+def _ends_in_quotes(text: str) -> bool:
+    """Whether a cell opens a quote that is not closed. An inch mark, as in 5", opens none."""
+    return any(not cell[1] for cell in _QUOTED.finditer(text))
+
+
+def _with_continuation(row: str, following: deque[Line]) -> str:
+    """The row with the lines that its quoted cells run on to, which are taken from `following`.
+
+    A stray quote, whose cell never ends properly, takes none.
+    """
+    whole = row
+    for count, (_, line) in enumerate(following, 1):
+        whole += line
+        if len(whole) > _LONGEST_LINE:
+            break
+        if '"' in line and not _ends_in_quotes(whole):
+            if not all(_CELL_END.match(whole, cell.end()) for cell in _QUOTED.finditer(whole)):
+                break
+            for _ in range(count):
+                following.popleft()
+            return whole.replace("\n", " ")
+    return row
 
 
 def _separator(lines: list[Line], is_header: Callable[[list[str]], bool]) -> str:

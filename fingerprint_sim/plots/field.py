@@ -18,6 +18,7 @@ from .charts import check_chart_name
 
 PLOT_SUFFIXES = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".tif", ".tiff", ".webp")
 _FLOW, _OUTLINE, _CORE, _DELTA = "#0059b3", "#009e73", "#d55e00", "#cc2fa0"
+_FILLED_IN = "#e69f00"
 _STROKES = 42  # along the longer side of the view
 
 Window = tuple[float, float, float, float]  # left, right, bottom, top
@@ -30,10 +31,13 @@ def plot_field(field: Field, path: Path, source: Array | None = None) -> None:
     figure = draw_field(field, source)
     with atomic_file(path) as stream, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a file name in another script
-        figure.savefig(stream, format=path.suffix[1:].lower(), dpi=130, bbox_inches="tight")
+        kind = path.suffix[1:].lower()
+        mark = {"fpsim": "plot"} if kind == "png" else None  # so that a batch passes it over
+        figure.savefig(stream, format=kind, dpi=130, bbox_inches="tight", metadata=mark)
 
 
 def draw_field(field: Field, source: Array | None = None) -> Figure:
+    """Draw the field, over `source` if given. Flow that was filled in has its own colour."""
     canvas = field.canvas or Canvas()
     window = left, right, bottom, top = _window(field, canvas)
     figure = Figure(figsize=(8, 8))
@@ -44,6 +48,8 @@ def draw_field(field: Field, source: Array | None = None) -> Figure:
     axes.set_title(title.encode(errors="replace").decode(), parse_math=False)
     if source is not None:
         _draw_source(axes, source, canvas, window)
+        flip = (lambda y: canvas.height - np.asarray(y),) * 2
+        axes.secondary_yaxis("right", flip).set_ylabel("pixels from the top, as box= counts")
     _draw_flow(axes, field, window)
     _draw_outline(axes, field, window)
     for label, points, marker, colour in (
@@ -53,7 +59,7 @@ def draw_field(field: Field, source: Array | None = None) -> Figure:
         if points:
             x, y = np.transpose(points)
             axes.plot(x, y, marker, color=colour, mfc="none", ms=12, mew=2.5, label=label)
-    axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, labelspacing=1)
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.08), ncols=5, frameon=False)
     return figure
 
 
@@ -104,11 +110,16 @@ def _draw_flow(axes: Axes, field: Field, window: Window) -> None:
     centres = (x + 1j * y)[inside]
     half = 0.4 * step * np.sqrt(sample_direction(field, x, y)[inside])
     ends = np.stack([centres - half, centres + half], axis=1)
-    strokes = list(np.stack([ends.real, ends.imag], axis=2))
-    axes.add_collection(
-        LineCollection(strokes, colors=_FLOW, linewidths=1.3, capstyle="round", label="flow"),
-        autolim=False,
-    )
+    strokes = np.stack([ends.real, ends.imag], axis=2)
+    kinds = [("flow", _FLOW, np.ones(len(centres), bool))]
+    if field._confidence is not None:
+        measured = field._confidence(centres.real, centres.imag) > 0.5
+        kinds = [("measured", _FLOW, measured), ("filled in", _FILLED_IN, ~measured)]
+    for label, colour, chosen in kinds:
+        lines = LineCollection(
+            list(strokes[chosen]), colors=colour, linewidths=1.3, capstyle="round", label=label
+        )
+        axes.add_collection(lines, autolim=False)
 
 
 def _draw_outline(axes: Axes, field: Field, window: Window) -> None:

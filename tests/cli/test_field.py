@@ -2,6 +2,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from drawn_prints import loop
 from PIL import Image
 from plugin_files import write_plugin
 
@@ -81,3 +82,25 @@ def test_the_input_is_never_overwritten(fpsim):
 def test_refusals_leave_no_file(fpsim, arguments, words):
     assert words in fpsim("field", *arguments).refusal()
     assert not list(Path().iterdir())
+
+
+THUMBNAIL = Path(__file__).parents[1] / "fixtures" / "inputs" / "thumb_read_not_grown.png"
+
+
+@pytest.mark.parametrize(("options", "dpi"), [((), 500), (("--dpi", 300), 300)])
+def test_ridges_too_fine_to_draw_are_drawn_at_another_resolution(fpsim, options, dpi):
+    done = fpsim("run", "--field", THUMBNAIL, "--steps", 20, "-o", "a.png", *options)
+    assert f"too fine to draw at its 96 x 103; drawing them at {dpi} dpi" in done.err
+    with Image.open("a.png") as image:
+        assert image.info["dpi"][0] == pytest.approx(dpi, abs=0.1)
+        assert 2.97 * image.width / 96 / dpi * 25.4 == pytest.approx(0.465, rel=0.05)
+
+
+def test_a_size_that_leaves_them_too_fine_is_refused(fpsim):
+    assert "another size" in fpsim("run", "--field", THUMBNAIL, "--size", "80x86").refusal()
+
+
+def test_a_dump_lies_under_the_plot(fpsim, plotted):
+    Path("a.raw").write_bytes(loop().pixels.tobytes())
+    fpsim("field", "a.raw:width=240")
+    np.testing.assert_array_equal(plotted[0][2], loop().pixels)

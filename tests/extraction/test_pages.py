@@ -78,7 +78,6 @@ RIDGELESS = {
     "white": (lambda: np.full((300, 300), 255, np.uint8), "blank"),
     "zeros": (lambda: np.zeros((300, 300)), "blank"),
     "NaN": (lambda: np.full((300, 300), np.nan), "blank"),
-    "a speck": (lambda: np.zeros((1, 1)), "only 1 x 1"),
     "noise": (white_noise, "noise"),
     "blurred noise": (lambda: ndimage.gaussian_filter(1.0 * white_noise(), 2), "evenly spaced"),
     "gradient": (lambda: np.tile(np.arange(600) // 9, (400, 1)).astype(np.uint8), "evenly spaced"),

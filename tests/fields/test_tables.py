@@ -186,3 +186,17 @@ def test_a_damaged_table_is_read_or_refused_but_never_crashes(start, length, tex
         assert "f.csv" in str(error)
     else:
         assert np.isfinite(field.angle(X, Y)).all()
+
+
+@pytest.mark.parametrize("newline", ["\n", "\r\n"])
+@pytest.mark.parametrize(
+    "note",
+    ['"two\nlines"', '"a ""b""\n\n# 1,2,3\n4,5,6"', '5" wide', '"stray'],
+    ids=["line break", "like rows", "inch mark", "stray quote"],
+)
+def test_quotes_in_an_unused_column(note, newline):
+    rows = [
+        f"{row},{note if index % 4 == 0 else 'plain'}" for index, row in enumerate(ROWS.split())
+    ]
+    text = "\n".join(['x,y,angle,"a\nnote"', *rows]).replace("\n", newline)
+    assert sample_direction(read(text), X, Y) == pytest.approx(sample_direction(read(CLEAN), X, Y))

@@ -62,3 +62,12 @@ def test_an_unknown_format_leaves_no_file(tmp_path):
     with pytest.raises(FpsimError, match=r"End the name in \.png"):
         plot_field(FIELD, tmp_path / "a.xyz")
     assert not list(tmp_path.iterdir())
+
+
+def test_filled_in_flow_is_told_from_measured():
+    measured, filled, _ = (
+        draw_field(replace(FIELD, _confidence=lambda x, y: x / 200)).axes[0].collections
+    )
+    assert (measured.get_label(), filled.get_label()) == ("measured", "filled in")
+    left, right = (np.mean(each.get_segments(), axis=1)[:, 0] for each in (filled, measured))
+    assert left.max() <= 100 < right.min()
