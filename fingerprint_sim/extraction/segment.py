@@ -17,20 +17,21 @@ from .morphology import (
     without_holes,
 )
 from .smoothing import CELLS_PER_PERIOD, blur
+from .stationery import pattern_amplitude, punch_holes, upright_rules
 from .texture import Texture
 
 _RIM = 1.4  # periods at a print's edge, where the step to the paper hides the ridges
 _FAINTEST = 0.5  # grey levels: rounding alone makes steps of a smooth gradient
-_PUNCH_RADIUS = 4.5  # periods; an office punch cuts 5.5 or more
 
 
 def find_prints(texture: Texture) -> list[Array]:
     """A mask for each print, without notches or spurs, and with no holes but punched ones."""
     amplitude = np.sqrt(blur(texture.energy, 0.5))
-    floor = _pattern_amplitude(texture, amplitude)
+    floor = pattern_amplitude(texture, amplitude)
     ridges, inked = _ridge_cells(texture, amplitude, floor)
     # A pattern fills the gaps between letters, so on one a line of text is as wide as it is tall.
     body = _body(ridges, inked, 4.0 if floor else 1.8)
+    body &= ~upright_rules(texture, body)
     masks = []
     for finger, room in split_fingers(body, inked, texture):
         near = window_around(finger, 8)
@@ -38,7 +39,7 @@ def find_prints(texture: Texture) -> list[Array]:
         mask[near] = _outline(
             finger[near], (inked & room)[near], amplitude[near], texture.slope[near]
         )
-        mask[near] &= ~_punch_holes(texture.grey[near], mask[near])
+        mask[near] &= ~punch_holes(texture.grey[near], mask[near])
         masks.append(mask)
     return [mask for mask in masks if mask.any()]
 
@@ -81,31 +82,6 @@ def _ridge_cells(texture: Texture, amplitude: Array, floor: float) -> tuple[Arra
     return inked & even & (coherence > 0.35 * typical(coherence)), inked
 
 
-def _pattern_amplitude(texture: Texture, amplitude: Array) -> float:
-    """The amplitude that a print must pass to stand out from a printed pattern; 0 if none shows.
-
-    A security pattern spans the picture at one amplitude. It is either far steadier than any
-    finger, or far fainter than the print on it.
-    """
-    lined = (texture.coherence > 0.45) & (texture.clutter < 1)
-    if area(lined) < 600:
-        return 0
-    logs = np.log(amplitude + 1e-3)
-    boldest = np.sort(logs[lined])[-150 * CELLS_PER_PERIOD**2]
-    steady = lined & (blur(abs(logs - blur(logs, 1.5)), 1.5) < 0.035)
-    faint = lined & (logs < boldest - np.log(3))
-    for sample, least, margin in ((steady, max(300, 0.15 * area(lined)), 1.25), (faint, 600, 1.6)):
-        if area(sample) < least:
-            continue
-        level = np.median(logs[sample])
-        pattern = lined & (abs(logs - level) < 0.25)
-        spans = min(pattern.any(axis=axis).mean() for axis in (0, 1)) > 0.75
-        is_even = area(pattern & sample) > 0.6 * area(sample)
-        if spans and is_even and area(eroded(lined & (logs > level + np.log(1.5)), 1.5)) > 20:
-            return margin * float(np.exp(level))
-    return 0
-
-
 def _outline(body: Array, inked: Array, amplitude: Array, slope: Array) -> Array:
     """The body with its rim and its bays. A fingertip is convex, so a bay is a smudge or dry."""
     # A bold edge spreads in the filters' output for a period or so beyond itself.
@@ -120,18 +96,3 @@ def _outline(body: Array, inked: Array, amplitude: Array, slope: Array) -> Array
     # Not mirrored at the picture's edge, which would draw a nearby outline out to it.
     full = (inner | rim).astype(np.float32)
     return ndimage.gaussian_filter(full, 1.5 * CELLS_PER_PERIOD, mode="nearest", truncate=3) > 0.45
-
-
-def _punch_holes(grey: Array, mask: Array) -> Array:
-    """The black discs that overlap a print."""
-    holes = np.zeros_like(mask)
-    black = grey < grey.min() + 0.06 * np.ptp(grey)
-    if area(black & mask) < 10 or not eroded(black, _PUNCH_RADIUS).any():
-        return holes
-    from skimage.measure import regionprops
-
-    for region in regionprops(label(opened(black, 2))):
-        radius = region.equivalent_diameter_area / 2 / CELLS_PER_PERIOD
-        if _PUNCH_RADIUS < radius < 12 and region.eccentricity < 0.5 and region.solidity > 0.93:
-            holes[region.slice] |= region.image
-    return dilated(holes, 0.5)

@@ -1,0 +1,71 @@
+"""What a card or a document adds to a print: security patterns, rules and punch holes."""
+
+import numpy as np
+from skimage.measure import label
+
+from ..model import Array
+from .morphology import area, dilated, eroded, opened
+from .smoothing import CELLS_PER_PERIOD, blur
+from .texture import Texture
+
+_SHORTEST_RULE = 14 * CELLS_PER_PERIOD  # cells of it that lie clear of any print
+_SKEWS = np.radians(np.linspace(-4, 4, 33))
+_PUNCH_RADIUS = 4.5  # periods; an office punch cuts 5.5 or more
+
+
+def upright_rules(texture: Texture, body: Array) -> Array:
+    """The cells where a rule between two boxes runs along the ridges, and so passes for one."""
+    rules = np.zeros_like(body)
+    upright = texture.direction.real < -0.85
+    if not body.any():
+        return rules
+    strokes = upright & ~dilated(body, 1.0) & (texture.slope > 0.5 * np.median(texture.slope[body]))
+    if np.convolve(strokes.sum(axis=0), np.ones(3)).max() < _SHORTEST_RULE:
+        return rules
+    from skimage.transform import hough_line, hough_line_peaks  # slow to import
+
+    rows, columns = np.ogrid[: body.shape[0], : body.shape[1]]
+    _, skews, offsets = hough_line_peaks(*hough_line(strokes, _SKEWS), threshold=_SHORTEST_RULE)
+    for skew, offset in zip(skews, offsets, strict=True):
+        rules |= abs(columns * np.cos(skew) + rows * np.sin(skew) - offset) < CELLS_PER_PERIOD
+    return rules & upright
+
+
+def pattern_amplitude(texture: Texture, amplitude: Array) -> float:
+    """The amplitude that a print must pass to stand out from a printed pattern; 0 if none shows.
+
+    A security pattern spans the picture at one amplitude. It is either far steadier than any
+    finger, or far fainter than the print on it.
+    """
+    lined = (texture.coherence > 0.45) & (texture.clutter < 1)
+    if area(lined) < 600:
+        return 0
+    logs = np.log(amplitude + 1e-3)
+    boldest = np.sort(logs[lined])[-150 * CELLS_PER_PERIOD**2]
+    steady = lined & (blur(abs(logs - blur(logs, 1.5)), 1.5) < 0.035)
+    faint = lined & (logs < boldest - np.log(3))
+    for sample, least, margin in ((steady, max(300, 0.15 * area(lined)), 1.25), (faint, 600, 1.6)):
+        if area(sample) < least:
+            continue
+        level = np.median(logs[sample])
+        pattern = lined & (abs(logs - level) < 0.25)
+        spans = min(pattern.any(axis=axis).mean() for axis in (0, 1)) > 0.75
+        is_even = area(pattern & sample) > 0.6 * area(sample)
+        if spans and is_even and area(eroded(lined & (logs > level + np.log(1.5)), 1.5)) > 20:
+            return margin * float(np.exp(level))
+    return 0
+
+
+def punch_holes(grey: Array, mask: Array) -> Array:
+    """The black discs that overlap a print."""
+    holes = np.zeros_like(mask)
+    black = grey < grey.min() + 0.06 * np.ptp(grey)
+    if area(black & mask) < 10 or not eroded(black, _PUNCH_RADIUS).any():
+        return holes
+    from skimage.measure import regionprops  # slow to import
+
+    for region in regionprops(label(opened(black, 2))):
+        radius = region.equivalent_diameter_area / 2 / CELLS_PER_PERIOD
+        if _PUNCH_RADIUS < radius < 12 and region.eccentricity < 0.5 and region.solidity > 0.93:
+            holes[region.slice] |= region.image
+    return dilated(holes, 0.5)
