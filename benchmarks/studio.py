@@ -48,8 +48,7 @@ def opened_page():
 
 
 def wait_until_idle(page):
-    page.wait_for_selector("body[aria-busy=false] #strip:not(.stale) img")
-    page.wait_for_timeout(400)
+    page.wait_for_selector("body[aria-busy=false] #strip img:nth-child(6):not(.stale)")
 
 
 def change_seconds(page, rng, control, low, high):

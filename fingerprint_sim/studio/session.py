@@ -54,14 +54,15 @@ class Session(logging.Handler):
     def __init__(self, plugins: Sequence[Path], send: Callable[[Message], None]) -> None:
         super().__init__()
         self._plugins, self._send = plugins, send
-        self._thread = threading.Thread(target=self._work, daemon=True)
+        self._thread = threading.Thread(target=self._work, daemon=True)  # a plugin may hang
         self._has_news, self._is_open = threading.Event(), True
+        self._news_lock = threading.Lock()  # so that a request never counts as newer than itself
         self._request: str | None = None
         self._file: tuple[int, bytes | None] = 0, None  # counted, as one may be dropped twice
         self._loaded: object = None  # the plugins' stamps and the file's count, as last loaded
         self._problem: Message | None = None  # why they did not load
         self._upload: Upload | None = None
-        self._sent: dict[str, object] = {}  # what the page's source, charts and strip are of
+        self._sent: dict[str, object] = {}  # what the page's source and charts are of
         self._id: object = None
         self._folder = ""  # where the dropped file is read, which messages leave out
 
@@ -76,12 +77,14 @@ class Session(logging.Handler):
         self._has_news.set()
 
     def receive_request(self, text: str) -> None:
-        self._request = text
-        self._has_news.set()
+        with self._news_lock:
+            self._request = text
+            self._has_news.set()
 
     def receive_file(self, message: bytes) -> None:
-        self._file = self._file[0] + 1, message
-        self._has_news.set()
+        with self._news_lock:
+            self._file = self._file[0] + 1, message
+            self._has_news.set()
 
     def emit(self, record: logging.LogRecord) -> None:
         if record.thread == self._thread.ident:
@@ -93,8 +96,9 @@ class Session(logging.Handler):
     def _work(self) -> None:
         answered = None
         while self._is_open:
-            self._has_news.clear()
-            request, (count, file) = self._request, self._file
+            with self._news_lock:
+                self._has_news.clear()
+                request, (count, file) = self._request, self._file
             if (inputs := ([*map(_stamp, self._plugins)], count)) != self._loaded:
                 self._loaded = inputs
                 self._load(file)

@@ -104,6 +104,7 @@ def test_a_plugins_slider_regrows_the_print(page, studio):
 def test_the_copied_command_python_and_recipe_work(page, fpsim, studio):
     enter(page, "#field-label", 'it\'s $(a) "b" <i>')
     enter(page, "#setting-size", "200x240")
+    page.select_option("#style-name", "sensor:optical")
     page.get_by_label("rotation slider").press("ArrowRight")
     files = assert_command_gives_downloads(page, fpsim)
     for name in files:
@@ -150,6 +151,30 @@ def test_a_dropped_image_regrows_and_a_non_image_is_refused(page, fpsim, studio)
     assert not list(studio.scratch.iterdir())
 
 
+def test_a_box_picks_the_print(page, fpsim):
+    sample = Image.open(SAMPLE).convert("L")
+    width, height = sample.size
+    sheet = Image.new("L", (2 * width, height + 100), 255)
+    sheet.paste(sample, (width, 100))
+    sheet.save("sheet.png")
+    drop(page, "sheet.png", Path("sheet.png").read_bytes())
+
+    def draw_box(left, top, right, bottom):
+        drag(page, *(on_screen(page, *at, sheet.size) for at in [(left, top), (right, bottom)]))
+        box = [int(value) for value in page.input_value("#field-box").split("/")]
+        assert box == pytest.approx([left, top, right - left, bottom - top], abs=3)
+
+    draw_box(20, 20, 200, 200)  # where there is no print
+    assert page.is_visible("#error")
+    assert page.is_visible("#source")
+    draw_box(width + 60, 200, width + 300, 440)
+    assert not page.is_visible("#error")
+    minutiae = json.loads(download(page, "labels")[1])["minutiae"]
+    assert minutiae
+    assert all(width + 55 < at["x"] < width + 305 and 195 < at["y"] < 445 for at in minutiae)
+    assert_command_gives_downloads(page, fpsim)
+
+
 def test_a_broken_plugin_shows_its_line_until_it_is_mended(page, studio):
     good, code = picture(page), studio.plugin.read_text()
     for broken in ("tilt + + )", "tilt + missing"):  # on loading, and on growing
@@ -180,7 +205,8 @@ def test_the_growth_can_be_scrubbed_and_played(page):
 def test_layers_strip_and_verdict_in_a_narrow_window(page):
     page.set_viewport_size({"width": 360, "height": 700})
     page.select_option("#field-name", "whorl")
-    page.locator("#strip:not(.stale) img").nth(5).wait_for()
+    settle(page)
+    page.locator("#strip img:not(.stale)").nth(5).wait_for()
     assert page.evaluate("document.documentElement.scrollWidth") == 360
     drawings = set()
     for layer in ("singular", "flow", "particles", "minutiae"):

@@ -57,7 +57,7 @@ const receive = {
     document.body.ariaBusy = !isNewest;
     if (playing && isNewest) advance();
     if (message.until < 1) return;
-    if (message.image !== finished?.image) $("#strip").classList.add("stale");
+    for (const picture of $("#strip").children) picture.className = "stale";
     finished = message;
     $("#command").textContent = message.command;
     for (const button of document.querySelectorAll("header button")) button.disabled = false;
@@ -65,8 +65,7 @@ const receive = {
   impression({ index, image }) {
     const strip = $("#strip");
     const picture = strip.children[index] ?? strip.appendChild(element("img"));
-    Object.assign(picture, { src: image, alt: `Impression ${index + 1}` });
-    strip.classList.remove("stale");
+    Object.assign(picture, { src: image, alt: `Impression ${index + 1}`, className: "" });
   },
   error(message) {
     if (message.id !== null && message.id !== newest) return;
