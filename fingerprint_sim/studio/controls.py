@@ -21,7 +21,7 @@ from ..fingerprint import grow
 from ..model import FpsimError
 from ..model.conditions import Conditions
 from ..model.errors import unknown
-from ..model.parameters import REQUIRED, Parameter, Range, _choices, parameters_of
+from ..model.parameters import REQUIRED, Parameter, Range, parameters_of
 from ..pipeline import DEFAULT_FORCE, STEPPER_NAMES
 from ..plugin.loading import with_options
 from ..plugin.provider import Provider
@@ -128,7 +128,7 @@ def _parsed(typed: Mapping[str, str], parameters: Mapping[str, Parameter]) -> di
                 f"The parameter '{name}' has a comma. Give {parameters[name].expects()}."
             )
         values[name] = parameters[name].parse(text)
-        if not _choices(parameters[name].kind) and _may_be_path(values[name]):
+        if not parameters[name].choices and _may_be_path(values[name]):
             raise FpsimError(f"The parameter '{name}' looks like a path. Give it to fpsim run.")
     return values
 
@@ -163,7 +163,7 @@ def _control(
         "default": "" if default is None or default is REQUIRED else parameter.show(default),
         "isRequired": default is REQUIRED,
         "isWhole": parameter.kind is int or (parameter.kind is Real and type(default) is int),
-        "choices": ["true", "false"] if parameter.kind is bool else [*_choices(parameter.kind)],
+        "choices": ["true", "false"] if parameter.kind is bool else parameter.choices,
         "slider": slider,
     }
 
