@@ -76,7 +76,7 @@ log = logging.getLogger(__name__)
 @click.option("--pack-size", type=int, metavar="N", help="Fingers in each shard. [default: 100]")
 @condition_options
 @stepper_option
-@click.option("--force", metavar="FORCE", help="name:key=value [default: ridge]")
+@click.option("--force", metavar="FORCE", help="name:key=value [default: dermal]")
 @click.option("--period", type=float, metavar="PX", help="Ridge period. [default: each field's]")
 @click.option(
     "--steps", type=int, help="More steps leave fewer minutiae. [default: from the force]"

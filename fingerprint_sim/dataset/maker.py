@@ -3,11 +3,11 @@
 import numpy as np
 
 from ..capture.impression import Impression
-from ..fields.loading import sized_field
+from ..fields.loading import resolve_field, sized_field
 from ..formats.labels import maps_in_picture, points_in_picture
 from ..growth.master import MasterPrint
 from ..model import Canvas, Field
-from ..model.canvas import PERIOD_RANGE, canvas_at
+from ..model.canvas import PERIOD_RANGE
 from ..model.field import fitted, scaled_period
 from ..model.seeds import generator
 from ..model.traits import FingerTraits
@@ -87,9 +87,9 @@ class Maker:
 
     def _of_donor(self, donor: Donor) -> Field:
         """Return a finger of the donor's class, size and period."""
-        usual = canvas_at(self.recipe.frame.dpi)
-        size = round(usual.width * donor.traits.size), round(usual.height * donor.traits.size)
-        field = sized_field(donor.provider, self._registry, size, usual.dpi, donor.flow)
+        canvas = donor.canvas(self.recipe.frame.dpi)
+        size = canvas.width, canvas.height
+        field = sized_field(donor.provider, self._registry, size, canvas.dpi, donor.flow)
         return scaled_period(field, donor.period, finest=1.01 * PERIOD_RANGE[0])
 
     def _life_size(self, source: Source) -> Field:
@@ -98,7 +98,7 @@ class Maker:
         if last and last[0] == source.name:
             return last[1]
         # Readers take no generator, so one reading serves every finger grown from the file.
-        field = sized_field(source.field or str(source), self._registry, None, None, generator(0))
+        field = resolve_field(source.field or str(source), self._registry, None, generator(0))
         own, dpi = field.canvas or Canvas(), self.recipe.frame.dpi
         width, height = (round(side * dpi / own.dpi) for side in (own.width, own.height))
         field = fitted(field, Canvas(width, height, dpi))
