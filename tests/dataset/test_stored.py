@@ -1,4 +1,4 @@
-"""A dataset of the first version must open for ever. Never make this fixture again."""
+"""Datasets of every version must open for ever. Never make these fixtures again."""
 
 import shutil
 
@@ -26,6 +26,29 @@ def test_recipe_manifest_and_labels_open():
     for row in rows:
         labels = STORED / row["image"].replace("images", "labels").replace(".png", ".json")
         assert len(read_points(labels).minutiae) == int(row["minutiae"])
+
+
+@pytest.mark.parametrize(
+    ("name", "counts"),
+    [("dataset-v2", [12, 8]), ("dataset-v2-packed", [4, 7, 4, 9, 4, 8, 7, 1, 7, 6])],
+)
+def test_version_2_opens_verifies_and_extends(fpsim, name, counts):
+    copy = shutil.copytree(STORED.with_name(name), "d")
+    samples = list(open_dataset(copy))
+    assert [len(sample.minutia_ids) for sample in samples] == counts
+    assert (samples[0].sex, samples[0].age, samples[0].pose.shape) == ("male", 20, (2, 3))
+    assert fpsim("verify", copy).status == 0
+    assert "Nothing to do" in fpsim("batch", "-o", copy).out
+    more = ("--subjects", 2, "--only", 11) if "packed" in name else ("--fingers", 2)
+    assert fpsim("batch", *more, "--allow-mixed", "-o", copy).status == 0
+    assert read_rows(copy)[: len(counts)] == read_rows(STORED.with_name(name))
+    assert open_dataset(copy)[-1].finger == samples[-1].finger + 1
+
+
+def test_version_2_keeps_its_maps():
+    sample = open_dataset(STORED.with_name("dataset-v2"))[1]
+    assert sample.warp.shape == (*sample.mask.shape, 2) == (112, 112, 2)
+    assert 5 < sample.period[sample.mask].mean() < 15
 
 
 def test_templates_are_still_written_the_same_way():
