@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     from .growth.master import MasterPrint
     from .growth.solver import RidgeSolver
 
-DEFAULT_FORCE = "ridge"
+DEFAULT_FORCE = "dermal"
 DEFAULT_STEPPER = "momentum"
 STEPPER_NAMES = ("momentum", "euler")
 MAX_STEPS = 100_000

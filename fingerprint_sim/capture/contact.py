@@ -15,6 +15,7 @@ from ..model.touch import Touch
 
 _OUTLINE_BLUR = 0.55  # periods
 _DOME_BLUR = 6.0
+_PORE_DEPTH = 0.4  # what an open pore takes off the relief
 
 
 class Warp(Protocol):
@@ -43,13 +44,14 @@ class Press:
         fixed = self.conditions.pressure
         return float(np.tanh(self.values["wetness"]) if fixed is None else 2 * fixed - 1)
 
-    def marks(self, master: MasterPrint) -> Array:
-        """Return the lasting marks as this press shows them, in the master print's pixels."""
+    def skin(self, master: MasterPrint) -> tuple[Array, Array]:
+        """Return the marks and the pores as this press shows them, in the master print's pixels."""
         if not self.shows_skin:
-            return np.zeros_like(master.heights)
+            return (np.zeros_like(master.heights),) * 2
         # Sweat and pressure close the pores and creases, and dry skin shows every one.
         openness = 1 - 0.3 * self.wetness
-        return master.skin.marks({name: openness * self.values[name] for name in LAYERS})
+        marks = master.skin.marks({name: openness * self.values[name] for name in LAYERS})
+        return marks, openness * self.values["pores"] * master.skin.pores
 
 
 @dataclass(frozen=True)
@@ -117,6 +119,7 @@ def on_print(domain: Domain, points: Array) -> Array:
 def make_touch(
     relief: Array,
     marks: Array,
+    pores: Array,
     touching: Array,
     grid: Grid,
     period: float,
@@ -127,7 +130,11 @@ def make_touch(
     """Return the touch of skin that is already in the sensor's pixels. `touching` is on cells."""
     conditions = press.conditions
     if press.shows_skin:
-        marks = marks + scratches(grid.shape, period, conditions.amount("scratches"), rng)
+        marks = (
+            marks
+            + _PORE_DEPTH * pores
+            + scratches(grid.shape, period, conditions.amount("scratches"), rng)
+        )
     dome = blur(touching, _DOME_BLUR * period / grid.spacing)
     dome = np.maximum(dome / max(dome.max(), 1e-6) - 0.45, 0) / 0.55
     return Touch(
@@ -140,4 +147,5 @@ def make_touch(
         blur=conditions.amount("blur"),
         period=period,
         dpi=dpi,
+        pores=pores,
     )

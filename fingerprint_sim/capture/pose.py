@@ -7,7 +7,7 @@ import numpy as np
 from ..growth.master import MasterPrint
 from ..model import Array, Canvas
 from ..model.canvas import MM_PER_INCH
-from .contact import Press
+from .contact import Press, on_print
 from .sensors.parameters import LOBES
 
 _TIP_POWER, _JOINT_POWER = 2.1, 2.5  # of the superellipse: round at the tip, squarer at the joint
@@ -27,7 +27,12 @@ class Outline:
         up = z.imag / self.half_axes[1]
         side = z.real / self.half_axes[0] / (1 + self.taper * np.tanh(up))
         heading = (side + 1j * up) / (np.hypot(side, up) + 1e-9)
-        rim = 1 + (heading**2 * np.polynomial.polynomial.polyval(heading, self.lobes)).real
+        rim = (
+            1
+            + (
+                heading**2 * np.polynomial.polynomial.polyval(heading, self.lobes.astype(z.dtype))
+            ).real
+        )
         power = np.where(up > 0, _TIP_POWER, _JOINT_POWER).astype(up.dtype)
         return np.asarray((abs(side) ** power + abs(up) ** power) ** (1 / power) / rim.clip(0.3))
 
@@ -97,7 +102,7 @@ def draw_pose(master: MasterPrint, frame: Canvas, press: Press, rng: np.random.G
     skin_mm, distortion = master.domain.canvas.dpi / MM_PER_INCH, values["distortion"]
 
     def normal(deviation: float) -> float:
-        return deviation * float(np.clip(rng.normal(), -2.3, 2.3))
+        return deviation * min(max(rng.normal(), -2.3), 2.3)
 
     def scatter(deviation: float) -> complex:
         return complex(normal(deviation), normal(deviation))
@@ -135,20 +140,20 @@ def draw_pose(master: MasterPrint, frame: Canvas, press: Press, rng: np.random.G
 def _place_on_finger(master: MasterPrint, aim: complex, half_axes: complex) -> complex:
     """Return the point at `aim` from the upper core, moved so that the contact is on the pad."""
     domain = master.domain
-    rows, columns = np.nonzero(domain.distance[::2, ::2] == 0)
-    if not len(rows):
-        rows, columns = np.array(np.nonzero(domain.distance == 0)) / 2
-    cells = domain.origin * (1 + 1j) + domain.spacing * (2 * columns + 0.5 + 1j * (2 * rows + 0.5))
-    cores = [complex(*core) for core in master.window.field.cores]
-    place = aim + max(cores, key=lambda core: core.imag, default=cells.mean())
-
-    def within(wanted: float, pad: Array, half: float) -> float:
-        middle, room = (pad.max() + pad.min()) / 2, max(_OVERHANG * np.ptp(pad) / 2 - half, 0)
-        return float(np.clip(wanted, middle - room, middle + room))
-
-    place = complex(
-        within(place.real, cells.real, half_axes.real),
-        within(place.imag, cells.imag, half_axes.imag),
+    pad = domain.distance == 0
+    x, y = (
+        domain.origin + domain.spacing * (np.flatnonzero(pad.any(axis)) + 0.5) for axis in (0, 1)
     )
-    nearest = complex(cells[abs(cells - place).argmin()])
-    return place if abs(nearest - place) < 2 * domain.spacing else nearest
+    cores = [complex(*core) for core in master.window.field.cores]
+    place = aim + max(cores, key=lambda core: core.imag, default=complex(x.mean(), y.mean()))
+
+    def within(wanted: float, span: Array, half: float) -> float:
+        middle, room = (span[0] + span[-1]) / 2, max(_OVERHANG * (span[-1] - span[0]) / 2 - half, 0)
+        return float(min(max(wanted, middle - room), middle + room))
+
+    place = complex(within(place.real, x, half_axes.real), within(place.imag, y, half_axes.imag))
+    if on_print(domain, np.array([place]))[0]:
+        return place
+    rows, columns = np.nonzero(pad)
+    cells = domain.origin * (1 + 1j) + domain.spacing * (columns + 0.5 + 1j * (rows + 0.5))
+    return complex(cells[abs(cells - place).argmin()])

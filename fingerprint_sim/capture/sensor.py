@@ -12,7 +12,7 @@ from ..model.conditions import Conditions
 from .contact import Capture, Press, in_frame
 from .sensors.parameters import POSE
 from .sensors.presses import Presses
-from .sensors.profile import Profile, load_profile
+from .sensors.profile import Ground, Profile, load_profile
 from .sensors.readout import Readout
 from .style import Style
 
@@ -43,7 +43,7 @@ class Sensor:
         self.is_ink = style.is_ink if style else profile.name == "ink"
         self._style, self._conditions = style, conditions
         self._presses = Presses(profile, conditions)
-        self._readout = lru_cache(1)(lambda shape: Readout(profile, shape))
+        self._readout = lru_cache(4)(lambda shape: Readout(profile, shape))
 
     def press(
         self, master: MasterPrint, frame: Canvas, rng: np.random.Generator, spread: float = 1.0
@@ -92,7 +92,7 @@ def _with_pose_of(look: Profile, pressed: Profile) -> Profile:
     kept = [place for place, name in enumerate(look.columns) if name not in taken]
     return replace(
         look,
-        ground=replace(look.ground, window=(), spots=(), columns=(), rows=()),
+        ground=Ground(shading=look.ground.shading, ink=look.ground.ink, greys=look.ground.greys),
         parameters={name: pair for name, pair in look.parameters.items() if name not in taken}
         | {name: pair for name, pair in pressed.parameters.items() if name in taken},
         columns=tuple(look.columns[place] for place in kept),

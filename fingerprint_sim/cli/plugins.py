@@ -19,7 +19,7 @@ from .options import plugin_option
 def command(
     name: str | None, new: str | None, check: str | None, plugins: tuple[Path, ...]
 ) -> None:
-    """List the fields, forces, file readers and styles, or explain the one called NAME."""
+    """List the fields, forces, readers, styles and sensors, or explain the one called NAME."""
     from ..plugin.registry import Registry
     from ..plugin_kit.listing import details, overview
 

@@ -12,7 +12,7 @@ MAX_SCORED_FINGERS = 500
 
 
 @click.command("report")
-@click.argument("folder", type=FILE, metavar="DIR")
+@click.argument("folder", metavar="DIR")
 @click.option("-o", "--output", type=FILE, metavar="PAGE.html", help="[default: DIR/report.html]")
 @click.option(
     "--real",
@@ -36,15 +36,32 @@ MAX_SCORED_FINGERS = 500
     metavar="N",
     help="How many fingers NIST's tools score.",
 )
+@click.option("--scores", type=FILE, metavar="FILE.csv", help="Also write each pair's score.")
 @click.option("--no-nist", is_flag=True, help="Leave out NFIQ 2 and match scores, which take time.")
 def command(
-    folder: Path, output: Path | None, real: Path | None, real_dpi: int, sample: int, no_nist: bool
+    folder: str,
+    output: Path | None,
+    real: Path | None,
+    real_dpi: int,
+    sample: int,
+    scores: Path | None,
+    no_nist: bool,
 ) -> None:
     """Describe a dataset on one self-contained HTML page."""
+    from ..dataset.store.location import Location
     from ..evaluation.report import write_report
 
-    output = output or folder / "report.html"
+    location = Location.of(folder)
+    output = output or (location.path or Path()) / "report.html"
     scored = 0 if no_nist else sample
     with progress_bar("Measuring") as show:
-        write_report(folder, output, real=real, real_dpi=real_dpi, scored_fingers=scored, show=show)
+        write_report(
+            location,
+            output,
+            real=real,
+            real_dpi=real_dpi,
+            scored_fingers=scored,
+            scores=scores,
+            show=show,
+        )
     click.echo(f"Wrote {click.format_filename(output)}")

@@ -26,7 +26,7 @@ from .progress import progress_bar
     metavar="FIELD",
     help="An image or data file, or name:key=value,... such as whorl. See 'fpsim plugins'.",
 )
-@click.option("--force", metavar="FORCE", help="name:key=value [default: ridge]")
+@click.option("--force", metavar="FORCE", help="name:key=value [default: dermal]")
 @click.option(
     "-o",
     "--output",

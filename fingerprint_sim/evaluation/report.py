@@ -2,45 +2,54 @@
 
 import itertools
 import logging
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
-import numpy as np
-
 from ..dataset.recipe_file import is_path
-from ..formats.atomic import check_writable, write_bytes
-from ..model import Array, FpsimError
+from ..dataset.store.layout import FAILURES, MANIFEST
+from ..dataset.store.location import Location
+from ..dataset.store.manifest import cell, encode_csv
+from ..dataset.summary import Summary
+from ..formats.atomic import check_writable, write_together
+from ..model import FpsimError
 from . import nist
 from . import report_page as html
-from .report_charts import nist_charts, truth_charts
-from .stored import StoredDataset, StoredPrint, real_prints, spread
+from .comparison import compare
+from .comparison_page import likeness_section, nist_section, pictures
+from .report_charts import truth_charts
+from .stored import Fingers, dataset_prints, real_prints, spread
 
 _SHEET = 24
 _CLOSE_UPS = 12
 _SIDE_BY_SIDE = 8
 _IMPRESSIONS = 4  # of each finger that is shown close up or scored
+_UNSCORED_FINGERS = 30  # compared with real ones, when NIST's tools set no number
 _FAILURES_SHOWN = 20
 
 log = logging.getLogger(__name__)
 
-Fingers = list[list[StoredPrint]]
-
 
 def write_report(
-    folder: Path,
+    folder: Location,
     output: Path,
     *,
     real: Path | None,
     real_dpi: int,
     scored_fingers: int,
+    scores: Path | None,
     show: Callable[[float], None],
 ) -> None:
     """`show` is told the fraction done. With no `scored_fingers`, NIST's tools are not run."""
-    if output.suffix.lower() not in (".html", ".htm"):
-        raise FpsimError(f"Cannot write a report as {output.name}. End the name in .html.")
-    dataset = StoredDataset(folder)
-    check_writable(output)
+    dataset = Summary(folder)
+    html.check_page_name(output)
+    if scores:
+        if not (scored_fingers and nist.is_available()):
+            raise FpsimError(f"--scores needs NIST's tools. Drop --no-nist, or {nist.INSTALL}")
+        if scores.suffix.lower() != ".csv":
+            raise FpsimError(f"Cannot write scores as {scores.name}. End the name in .csv.")
+        check_writable(scores, [Path(folder / name) for name in (MANIFEST, FAILURES)])
     others = real_prints(real, real_dpi) if real else []
+    table: list[Sequence[object]] = [("set", "a", "b", "genuine", "score")]
     sections = [
         _contact_sheet(dataset),
         _close_ups(dataset),
@@ -53,50 +62,42 @@ def write_report(
                 itertools.starmap(html.chart, truth_charts(dataset.patterns, dataset.measures)),
             ),
         ),
-        _nist(dataset, others, scored_fingers, show),
+        _measures(dataset, others, scored_fingers, show, table),
         _failures(dataset),
         _recipe(dataset),
     ]
-    write_bytes(output, html.page(folder.resolve().name, _lead(dataset), sections))
+    page = html.page(Path(folder.root).resolve().name, _lead(dataset), sections)
+    write_together({output: page} | ({scores: encode_csv(table)} if scores else {}))
 
 
-def _lead(dataset: StoredDataset) -> str:
+def _lead(dataset: Summary) -> str:
     recipe, fingers = dataset.recipe, dataset.patterns.total()
     part = f" (of {recipe.fingers:,} in the recipe)" if fingers < recipe.fingers else ""
     frame = recipe.frame
     return (
-        f"{dataset.impressions:,} synthetic impressions of {fingers:,} fingers{part}: "
-        f"{recipe.prints.style}, {frame.width} × {frame.height} at {frame.dpi} "
+        f"{len(dataset.samples):,} synthetic impressions of {fingers:,} fingers{part}: "
+        f"{recipe.prints.style or 'a sensor'}, {frame.width} × {frame.height} at {frame.dpi} "
         f"dpi, made by fpsim {' and '.join(sorted(dataset.releases))}."
     )
 
 
-def _pictures(kind: str, fingers: Fingers, overlaid: bool = False) -> str:
-    cells = (
-        html.picture(pixels, each.caption, each.dpi, each.points() if overlaid else None)
-        for each in itertools.chain(*fingers)
-        if (pixels := each.pixels()) is not None
-    )
-    return html.grid(kind, cells)
-
-
-def _contact_sheet(dataset: StoredDataset) -> str:
-    if not (fingers := dataset.prints(_SHEET, 1)):
+def _contact_sheet(dataset: Summary) -> str:
+    if not (fingers := dataset_prints(dataset, _SHEET, 1)):
         return html.section("Contact sheet", html.note("This dataset holds no images."))
     about = html.note(f"The first impression of {len(fingers)} fingers from across the dataset.")
-    return html.section("Contact sheet", about, _pictures("sheet", fingers))
+    return html.section("Contact sheet", about, pictures("sheet", fingers))
 
 
-def _close_ups(dataset: StoredDataset) -> str:
+def _close_ups(dataset: Summary) -> str:
     each = min(dataset.recipe.impressions, _IMPRESSIONS)
-    if not (fingers := dataset.prints(_CLOSE_UPS // each, each)):
+    if not (fingers := dataset_prints(dataset, _CLOSE_UPS // each, each)):
         return ""
     has_labels = "json" in dataset.recipe.write
     top = html.OVERLAY_SWITCH if has_labels else html.note("Overlays need json in --write.")
-    return html.section("Impressions and minutiae", top, _pictures("large", fingers, True))
+    return html.section("Impressions and minutiae", top, pictures("large", fingers, True))
 
 
-def _beside_real(dataset: StoredDataset, others: Fingers) -> str:
+def _beside_real(dataset: Summary, others: Fingers) -> str:
     if not others:
         return ""
     theirs = [finger[:1] for finger in spread(others, _SIDE_BY_SIDE)]
@@ -105,70 +106,31 @@ def _beside_real(dataset: StoredDataset, others: Fingers) -> str:
         html.note(
             "Ours, then the real ones. Mind who may see this page: it now holds real prints."
         ),
-        _pictures("sheet", dataset.prints(_SIDE_BY_SIDE, 1)),
-        _pictures("sheet", theirs),
+        pictures("sheet", dataset_prints(dataset, _SIDE_BY_SIDE, 1)),
+        pictures("sheet", theirs),
     )
 
 
-def _nist(
-    dataset: StoredDataset, others: Fingers, count: int, show: Callable[[float], None]
+def _measures(
+    dataset: Summary,
+    others: Fingers,
+    count: int,
+    show: Callable[[float], None],
+    table: list[Sequence[object]],
 ) -> str:
-    heading = "Quality and matching"
-    if not count:
-        return ""
-    if not nist.is_available():
-        advice = f"NFIQ 2 and match scores need one more package: {nist.INSTALL}"
-        log.info("%s", advice)
-        return html.section(heading, html.note(advice))
-    groups = {
-        "ours": dataset.prints(count, _IMPRESSIONS),
-        "real": [finger[:_IMPRESSIONS] for finger in spread(others, count)],
+    """Return the sections on likeness and NIST's scores, and add each compared pair to `table`."""
+    groups: dict[str, Fingers] = {
+        "ours": dataset_prints(dataset, count or _UNSCORED_FINGERS, _IMPRESSIONS),
+        "real": [finger[:_IMPRESSIONS] for finger in spread(others, count or _UNSCORED_FINGERS)],
     }
-    total, done = sum(map(len, itertools.chain(*groups.values()))), itertools.count(1)
-
-    def readable(fingers: Fingers) -> Iterator[tuple[object, Array, float]]:
-        for each in itertools.chain(*fingers):
-            if (pixels := each.pixels()) is not None:
-                yield each.finger, pixels, each.dpi
-            show(next(done) / total)
-
-    sets = {name: nist.score(readable(fingers)) for name, fingers in groups.items() if fingers}
-    if not sets:
-        return ""
-    figures = [_figures(scores) for scores in sets.values()]
-    return html.section(
-        heading,
-        html.note(
-            f"NIST's NFIQ 2, MINDTCT and BOZORTH3 on up to {_IMPRESSIONS} impressions of up to "
-            f"{count} fingers, at {nist.DPI} dpi. Medians, with the 10th to 90th percentile."
-        ),
-        html.table(([key, *(each[key] for each in figures)] for key in figures[0]), ["", *sets]),
-        html.grid("charts", itertools.starmap(html.chart, nist_charts(sets))),
-    )
+    found = compare({name: each for name, each in groups.items() if each}, bool(count), show)
+    for name, scored in found.scores.items():
+        names = [cell(each) for each in found.names[name]]
+        table += [(name, names[a], names[b], *rest) for a, b, *rest in scored.pairs]
+    return likeness_section(found) + (nist_section(found) if count else "")
 
 
-def _figures(scores: nist.Scores) -> Mapping[str, str]:
-    def middle(values: Array) -> str:
-        if not values.size:
-            return "none"
-        return "{:.0f} ({:.0f}–{:.0f})".format(*np.percentile(values, [50, 10, 90]))
-
-    genuine, impostor = scores.genuine, scores.impostor
-    both = genuine.size and impostor.size
-    return {
-        "Images scored": f"{scores.quality.size:,}",
-        "Images refused": f"{scores.refused:,}",
-        "NFIQ 2": middle(scores.quality),
-        "Minutiae found": middle(scores.minutiae),
-        "Genuine pairs": f"{genuine.size:,}",
-        "Genuine score": middle(genuine),
-        "Impostor pairs": f"{impostor.size:,}",
-        "Impostor score": middle(impostor),
-        "Equal error rate": f"{nist.equal_error_rate(genuine, impostor):.1%}" if both else "none",
-    }
-
-
-def _failures(dataset: StoredDataset) -> str:
+def _failures(dataset: Summary) -> str:
     if not dataset.failures:
         return ""
     rows = [dataset.failures[finger] for finger in sorted(dataset.failures)[:_FAILURES_SHOWN]]
@@ -179,9 +141,11 @@ def _failures(dataset: StoredDataset) -> str:
     )
 
 
-def _recipe(dataset: StoredDataset) -> str:
+def _recipe(dataset: Summary) -> str:
     settings = dataset.recipe.settings()
     settings["write"] = ", ".join(settings["write"])
+    if sensor := dataset.recipe.prints.sensor:
+        settings["sensor"] = sensor.about or sensor.name
     if classes := dataset.recipe.classes:
         settings["classes"] = ", ".join(f"{name} {share:g}" for name, share in classes.items())
     elif is_path(settings["field"]):  # a page gets passed on, and need not say where files live

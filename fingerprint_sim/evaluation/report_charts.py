@@ -51,7 +51,7 @@ def truth_charts(patterns: Counter[str], measures: Mapping[str, Counter[float]])
 
 def nist_charts(sets: Mapping[str, Scores]) -> Iterator[Chart]:
     colours = dict(zip(sets, _COLOURS, strict=False))
-    sets = {name: scores for name, scores in sets.items() if scores.quality.size}
+    sets = {name: scores for name, scores in sets.items() if scores.minutiae.size}
     if not sets:
         return
     axes = _axes("NFIQ 2 score", "% of images")

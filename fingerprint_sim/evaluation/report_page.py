@@ -5,12 +5,14 @@ import io
 from collections.abc import Iterable, Sequence
 from html import escape
 from importlib.resources import files
+from pathlib import Path
 
 import numpy as np
 from PIL import Image
 
+from ..formats.atomic import check_writable
 from ..formats.labels import Points
-from ..model import Array
+from ..model import Array, FpsimError
 from ..model.ground_truth import ENDING
 
 _LONGEST_SIDE = 700  # of an embedded picture
@@ -21,6 +23,12 @@ OVERLAY_SWITCH = (
     '<span class="key ending">○ ending</span><span class="key bifurcation">□ bifurcation</span>'
     '<span class="key singular">◎ core</span><span class="key singular">△ delta</span>'
 )
+
+
+def check_page_name(path: Path) -> None:
+    if path.suffix.lower() not in (".html", ".htm"):
+        raise FpsimError(f"Cannot write a page as {path.name}. End the name in .html.")
+    check_writable(path)
 
 
 def page(title: str, lead: str, sections: Iterable[str]) -> bytes:

@@ -1,25 +1,27 @@
-"""What a report reads: a stored dataset, and a folder of real prints."""
+"""The prints that a report, a comparison or a fit reads: from a dataset, or from any folder."""
 
 import logging
 import re
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import TypeVar
 
 import numpy as np
 
-from ..dataset.recipe import Recipe, recipe_from
-from ..dataset.recipe_file import read_recipe
+from ..dataset.sample import Sample
 from ..dataset.sources import PICTURES, files_under
-from ..dataset.store.layout import MANIFEST, RECIPE, main_image, path_of
-from ..dataset.store.manifest import Row, read_failures, read_rows
-from ..formats.decode import read_grey
-from ..formats.labels import Points, read_points
+from ..dataset.store.layout import RECIPE, main_image
+from ..dataset.store.location import Location
+from ..dataset.summary import Summary
+from ..formats.decode import read_scan
+from ..formats.labels import Points
 from ..model import Array, FpsimError
 
-MEASURES = ("minutiae", "area", "period", "rotation", "pressure")
+_IMPRESSIONS_KEPT = 4
+_LONGEST_SERIES = 16
 
 Item = TypeVar("Item")
 
@@ -32,99 +34,122 @@ class StoredPrint:
     finger: object
     dpi: int
     caption: str
-    labels: Path | None = None
+
+    @property
+    def name(self) -> str:
+        return self.path.name
 
     def pixels(self) -> Array | None:
-        """None, with a warning, if the file cannot be read."""
+        """Return the image, or None, with a warning, if the file cannot be read."""
+        return self.read()[0]
+
+    def read(self) -> tuple[Array | None, float | None]:
+        """Return the image and the resolution that its file claims."""
         try:
-            return np.rint(read_grey(self.path).clip(0, 1) * 255).astype(np.uint8)
+            scan = read_scan(self.path)
         except FpsimError as error:
-            log.warning("Left out of the report: %s", error)
+            log.warning("Left out: %s", error)
+            return None, None
+        return np.rint(np.asarray(scan.grey).clip(0, 255)).astype(np.uint8), scan.dpi
+
+    def points(self) -> None:
+        return None
+
+
+@dataclass(frozen=True)
+class DatasetPrint:
+    """An impression of a dataset, which is read when it is first shown or scored."""
+
+    samples: Sequence[Sample]
+    place: int
+    finger: object
+    dpi: int
+
+    @cached_property
+    def _sample(self) -> Sample | None:
+        try:
+            return self.samples[self.place]
+        except FpsimError as error:
+            log.warning("Left out: %s", error)
             return None
+
+    @property
+    def name(self) -> str:
+        return f"{self._sample.finger}_{self._sample.impression}" if self._sample else ""
+
+    @property
+    def caption(self) -> str:
+        return f"{self.name}, {(self._sample and self._sample.pattern) or 'no class'}"
+
+    def pixels(self) -> Array | None:
+        """Return the image, or None, with a warning, if its files cannot be read."""
+        return self._sample.image if self._sample else None
+
+    def read(self) -> tuple[Array | None, float | None]:
+        return self.pixels(), self.dpi
 
     def points(self) -> Points | None:
-        try:
-            return read_points(self.labels) if self.labels else None
-        except (FpsimError, OSError) as error:
-            log.warning("No overlay for %s: %s", self.path.name, error)
+        sample = self._sample
+        if sample is None or sample.cores is None:
             return None
+        return Points(sample.minutiae, sample.cores, sample.deltas)
 
 
-class StoredDataset:
-    """One pass over the manifest. Its values are rounded, so tallies of them stay small."""
+Print = StoredPrint | DatasetPrint
+Fingers = Sequence[Sequence[Print]]
 
-    def __init__(self, folder: Path) -> None:
-        if not (folder / RECIPE).is_file():
-            raise FpsimError(f"{folder} is not a dataset. Give a folder made by 'fpsim batch'.")
-        self.folder = folder
-        self.recipe: Recipe = recipe_from(read_recipe(folder).settings)
-        self.failures: dict[int, Row] = read_failures(folder)
-        self.impressions = 0
-        self.patterns: Counter[str] = Counter()  # of fingers
-        self.releases: set[str] = set()
-        self.measures: dict[str, Counter[float]] = {name: Counter() for name in MEASURES}
-        self._pattern_of = np.zeros(self.recipe.fingers + 1, np.uint32)  # 0 if it is not there
-        self._codes: dict[str, int] = {}
-        for row in read_rows(folder):
-            self._count(row)
-        if not self.impressions:
-            raise FpsimError(f"{folder} has no finished finger. Run 'fpsim batch' on it first.")
 
-    def _count(self, row: Row) -> None:
-        finger, pattern = int(row["finger"]), row["pattern"] or "no class"
-        if finger > self.recipe.fingers:
-            return
-        self.impressions += 1
-        self.releases.add(row["release"])
-        if not self._pattern_of[finger]:
-            self.patterns[pattern] += 1
-            self._pattern_of[finger] = self._codes.setdefault(pattern, len(self._codes) + 1)
-        if int(row["impression"]) == self.recipe.impressions:
-            self.failures.pop(finger, None)
-        for name in MEASURES:
-            try:
-                value = float(row[name])
-            except ValueError:
-                value = np.nan
-            if not abs(value) < 1e9:
-                raise FpsimError(
-                    f"{self.folder / MANIFEST} gives finger {finger} the {name} {row[name]!r}. "
-                    "Restore the file, or delete it and run the batch again to rebuild it."
-                )
-            self.measures[name][value] += 1
+def prints_in(folder: Location, dpi: int, most: int) -> Fingers:
+    """Return up to `most` prints of a dataset or of any folder, from as many fingers as suits."""
+    fingers: Fingers
+    if folder.path is None or folder.exists(RECIPE):
+        fingers = dataset_prints(Summary(folder), most, most)
+        if not fingers:
+            raise FpsimError(f"The dataset {folder} holds no images. Give one that has png.")
+    else:
+        fingers = real_prints(folder.path, dpi)
+    return thinned(fingers, most)
 
-    def prints(self, fingers: int, impressions: int) -> list[list[StoredPrint]]:
-        """The first impressions of fingers spread evenly over the dataset, a list a finger."""
-        image, names = main_image(self.recipe.write), list(self._codes)
-        if image is None:
-            return []
 
-        def one(finger: int, impression: int) -> StoredPrint:
-            labels = self.folder / path_of("json", finger, impression)
-            return StoredPrint(
-                self.folder / path_of(image, finger, impression),
-                finger,
-                self.recipe.frame.dpi,
-                f"{finger}_{impression}, {names[self._pattern_of[finger] - 1]}",
-                labels if "json" in self.recipe.write else None,
-            )
+def thinned(fingers: Fingers, most: int) -> Fingers:
+    """Return up to `most` prints: first fewer of each finger, down to four, then fewer fingers."""
+    each = max(map(len, fingers))
+    while each > _IMPRESSIONS_KEPT and sum(min(len(finger), each) for finger in fingers) > most:
+        each -= 1
+    kept = [finger[:each] for finger in fingers]
+    return spread(kept, max(most * len(kept) // sum(map(len, kept)), 1))
 
-        numbers = range(1, min(impressions, self.recipe.impressions) + 1)
-        chosen = spread(np.flatnonzero(self._pattern_of).data, fingers)
-        return [[one(finger, number) for number in numbers] for finger in chosen]
+
+def dataset_prints(dataset: Summary, fingers: int, impressions: int) -> list[list[DatasetPrint]]:
+    """Return the first impressions of fingers spread evenly over the dataset, a list a finger."""
+    if main_image(dataset.recipe.write) is None:
+        return []
+    dpi = dataset.recipe.frame.dpi
+    return [
+        [DatasetPrint(dataset.samples, n, nth, dpi) for n in dataset.places(nth)[:impressions]]
+        for nth in spread(range(dataset.patterns.total()), fingers)
+    ]
 
 
 def real_prints(folder: Path, dpi: int) -> list[list[StoredPrint]]:
-    """Files of one folder named <finger>_<impression> are one finger; any other is its own."""
+    """Files of one folder named <finger>_<impression> are one finger; any other is its own.
+
+    So are the numbered files of a subfolder. But one or two long series, as of scan_001 to
+    scan_080, are taken to count prints and not impressions.
+    """
     fingers: dict[object, list[StoredPrint]] = defaultdict(list)
     for path in files_under(folder, PICTURES):
-        if path.stem.endswith((".mask", ".orientation", ".period")):
+        if path.stem.endswith((".mask", ".orientation", ".period", ".sheet")):
             continue
         match = re.fullmatch(r"(.+)_\d+", path.stem)
-        finger = (path.parent, match[1]) if match else path
+        finger: object = (path.parent, match[1]) if match else path
+        if path.stem.isdecimal() and path.parent != folder:
+            finger = path.parent
         fingers[finger].append(StoredPrint(path, finger, dpi, path.name))
     if not fingers:
         raise FpsimError(f"{folder} holds no images. Give a folder of prints.")
+    if len(fingers) <= 2 and max(map(len, fingers.values())) > _LONGEST_SERIES:
+        return [[replace(each, finger=each.path)] for group in fingers.values() for each in group]
     return list(fingers.values())
 
 

@@ -9,7 +9,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..kernels.texture import smooth_noise, stamp, strokes
+from ..kernels.filters import sample_three
+from ..kernels.texture import smooth_noise, spaced, stamp, strokes
 from ..model import Array
 from ..model.conditions import Conditions
 from ..model.seeds import MAX_SEED, generator
@@ -17,6 +18,7 @@ from .scars import Scar
 from .solver import Particles
 
 _SHARE_WITH_INCIPIENTS = 0.43
+_PATCHY = ("notches", "swells", "beads", "roughness", "grooves")
 
 
 @dataclass(frozen=True)
@@ -41,19 +43,42 @@ class Skin:
         layers = np.zeros((len(LAYERS), *self.heights.shape), np.float32)
         for layer, (name, (draw, control)) in zip(layers, LAYERS.items(), strict=True):
             draw(layer, self, self.conditions.amount(control), generator(self.seed, name))
+        # Skin is worn and flakes in patches.
+        patches = smooth_noise(generator(self.seed, "flaking"), layers.shape[1:], 2.5 * self.period)
+        wear = np.exp(0.4 * patches - 0.16)
+        for name in _PATCHY:
+            layers[list(LAYERS).index(name)] *= wear
         return layers
 
     @cached_property
     def _pore_sites(self) -> tuple[Array, Array]:
         """Points about evenly spaced along the crests, and the unit normal of the ridge at each."""
-        rng, centres = generator(self.seed, "sites"), self.particles.x + 1j * self.particles.y
-        # Particles lie on the crests: take the one nearest the middle of each cell of a grid.
-        cell = self.period * rng.uniform(0.8, 1.15) * np.exp(1j * rng.uniform(0, np.pi))
-        cells = centres / cell
-        by_nearness = np.argsort(abs(cells - cells.round()) + 0.4 * rng.random(len(cells)))
-        keys = (cells.real.round() * 2**20 + cells.imag.round())[by_nearness]
-        chosen = by_nearness[np.unique(keys, return_index=True)[1]]
-        return centres[chosen], 1j * np.sqrt(self.particles.direction[chosen])
+        rng, grown = generator(self.seed, "sites"), self.particles
+        order = rng.permutation(len(grown.x))
+        centres, period = (grown.x + 1j * grown.y)[order], grown.period[order]
+        normals = 1j * np.sqrt(grown.direction[order])
+        # Particles lie near a crest. The heights to either side tell how far off it is.
+        left, middle, right = (
+            self._height_at(centres + side * period * normals) for side in (-0.25, 0, 0.25)
+        )
+        centres = centres + normals * period * np.arctan2((right - left) / 2, middle) / (2 * np.pi)
+        kept = spaced(centres, period * rng.uniform(0.55, 0.8), self.heights.shape)
+        return centres[kept], normals[kept]
+
+    def _height_at(self, points: Array) -> Array:
+        x, y = np.array([points.real, points.imag], np.float32)[:, None]
+        return sample_three(self.heights, self.heights, self.heights, x, y)[0, 0]
+
+    @cached_property
+    def pores(self) -> Array:
+        """How open a pore is at each pixel: about 1 in the middle of one, and 0 elsewhere."""
+        rng, (centres, normals) = generator(self.seed, "pores"), self._pore_sites
+        count, pores = len(centres), np.zeros_like(self.heights)
+        centres = centres + self.period * normals * rng.normal(0, 0.045, count)
+        size = np.exp(0.13 * _sampled_noise(self, centres, 3, rng) + rng.normal(0, 0.13, count))
+        depth = self.conditions.amount("pores") * size**2 * rng.gamma(6, 1 / 6, count)
+        stamp(pores, centres, 0.23 * self.period * size, depth)
+        return pores
 
 
 def grow_skin(
@@ -73,20 +98,11 @@ def scratches(
     shape: tuple[int, ...], period: float, amount: float, rng: np.random.Generator
 ) -> Array:
     marks = np.zeros(shape, np.float32)
-    n = rng.poisson(2 * amount)
+    n = rng.poisson(amount)
     middle = rng.uniform(0.2, 0.8, n) * shape[1] + 1j * rng.uniform(0.2, 0.8, n) * shape[0]
     span = period * rng.uniform(2, 9, n) * np.exp(1j * rng.uniform(0, np.pi, n))
-    strokes(marks, rng, middle, span, period * rng.uniform(0.22, 0.35, n), rng.uniform(0.6, 1.6, n))
+    strokes(marks, rng, middle, span, period * rng.uniform(0.2, 0.3, n), rng.uniform(0.6, 1.4, n))
     return marks
-
-
-def _pores(layer: Array, skin: Skin, amount: float, rng: np.random.Generator) -> None:
-    centres, normals = skin._pore_sites
-    count = len(centres)
-    centres = centres + skin.period * normals * rng.normal(0, 0.07, count)
-    patches = 1 + 0.35 * _sampled_noise(skin, centres, 4, rng)
-    depth = amount * rng.gamma(4, 0.25, count) * patches.clip(min=0)
-    stamp(layer, centres, skin.period * rng.uniform(0.2, 0.36, count), depth)
 
 
 def _notches(layer: Array, skin: Skin, amount: float, rng: np.random.Generator) -> None:
@@ -94,7 +110,7 @@ def _notches(layer: Array, skin: Skin, amount: float, rng: np.random.Generator) 
     centres, normals = skin._pore_sites
     count = len(centres)
     normals = skin.period * normals * np.exp(1j * rng.normal(0, 0.3, count))
-    radius, depth = skin.period * rng.uniform(0.25, 0.42, count), rng.gamma(3, 1 / 3, count)
+    radius, depth = skin.period * rng.uniform(0.22, 0.4, count), rng.gamma(1.5, 0.6, count)
     for side in (-0.22, 0, 0.22):
         stamp(layer, centres + side * normals, radius, amount * depth)
     layer -= layer.mean() * (1 + skin.heights)
@@ -102,7 +118,7 @@ def _notches(layer: Array, skin: Skin, amount: float, rng: np.random.Generator) 
 
 def _swells(layer: Array, skin: Skin, amount: float, rng: np.random.Generator) -> None:
     """Stretches where a ridge is lower than its neighbours."""
-    centres, normals = (each[::3] for each in skin._pore_sites)
+    centres, normals = (each[::4] for each in skin._pore_sites)
     count = len(centres)
     along = 1j * normals * skin.period * rng.uniform(0.25, 0.45, count)
     depth = amount * rng.gamma(2, 0.5, count)
@@ -118,11 +134,10 @@ def _beads(layer: Array, skin: Skin, amount: float, rng: np.random.Generator) ->
 
 
 def _roughness(layer: Array, skin: Skin, amount: float, rng: np.random.Generator) -> None:
-    """Fine grain, which flakes in patches and toward the joint, at the bottom."""
+    """Fine grain, which is coarser toward the joint, at the bottom."""
     height = np.linspace(0, 1, len(layer), dtype=np.float32)[:, None]
-    flaking = np.exp(0.3 * smooth_noise(rng, layer.shape, 3 * skin.period))
-    flaking *= amount**0.5 * (1 + 0.8 * np.exp(-((height / 0.25) ** 2)))
-    layer += flaking * smooth_noise(rng, layer.shape, 0.11 * skin.period)
+    layer += smooth_noise(rng, layer.shape, 0.11 * skin.period)
+    layer *= amount**0.5 * (1 + 0.8 * np.exp(-((height / 0.25) ** 2)))
 
 
 def _wobble(layer: Array, skin: Skin, amount: float, rng: np.random.Generator) -> None:
@@ -132,29 +147,40 @@ def _wobble(layer: Array, skin: Skin, amount: float, rng: np.random.Generator) -
     layer *= amount**0.5 * skin.period / (2 * np.pi)
 
 
+def _grooves(layer: Array, skin: Skin, amount: float, rng: np.random.Generator) -> None:
+    """Changes of cross-section, from a sharp crest to a flat or a double one."""
+    layer += smooth_noise(rng, layer.shape, 0.4 * skin.period)
+    layer *= amount**0.5 * np.cos(4.2 * np.clip(skin.heights, -1.1, 1.1) + 1.6)
+
+
 def _incipients(layer: Array, skin: Skin, amount: float, rng: np.random.Generator) -> None:
     """Thin, broken ridges on the valleys' floors, in patches."""
     if rng.random() > _SHARE_WITH_INCIPIENTS:
         return
-    grown = skin.particles
-    floors = grown.x + 1j * grown.y + 0.5j * grown.period * np.sqrt(grown.direction)
-    rise = _sampled_noise(skin, floors, 5, rng) + 0.8 * _sampled_noise(skin, floors, 0.5, rng)
-    rise -= rng.uniform(0.2, 1.6)
-    stamp(layer, floors[rise > 0], 0.24 * skin.period, amount * np.tanh(2 * rise[rise > 0]))
-    layer *= np.minimum(skin.heights, 0)
+    patches, dashes = (smooth_noise(rng, layer.shape, scale * skin.period) for scale in (5, 0.4))
+    rise = np.clip(patches + 0.7 * dashes - rng.uniform(0.5, 1.8), 0, 1)
+    layer -= amount * rise * 5 * np.clip(-0.5 - skin.heights, 0, 0.55) ** 2
 
 
 def _creases(layer: Array, skin: Skin, amount: float, rng: np.random.Generator) -> None:
     """Most fingers have few; some have many. They cross the finger, mostly toward the joint."""
     (rows, columns), period = layer.shape, skin.period
-    n = rng.poisson(3.5 * amount * skin.wear * rng.gamma(0.8, 1.25))
-    middle = rng.uniform(0.15, 0.85, n) * columns + 1j * rng.beta(2, 3.6, n) * rows
-    turn = rng.normal(rng.normal(0, 0.2), 0.22, n) + np.pi / 2 * (rng.random(n) < 0.12)
+    n = rng.poisson(2.6 * amount * skin.wear * rng.gamma(0.8, 1.25))
+    middle = rng.uniform(0.15, 0.85, n) * columns + 1j * rng.beta(2.5, 5, n) * rows
+    turn = rng.normal(rng.normal(0, 0.12), 0.16, n) + np.pi / 2 * (rng.random(n) < 0.1)
     span = period * rng.uniform(5, 20, n) * np.exp(1j * turn)
-    strokes(layer, rng, middle, span, period * rng.uniform(0.35, 0.95, n), rng.uniform(1.2, 3.2, n))
+    strokes(
+        layer,
+        rng,
+        middle,
+        span,
+        period * (0.28 + 0.6 * rng.random(n) ** 2),
+        rng.uniform(0.9, 2.4, n),
+    )
     for scar in skin.scars:
         ends = np.array([[scar.middle], [scar.span]])
         strokes(layer, rng, ends[0], ends[1], period * rng.uniform(0.4, 0.7, 1), np.full(1, 3.0))
+    layer *= np.exp(0.4 * smooth_noise(rng, layer.shape, 0.5 * period))  # ragged edges
 
 
 def _furrows(layer: Array, skin: Skin, amount: float, rng: np.random.Generator) -> None:
@@ -177,12 +203,12 @@ def _sampled_noise(skin: Skin, points: Array, scale: float, rng: np.random.Gener
 
 # How each layer is drawn, and the control that sets its amount.
 LAYERS: dict[str, tuple[Callable[[Array, Skin, float, np.random.Generator], None], str]] = {
-    "pores": (_pores, "pores"),
     "notches": (_notches, "pores"),
     "swells": (_swells, "pores"),
     "beads": (_beads, "pores"),
     "roughness": (_roughness, "pores"),
     "wobble": (_wobble, "pores"),
+    "grooves": (_grooves, "pores"),
     "incipients": (_incipients, "pores"),
     "creases": (_creases, "creases"),
     "furrows": (_furrows, "creases"),

@@ -36,20 +36,22 @@ def enlarge(grid: Array, shape: tuple[int, int], spacing: float, origin: float =
 
 
 @jit
-def sample_pair(first: Array, second: Array, x: Array, y: Array) -> tuple[Array, Array]:
-    """Two pictures of one shape, each read bilinearly at the points x and y."""
+def sample_three(first: Array, second: Array, third: Array, x: Array, y: Array) -> Array:
+    """Three pictures of one shape, each read bilinearly at the points x and y, and stacked."""
     rows, columns = first.shape
     real, index = np.float32, np.uint32
-    a, b, us, vs = first.ravel(), second.ravel(), x.ravel(), y.ravel()
-    out_a, out_b = np.empty(x.size, real), np.empty(x.size, real)
+    a, b, c, us, vs = first.ravel(), second.ravel(), third.ravel(), x.ravel(), y.ravel()
+    out = np.empty((3, x.size), real)
     for i in range(x.size):
         u = min(max(us[i] - real(0.5), real(0)), real(columns - 1.01))
         v = min(max(vs[i] - real(0.5), real(0)), real(rows - 1.01))
         du, dv = u - np.floor(u), v - np.floor(v)
         corner = index(np.int32(v) * columns + np.int32(u))
-        out_a[i] = _bilinear(a, corner, index(corner + columns), du, dv)
-        out_b[i] = _bilinear(b, corner, index(corner + columns), du, dv)
-    return out_a.reshape(x.shape), out_b.reshape(x.shape)
+        above = index(corner + columns)
+        out[0, i] = _bilinear(a, corner, above, du, dv)
+        out[1, i] = _bilinear(b, corner, above, du, dv)
+        out[2, i] = _bilinear(c, corner, above, du, dv)
+    return out.reshape((3, *x.shape))
 
 
 @inline

@@ -2,6 +2,7 @@
 
 import textwrap
 
+from ..capture.sensors.profile import built_in_names, load_profile
 from ..model.errors import FpsimError
 from ..model.parameters import REQUIRED, Parameter
 from ..plugin.provider import Provider
@@ -30,12 +31,25 @@ def overview(registry: Registry) -> str:
             lines += _wrapped(first.help.partition("\n\n")[0], 6)
             lines += _wrapped(_defaults(first), 6)
         lines.append("")
-    return "\n".join([*lines, "For more on one of them: fpsim plugins NAME"])
+    lines.append("Sensors, for --sensor NAME")
+    for name in built_in_names():
+        lines += [f"  {name}", *_wrapped(_sensor_help(name), 6)]
+    return "\n".join([*lines, "", "For more on one of them: fpsim plugins NAME"])
 
 
 def details(registry: Registry, name: str) -> str:
     """The whole help of everything that `name` stands for."""
-    return "\n\n".join(map(_explained, registry.matching(name)))
+    if name not in built_in_names():
+        return "\n\n".join(map(_explained, registry.matching(name)))
+    others = [kind[name] for kind in registry.providers.values() if name in kind]
+    sensor = "\n".join([f"The sensor '{name}'", "", *_wrapped(_sensor_help(name), 0)])
+    return "\n\n".join([*map(_explained, others), sensor])
+
+
+def _sensor_help(name: str) -> str:
+    profile = load_profile(name)
+    frame = profile.frame
+    return f"{frame.width}x{frame.height} at {frame.dpi} dpi. {profile.about}"
 
 
 def _explained(provider: Provider) -> str:

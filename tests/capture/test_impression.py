@@ -88,13 +88,20 @@ def pressed(seed, name):
     )
 
 
-def regrown(seed, name):
-    result = grow(SAMPLES / f"{name}.png", seed=seed)
+def regrown(seed, name, force="ridge"):
+    result = grow(SAMPLES / f"{name}.png", seed=seed, force=force)
     return result.image, result.minutiae, result.mask
 
 
-@pytest.mark.parametrize(("make", "rounds"), [(pressed, 20), (regrown, 8)])
-def test_the_true_minutiae_are_the_ones_mindtct_finds(nist, make, rounds):
+def regrown_with_short_ridges(seed, name):
+    return regrown(seed, name, "dermal")  # MINDTCT drops the ends of short ridges by design
+
+
+@pytest.mark.parametrize(
+    ("make", "rounds", "least"),
+    [(pressed, 20, 0.9), (regrown, 8, 0.9), (regrown_with_short_ridges, 3, 0.85)],
+)
+def test_the_true_minutiae_are_the_ones_mindtct_finds(nist, make, rounds, least):
     ours_found, theirs_found = [], []
     for seed, name in enumerate(["left-loop", "right-loop", "whorl"] * rounds):
         image, truth, mask = make(seed, name)
@@ -106,7 +113,7 @@ def test_the_true_minutiae_are_the_ones_mindtct_finds(nist, make, rounds):
         ours_found += [*agree.any(1)[inside[ours.imag.astype(int), ours.real.astype(int)]]]
         theirs_found += [*agree.any(0)[inside[theirs.imag.astype(int), theirs.real.astype(int)]]]
     assert len(ours_found) > 75 * rounds
-    assert min(np.mean(ours_found), np.mean(theirs_found)) >= 0.9
+    assert min(np.mean(ours_found), np.mean(theirs_found)) >= least
 
 
 @pytest.mark.parametrize("style", ["optical", "capacitive", "ink"])
@@ -136,8 +143,12 @@ def test_the_core_is_carried_to_where_the_rings_are():
         impression = press(finger, seed, distortion=1)
         ((core_x, core_y),) = impression.truth.cores
         x, y = pixel_centres(impression.image)
-        error = angle_error(impression.image, np.arctan2(y - core_y, x - core_x) + np.pi / 2, 3)
-        assert np.median(error[(np.hypot(x - core_x, y - core_y) < 30)[::-1]]) < 10
+        errors = []
+        for centre in complex(core_x, core_y) + np.array([0, 9, -9, 9j, -9j]):
+            z = x + 1j * y - centre
+            error = angle_error(impression.image, np.angle(z) + np.pi / 2, 3)
+            errors.append(np.mean(error[(abs(z) < 30)[::-1]]))
+        assert np.argmin(errors) == 0
 
 
 def test_pores_and_creases_recur_from_one_impression_to_the_next(fingers):

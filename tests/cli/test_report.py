@@ -6,9 +6,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from dataset_tools import STORED, save_rings
+from dataset_tools import STORED, read_rows, save_rings
 
-from fingerprint_sim.dataset.store.manifest import read_rows
 from fingerprint_sim.evaluation import nist
 
 
@@ -60,11 +59,29 @@ def test_users_text_stays_text_and_damage_is_left_out(fpsim, monkeypatch):
 
 def test_nist_scores_ours_beside_another_folder(fpsim, tmp_path):
     pytest.importorskip("nbis")
-    fpsim("batch", "--fingers", 2, "--impressions", 2, "--seed", 1, "--difficulty", 0.2, "-o", "d")
-    shutil.copytree("d/images", "other")
-    Path("other/0000/0000002_2.png").unlink()
+    fpsim(
+        "batch",
+        "--fingers",
+        2,
+        "--impressions",
+        2,
+        "--seed",
+        1,
+        "--difficulty",
+        0.2,
+        "--pack",
+        "tar",
+        "-o",
+        "d",
+    )
+    fpsim("pairs", "d", "--fvc", "other", "-o", "pairs.csv")
+    Path("other/102_2.tif").unlink()
     save_rings(tmp_path / "other/tiny.png", side=40)
-    assert fpsim("report", "d", "--real", "other").status == 0
+    assert fpsim("report", "d", "--real", "other", "--scores", "s.csv").status == 0
+    scores = dict(line.rsplit(",", 1) for line in Path("s.csv").read_text().splitlines())
+    assert len(scores) == 1 + 6 + 3
+    assert scores["ours,1_1,1_2,1"] == scores["real,101_1.tif,101_2.tif,1"]
+    assert int(scores["ours,1_1,1_2,1"]) > int(scores["ours,1_1,2_1,0"])
     page = Page("d/report.html")
     assert page.after("Images scored", 2) == ["4", "3"]
     assert page.after("Images refused", 2) == ["0", "1"]

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import ndimage
 
-from fingerprint_sim.kernels.filters import blur, enlarge, sample_pair
+from fingerprint_sim.kernels.filters import blur, enlarge, sample_three
 from fingerprint_sim.kernels.texture import smooth_noise
 
 pictures = st.builds(
@@ -34,7 +34,7 @@ def test_enlarge_is_scipys(picture, spacing, origin):
 @given(pictures)
 def test_sampling_is_scipys_outside_the_picture_too(picture):
     x, y = np.random.default_rng(0).uniform(-5, 45, (2, 9, 11)).astype(np.float32)
-    first, second = sample_pair(picture, -picture, x, y)
+    first, _, second = sample_three(picture, picture, -picture, x, y)
     np.testing.assert_allclose(first, bilinear(picture, x, y), atol=0.02)
     np.testing.assert_allclose(second, -first)
 

@@ -1,13 +1,15 @@
 """A plain impression: one flat press of the fingertip."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from ...growth.master import MasterPrint
-from ...kernels.filters import blur, sample_pair
+from ...kernels.filters import blur, sample_three
 from ...model import Array, Canvas
-from ..contact import Capture, Grid, Press, make_touch, on_print
+from ...model.touch import Touch
+from ..contact import Capture, Grid, Press, Warp, make_touch, on_print
 from ..pose import Pose, draw_pose
 
 _CORNER_BLUR = 2.0 / 0.6  # cells; rounds the corners where the contact meets the finger's outline
@@ -17,24 +19,41 @@ _BORDER = 2.2  # periods round the contact, past which no response reaches
 def plain(master: MasterPrint, frame: Canvas, press: Press, rng: np.random.Generator) -> Capture:
     """Press the finger in a frame of any size."""
     hand, skin = rng.spawn(2)
-    pose = draw_pose(master, frame, press, hand)
-    period = master.domain.mean_period * press.zoom
+    return pressed(master, draw_pose(master, frame, press, hand), frame, press, skin)
+
+
+def pressed(
+    master: MasterPrint, pose: Pose, frame: Canvas, press: Press, rng: np.random.Generator
+) -> Capture:
+    """Return the capture of a finger that lies in this pose."""
     corner, shape = 0j, (frame.height, frame.width)
     if press.is_cropped:
-        corner, shape = _box(pose, frame, _BORDER * period)
+        corner, shape = _box(pose, frame, _BORDER * master.domain.mean_period * press.zoom)
     pose = replace(pose, on_sensor=pose.on_sensor - corner)
+    touch = touch_through(master, pose, pose.touches, shape, frame.dpi, press, rng)
+    return Capture(touch, pose, frame, int(corner.real), int(corner.imag))
 
+
+def touch_through(
+    master: MasterPrint,
+    warp: Warp,
+    touches: Callable[[Array], Array],
+    shape: tuple[int, int],
+    dpi: int,
+    press: Press,
+    rng: np.random.Generator,
+) -> Touch:
+    """Return the skin as seen through a warp, in contact at the points that `touches` accepts."""
+    period = master.domain.mean_period * press.zoom
     grid = Grid.over(shape, period)
     nodes = grid.nodes
-    source = pose.to_master(nodes)
+    source = warp.to_master(nodes)
     is_skin = on_print(master.domain, source)
-    rounded = blur(pose.touches(nodes) & is_skin, _CORNER_BLUR)
+    rounded = blur(touches(nodes) & is_skin, _CORNER_BLUR)
     touching = is_skin & (rounded > 0.47 * rounded.max())
-    heights, marks = sample_pair(
-        master.heights, press.marks(master), grid.pixels(source.real), grid.pixels(source.imag)
-    )
-    touch = make_touch(heights, marks, touching, grid, period, frame.dpi, press, skin)
-    return Capture(touch, pose, frame, int(corner.real), int(corner.imag))
+    x, y = grid.pixels(source.real), grid.pixels(source.imag)
+    heights, marks, pores = sample_three(master.heights, *press.skin(master), x, y)
+    return make_touch(heights, marks, pores, touching, grid, period, dpi, press, rng)
 
 
 def _box(pose: Pose, frame: Canvas, border: float) -> tuple[complex, tuple[int, int]]:

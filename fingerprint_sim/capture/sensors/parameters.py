@@ -37,14 +37,17 @@ PRESS = {
     "wetness": P(0, 0.7, -3, 3, "below 0 is dry and light; above is wet and hard"),
 }
 SKIN = {
-    "pores": P(1, 0, 0, 3.5, "depth of the pores"),
+    "pores": P(0.6, 0, 0, 2.5, "how open the pores are"),
     "notches": P(0.2, 0, 0, 2, "dips across the ridges, which break dry ones into dots"),
     "swells": P(0.15, 0, 0, 1.2, "stretches where a ridge is lower than its neighbours"),
     "beads": P(0.1, 0, 0, 1, "lumps on the ridges"),
     "roughness": P(0.15, 0, 0, 1, "fine grain and flaking"),
     "wobble": P(0.15, 0, 0, 0.7, "sideways shifts of the ridges"),
-    "incipients": P(1, 0, 0, 2, "height of the thin ridges that some fingers have in the valleys"),
-    "creases": P(1, 0, 0.3, 2, "depth of creases and scars"),
+    "grooves": P(0.06, 0, 0, 0.45, "changes in the ridges' cross-section"),
+    "incipients": P(
+        0.8, 0, 0, 1.2, "height of the thin ridges that some fingers have in the valleys"
+    ),
+    "creases": P(1, 0, 0.6, 1.4, "depth of creases and scars"),
     "furrows": P(0.4, 0, 0, 1.6, "depth of fine wrinkles"),
 }
 CONTACT = {
@@ -53,12 +56,13 @@ CONTACT = {
     "depth_x": P(0, 0, -0.6, 0.6, "its slope to the right"),
     "depth_y": P(0, 0, -0.6, 0.6, "its slope upward"),
     "depth_patches": P(0.1, 0, 0, 0.6, "its unevenness, over several ridges", "noise"),
+    "patch_size": P(3, 0, 1.2, 7, "of that unevenness and the tone's, in periods"),
     "depth_mottle": P(0.08, 0, 0, 0.6, "its unevenness, over one ridge", "noise"),
     "depth_grain": P(0.08, 0, 0, 1, "its unevenness, from pixel to pixel", "noise"),
     "fade": P(0.6, 0, 0, 3, "how far the skin lifts toward the outline"),
     "fade_width": P(0.2, 0, 0.04, 0.7, "the share of the way to the middle over which it does"),
     "fade_y": P(0, 0, -1, 1, "how much more at the top than at the bottom"),
-    "softness": P(0.6, 0, 0.08, 2.5, "the range of depth over which skin comes to touch"),
+    "softness": P(0.5, 0, 0.06, 2, "the range of depth over which skin comes to touch"),
 }
 RESPONSE = {
     "tone": P(0.7, 0, 0.02, 1.6, "how far touching skin takes the grey from the ground to the ink"),
@@ -67,21 +71,28 @@ RESPONSE = {
     "tone_y": P(0, 0, -0.5, 0.5, "its slope upward"),
     "tone_rim": P(0.2, 0, -0.5, 2, "its loss toward the outline"),
     "tone_depth": P(0.15, 0, -0.3, 0.9, "its gain on the crest of a ridge"),
-    "tone_marks": P(0.05, 0, 0, 0.6, "its loss in pores and other marks"),
+    "tone_marks": P(0.05, 0, 0, 0.6, "its loss in the skin's marks"),
     "tone_patches": P(0.06, 0, 0, 0.5, "its unevenness, over several ridges", "noise"),
     "tone_mottle": P(0.04, 0, 0, 0.4, "its unevenness, over one ridge", "noise"),
     "tone_grain": P(0.04, 0, 0, 0.5, "its unevenness, from pixel to pixel", "noise"),
+    "pits": P(0.1, 0, 0, 1.2, "its loss in tiny pits", "noise"),
+    "pore_rim": P(
+        0.15, 0, 0, 0.7, "how much of a pore's rim touches, which makes it small and crisp"
+    ),
     "sweat": P(0.1, 0, 0, 1.5, "beads of sweat, which darken and widen a ridge", "noise"),
     "haze": P(0, 0, -0.6, 0.8, "the tone of the valleys; below 0 is lighter than the ground"),
     "haze_dome": P(0.1, 0, -0.3, 1, "its gain in the middle"),
     "haze_depth": P(0.1, 0, 0, 1, "its gain where the skin is pressed in, as by a smear"),
     "haze_relief": P(0.02, 0, 0, 0.5, "its gain where skin is near the sensor"),
-    "limit": P(1, 0, 0.3, 1.3, "the tone at which the sensor saturates"),
-    "blur_x": P(0.65, 0, 0.2, 4, "deviation in pixels", "blur"),
-    "blur_y": P(0.65, 0, 0.2, 4, "deviation in pixels", "blur"),
+    "haze_grain": P(0, 0, 0, 0.25, "its unevenness, as from droplets of sweat", "noise"),
+    "gamma": P(0, 0, -0.9, 0.9, "how much the middle tones are raised"),
+    "floor": P(0, 0, -40, 120, "the grey levels short of the ink at which the sensor saturates"),
+    "blur_x": P(0.65, 0, 0.3, 3, "deviation in pixels", "blur"),
+    "blur_y": P(0.65, 0, 0.3, 3, "deviation in pixels", "blur"),
     "sharpening": P(0, 0, -0.7, 2.5, "an unsharp mask; below 0 is a glow"),
     "relief_x": P(0, 0, -2, 2, "shading by the slope, as if lit from the side"),
     "relief_y": P(0, 0, -2, 2, "shading by the slope, as if lit from above"),
+    "resampling": P(1, 0, 0, 2, "a factor on the ground's smoothing of rows and columns"),
     "column_shadow": P(0, 0, -0.6, 1, "how much a finger darkens its whole columns"),
     "row_shadow": P(0, 0, -0.6, 1, "how much a finger darkens its whole rows"),
 }
@@ -98,10 +109,14 @@ NOISE = {
     "band_shift": P(0, 0, 0, 1, "sideways slips between those bands, in pixels", "noise"),
     "noise": P(0, 0, 0, 40, "on the ground, in grey levels", "noise"),
     "ridge_noise": P(1, 0, 0, 40, "on the ridges, in grey levels", "noise"),
-    "noise_size": P(0.4, 0, 0.25, 1.5, "its blur, in pixels"),
+    "noise_x": P(0.45, 0, 0.3, 1.6, "its blur along rows, in pixels"),
+    "noise_y": P(0.45, 0, 0.3, 1.6, "its blur along columns"),
     "dirt": P(0.1, 0, 0, 4, "the root of the specks a mm² anywhere", "noise"),
-    "residue": P(0, 0, 0, 5, "the root of the droplets a mm² round the finger", "noise"),
-    "speck_tone": P(0.3, 0, 0.03, 1, "the tone of both"),
+    "residue": P(0, 0, 0, 9, "the root of the droplets a mm² round the finger", "noise"),
+    "residue_reach": P(0.8, 0, 0.3, 3, "how far round, in mm"),
+    "speck_tone": P(0.1, 0, 0.02, 0.5, "the tone of both"),
+    "speck_size": P(0.07, 0, 0.045, 0.16, "the radius of both, in mm"),
+    "latent": P(0, 0, 0, 0.3, "the tone of ridges that an earlier press left", "noise"),
 }
 
 SECTIONS = {

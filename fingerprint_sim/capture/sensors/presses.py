@@ -12,6 +12,7 @@ Values = dict[str, float]
 
 _NAMES = list(PARAMETERS)
 _WETNESS = _NAMES.index("wetness")
+_ROTATION = _NAMES.index("rotation")
 _SIZES = [_NAMES.index("width"), _NAMES.index("length")]
 _IS_POSE = np.isin(_NAMES, list(POSE))
 _LOW, _HIGH = np.array([(each.low, each.high) for each in PARAMETERS.values()]).T
@@ -19,6 +20,7 @@ _SMOOTHING = 0.4  # the deviation of what is added to a measured press, in stand
 _LOYALTY = 0.8  # the share of a finger's presses that follow one measured finger
 _FINGER_WETNESS = 0.3  # how strongly a finger's tendency shows in a press
 _FINGER_SIZE_SPREAD = 0.11  # of the logarithm, over adults
+_ADULT_SIZES = (0.78, 1.35)
 _WETTEST = 2.0  # the standard score of a pressure of 1
 
 
@@ -62,17 +64,18 @@ class Presses:
         else:
             wanted = _WETTEST * (2 * conditions.pressure - 1)
         scores += self._with_wetness * (wanted - scores[_WETNESS])
-        # The measured spread of sizes holds that of fingers, which must not count twice.
-        known = _FINGER_SIZE_SPREAD * self._mean[_SIZES] / (self._spread[_SIZES] + 1e-9)
-        scores[_SIZES] *= np.sqrt(np.maximum(1 - known**2, 0.25))
+        # A measured press holds its own finger's size, which this one's must replace in part.
+        relative = self._spread[_SIZES] / self._mean[_SIZES]
+        share = min(0.7 * float(relative.mean()) / _FINGER_SIZE_SPREAD, 1)
+        adult = float(np.clip(size, *_ADULT_SIZES))
+        size *= adult ** (share - 1)
+        scores[_SIZES] *= np.sqrt(1 - (share * _FINGER_SIZE_SPREAD / (relative.mean() + 1e-9)) ** 2)
         offsets = self._spread * scores
         values = np.where(
             _IS_POSE, self._mean + self._amount * offsets, self._amount * (self._mean + offsets)
         )
         values[_SIZES] *= size
-        values[_NAMES.index("rotation")] -= self._mean[_NAMES.index("rotation")] * (
-            conditions.amount("rotation") == 0
-        )
+        values[_ROTATION] = self._amount[_ROTATION] * (self._mean + offsets)[_ROTATION]
         if conditions.pressure is not None:
             values[_WETNESS] = np.arctanh(np.clip(2 * conditions.pressure - 1, -0.99, 0.99))
         return dict(zip(_NAMES, values.clip(_LOW, _HIGH).tolist(), strict=True))

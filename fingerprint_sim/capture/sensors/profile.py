@@ -28,6 +28,8 @@ class Ground:
         A coarse grid of greys that tiles the frame.
     columns, rows
         What each column and each row adds to it.
+    column_smoothing, row_smoothing
+        The weight that each line takes from each neighbour, where the sensor resamples.
     spots
         The column, row and added grey of each blemish.
     window
@@ -43,6 +45,8 @@ class Ground:
     shading: Table = ((255.0,),)
     columns: tuple[float, ...] = ()
     rows: tuple[float, ...] = ()
+    column_smoothing: tuple[float, ...] = ()
+    row_smoothing: tuple[float, ...] = ()
     spots: Table = ()
     window: Table = ()
     surround: float = 255.0

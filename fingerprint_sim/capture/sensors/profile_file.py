@@ -143,6 +143,8 @@ def _ground(given: object) -> Ground:
         shading=_table("shading", rows, len(rows[0]), -255, 510),
         columns=_numbers("columns", table.get("columns", []), -255, 255),
         rows=_numbers("rows", table.get("rows", []), -255, 255),
+        column_smoothing=_numbers("column_smoothing", table.get("column_smoothing", []), 0, 0.5),
+        row_smoothing=_numbers("row_smoothing", table.get("row_smoothing", []), 0, 0.5),
         spots=_table("spots", table.get("spots", []), 3, -255, SIDE_RANGE[1]),
         window=_table("window", table.get("window", []), 2, 0, SIDE_RANGE[1]),
         surround=_number("surround", table.get("surround", usual.surround), 0, 255),

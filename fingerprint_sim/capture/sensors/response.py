@@ -4,54 +4,101 @@ The skin is pressed to a depth that varies over the finger, and what is higher t
 pressure so leaves thin, broken ridges, and heavy pressure leaves thin valleys.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from ...kernels.filters import blur, enlarge
+from ...kernels.filters import enlarge
+from ...kernels.jit import jit
 from ...kernels.texture import smooth_noise
 from ...model import Array
 from ...model.touch import Touch
 from .presses import Values
 
-# In periods.
-_CELL = 0.6
-_PATCHES, _BROAD_PATCHES, _MOTTLE = 1.6, 4.5, 0.42
-_UNSHARP = 0.17
+_CELL, _MOTTLE = 0.6, 0.3  # periods
+_GRAIN = 0.55  # pixels
+
+real = np.float32
+
+
+class _Fine(NamedTuple):
+    """The parameters that act pixel by pixel."""
+
+    depth_mottle: real
+    depth_grain: real
+    softness: real
+    sweat: real
+    tone_depth: real
+    tone_mottle: real
+    tone_grain: real
+    tone_marks: real
+    pits: real
+    pore_rim: real
+    haze_relief: real
+    haze_grain: real
 
 
 def skin_tone(touch: Touch, press: Values, pixel: float, rng: np.random.Generator) -> Array:
     """Return the tone at each pixel. `pixel` is the size of the profile's, in the touch's."""
-    shape, relief = touch.relief.shape, touch.relief
-    level, strength, haze = _broad_fields(touch, press, rng)
-    mottle = smooth_noise(rng, shape, _MOTTLE * touch.period)
-    grain = smooth_noise(rng, shape, 0.6 * pixel)
-    sweat = np.maximum(mottle - 0.9, 0)
-    sweat *= press["sweat"]
+    shape = touch.relief.shape
+    pores = np.zeros(shape, real) if touch.pores is None else touch.pores
+    noises = (smooth_noise(rng, shape, scale) for scale in (_MOTTLE * touch.period, _GRAIN * pixel))
+    layers = (
+        touch.relief,
+        touch.marks,
+        pores,
+        touch.contact,
+        *_broad_fields(touch, press, rng),
+        *noises,
+    )
+    fine = _Fine(*(real(press[name]) for name in _Fine._fields))
+    flat = _shade(fine, *(np.ascontiguousarray(layer, real).ravel() for layer in layers))
+    tone, touching = (each.reshape(shape) for each in flat)
+    if press["relief_x"]:
+        tone[:, 1:-1] += press["relief_x"] * pixel / 2 * (touching[:, 2:] - touching[:, :-2])
+    if press["relief_y"]:
+        tone[1:-1] += press["relief_y"] * pixel / 2 * (touching[2:] - touching[:-2])
+    return tone
 
-    depth = relief - touch.marks
-    depth += level
-    depth += press["depth_mottle"] * mottle
-    depth += press["depth_grain"] * grain
-    depth += sweat
-    # Past the outline the skin curves away, so ridges end round instead of being cut.
-    away = np.maximum(1 - 1.6 * touch.contact, 0)
-    depth -= (5 + 2 * press["softness"]) * away * away
-    touching = np.tanh(depth * (2 / press["softness"]))
-    touching += 1
-    touching *= 0.5
 
-    tone = np.minimum(depth, 1.3)
-    tone *= press["tone_depth"]
-    tone += 1 - 0.6 * press["tone_depth"]
-    tone += press["tone_mottle"] * mottle
-    tone += press["tone_grain"] * grain
-    tone -= press["tone_marks"] * touch.marks
-    tone += sweat
-    tone *= strength
-    haze += press["haze_relief"] * touch.contact * (relief - touch.marks + 1)
-    tone -= np.minimum(haze, tone)  # a ridge is never paler than the valley beside it
-    tone *= touching
-    tone += haze
-    return _through_optics(tone, touching, touch.period, press, pixel)
+@jit
+def _shade(
+    p: _Fine,
+    relief: Array,
+    marks: Array,
+    pores: Array,
+    contact: Array,
+    level: Array,
+    strength: Array,
+    haze: Array,
+    mottle: Array,
+    grain: Array,
+) -> tuple[Array, Array]:
+    """Return the tone, and how fully the skin touches."""
+    tones, touches = np.empty_like(relief), np.empty_like(relief)
+    zero, half, one = real(0), real(0.5), real(1)
+    for i in range(len(relief)):
+        skin = relief[i] - marks[i]
+        # Beads of sweat stand on the crests, and show where the skin is otherwise dry.
+        dryness = min(max(real(0.8) - level[i], zero), one)
+        sweat = p.sweat * dryness * max(mottle[i] - real(0.8), zero) * max(relief[i] + half, zero)
+        # Past the outline the skin curves away, so ridges end round instead of being cut.
+        away = max(one - real(1.6) * contact[i], zero)
+        depth = skin + level[i] + sweat + p.depth_mottle * mottle[i] + p.depth_grain * grain[i]
+        depth -= (real(5) + p.softness + p.softness) * away * away
+        t = min(max(depth / p.softness, -one), one)
+        touching = half + t * (real(0.75) - real(0.25) * t * t)
+
+        tone = one + p.tone_depth * (depth / np.sqrt(one + depth * depth) - half) + sweat
+        tone += p.tone_mottle * mottle[i] + p.tone_grain * grain[i] - p.tone_marks * marks[i]
+        hole = (pores[i] - p.pore_rim) * (one + real(4) * p.pore_rim)
+        hole = max(hole, zero) + p.pits * max(-grain[i] - one, zero)
+        tone *= strength[i] * max(one - hole, zero)
+        droplet = max(grain[i], zero)
+        near = p.haze_relief * max(skin + one, zero) + p.haze_grain * droplet * droplet
+        valley = haze[i] + contact[i] * near
+        tones[i], touches[i] = valley + touching * max(tone - valley, zero), touching
+    return tones, touches
 
 
 def _broad_fields(touch: Touch, press: Values, rng: np.random.Generator) -> list[Array]:
@@ -64,10 +111,10 @@ def _broad_fields(touch: Touch, press: Values, rng: np.random.Generator) -> list
 
     def patches() -> Array:
         fine, broad = (
-            smooth_noise(rng, dome.shape, scale * touch.period / step)
-            for scale in (_PATCHES, _BROAD_PATCHES)
+            smooth_noise(rng, dome.shape, scale * press["patch_size"] * touch.period / step)
+            for scale in (0.4, 1.2)
         )
-        return np.asarray(0.55 * fine + 0.83 * broad)
+        return np.asarray(0.4 * fine + 0.92 * broad)
 
     uneven, damp = patches(), patches()
     rim = np.exp(-dome / press["fade_width"] + press["fade_y"] * y + 0.3 * uneven)
@@ -90,20 +137,3 @@ def _standard_place(weights: Array) -> Array:
     place, weights = np.arange(len(weights), dtype=np.float32), weights + 1e-6
     place -= weights @ place / weights.sum()
     return np.asarray(place / np.sqrt(weights @ place**2 / weights.sum() + 1e-6)).clip(-2.5, 2.5)
-
-
-def _through_optics(
-    tone: Array, touching: Array, period: float, press: Values, pixel: float
-) -> Array:
-    if press["relief_x"]:
-        tone[:, 1:-1] += press["relief_x"] * pixel / 2 * (touching[:, 2:] - touching[:, :-2])
-    if press["relief_y"]:
-        tone[1:-1] += press["relief_y"] * pixel / 2 * (touching[2:] - touching[:-2])
-    tone = blur(tone, pixel * press["blur_x"], pixel * press["blur_y"])
-    if press["sharpening"]:
-        tone += press["sharpening"] * (tone - blur(tone, _UNSHARP * period))
-    # A soft minimum of the tone and the limit.
-    excess = tone - press["limit"]
-    tone -= 0.5 * (excess + np.sqrt(excess * excess + 0.004))
-    tone += 0.5 * (np.hypot(press["limit"], 0.004**0.5) - press["limit"]).item()
-    return tone

@@ -1,0 +1,54 @@
+"""What earlier presses left on a sensor: dirt, droplets and latent ridges."""
+
+import numpy as np
+
+from ...kernels.filters import blur
+from ...kernels.texture import smooth_noise, stamp
+from ...model import Array
+from ...model.canvas import MM_PER_INCH
+from ...model.touch import Touch
+from .presses import Values
+
+_CELL, _CLUMPS = 0.5, 1.5  # mm
+_MOST_SPECKS = 200_000
+
+
+def add_specks(
+    tone: Array, touch: Touch, left: int, bottom: int, press: Values, rng: np.random.Generator
+) -> None:
+    """Scatter dirt over the whole tone, and droplets round the touch."""
+    mm = touch.dpi / MM_PER_INCH
+    step = max(1, round(_CELL * mm))
+    near = np.zeros([-(-n // step) for n in tone.shape], np.float32)
+    contact, row, column = touch.contact[::step, ::step], bottom // step, left // step
+    near[row : row + contact.shape[0], column : column + contact.shape[1]] = contact
+    halo = 3 * blur(near, press["residue_reach"] * mm / step) * (1 - 0.9 * near)
+    clumps = np.exp(0.7 * smooth_noise(rng, near.shape, _CLUMPS * mm / step) - 0.25)
+    density = clumps * (press["dirt"] ** 2 * (1 - 0.7 * near) + press["residue"] ** 2 * halo)
+    expected = density.ravel() * (step / mm) ** 2
+    expected *= min(1, _MOST_SPECKS / (expected.sum() + 1))
+    cells = np.repeat(np.arange(near.size), rng.poisson(expected))
+    y, x = np.divmod(cells, near.shape[1]) + rng.random((2, len(cells)))
+    size, depth = rng.standard_normal((2, len(cells)))
+    depth = np.minimum(press["speck_tone"] * np.exp(0.3 * size + 0.5 * depth), 0.8)
+    stamp(tone, step * (x + 1j * y), press["speck_size"] * mm * np.exp(0.22 * size), depth)
+
+
+def add_latent(
+    tone: Array,
+    own: Array,
+    left: int,
+    bottom: int,
+    period: float,
+    strength: float,
+    rng: np.random.Generator,
+) -> None:
+    """Add the crests of this press, mirrored and moved, as what an earlier one left behind."""
+    left, bottom = (int(place + rng.normal(0, 7 * period)) for place in (left, bottom))
+    height, width = own.shape
+    under = tone[max(bottom, 0) : max(bottom + height, 0), max(left, 0) : max(left + width, 0)]
+    if under.size:
+        crests = own[max(-bottom, 0) :, ::-1][: len(under), max(-left, 0) :][:, : under.shape[1]]
+        crests = crests / max(float(own[::4, ::4].max()), 0.05)
+        crests *= 1 + 0.45 * smooth_noise(rng, under.shape, 0.2 * period)
+        under += 2 * strength * np.maximum(crests - 0.35, 0)

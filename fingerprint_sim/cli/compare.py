@@ -1,0 +1,91 @@
+"""`fpsim compare`: how alike two sets of prints are."""
+
+import json
+from pathlib import Path
+
+import click
+
+from ..model.canvas import DPI_RANGE
+from .options import FILE
+from .progress import progress_bar
+
+MAX_IMAGES = 1000
+
+
+@click.command("compare")
+@click.argument("first", metavar="A")
+@click.argument("second", metavar="B")
+@click.option("--json", "as_json", is_flag=True, help="Print JSON instead of tables.")
+@click.option("-o", "--output", type=FILE, metavar="PAGE.html", help="Also write a page.")
+@click.option(
+    "--dpi",
+    type=click.IntRange(*DPI_RANGE),
+    default=500,
+    show_default=True,
+    metavar="N",
+    help="The resolution of a folder that is not a dataset.",
+)
+@click.option(
+    "--sample",
+    type=click.IntRange(3, MAX_IMAGES),
+    default=120,
+    show_default=True,
+    metavar="N",
+    help="How many images of each are measured.",
+)
+@click.option("--no-nist", is_flag=True, help="Leave out NFIQ 2 and match scores, which take time.")
+def command(
+    first: str,
+    second: str,
+    as_json: bool,
+    output: Path | None,
+    dpi: int,
+    sample: int,
+    no_nist: bool,
+) -> None:
+    """Measure how well two folders of prints can be told apart, and by what.
+
+    Each is a dataset, or any folder of images named <finger>_<impression>.
+    """
+    from ..dataset.store.location import Location
+    from ..evaluation import comparison_page as shown
+    from ..evaluation.comparison import compare
+    from ..evaluation.report_page import check_page_name
+    from ..evaluation.stored import prints_in
+    from ..formats.atomic import write_bytes
+    from ..model import FpsimError
+
+    if output:
+        check_page_name(output)
+    folders = {"A": first, "B": second}
+    sets = {name: prints_in(Location.of(folder), dpi, sample) for name, folder in folders.items()}
+    with progress_bar("Measuring") as show:
+        found = compare(sets, not no_nist, show)
+    for name, folder in folders.items():
+        if not found.fingers[name]:
+            raise FpsimError(f"No image in {folder} shows a fingerprint. Give a folder of prints.")
+    if output:
+        title = " and ".join(Path(folder).resolve().name for folder in folders.values())
+        write_bytes(output, shown.comparison_page(found, sets, title))
+    if as_json:
+        result = found.as_json()
+        for entry, folder in zip(result["sets"], folders.values(), strict=True):
+            entry["folder"] = folder
+        click.echo(json.dumps(result, indent=2))
+        return
+    for name, folder in folders.items():
+        counts = f"{len(found.names[name])} images of {found.fingers[name]} fingers"
+        click.echo(f"{name}: {click.format_filename(folder)}, {counts}")
+    click.echo(f"\n{shown.ABOUT_ACCURACY if found.accuracies else shown.TOO_FEW}")
+    tables = shown.likeness_tables(found) if found.accuracies else []
+    for header, rows in tables + ([shown.nist_table(found)] if found.scores else []):
+        click.echo(f"\n{_aligned([header, *rows])}")
+    for note in shown.nist_notes(found):
+        click.echo(f"\n{note}")
+    if output:
+        click.echo(f"Wrote {click.format_filename(output)}")
+
+
+def _aligned(rows: list[list[str]]) -> str:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)

@@ -1,0 +1,60 @@
+"""`fpsim fit`: a sensor profile from a folder of prints."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import click
+
+from ..model.canvas import DPI_RANGE
+from .options import FILE
+from .progress import progress_bar
+
+
+@click.command("fit")
+@click.argument("folder", metavar="DIR")
+@click.option(
+    "-o", "--output", type=FILE, metavar="PROFILE.toml", help="[default: a new name, printed]"
+)
+@click.option(
+    "--dpi",
+    type=click.IntRange(200, DPI_RANGE[1]),
+    metavar="N",
+    help="The sensor's resolution. [default: the files', or the likeliest]",
+)
+@click.option("--seed", type=int, default=0, show_default=True, help="Of the fit's own draws.")
+@click.option("--no-sheet", is_flag=True, help="Write no sheet, which shows real prints.")
+def command(folder: str, output: Path | None, dpi: int | None, seed: int, no_sheet: bool) -> None:
+    """Fit a sensor profile to 20 or more prints from one sensor.
+
+    Name them <finger>_<impression>, and the distortion between impressions is fitted too. A sheet
+    of real and synthetic prints is written beside the profile, as PROFILE.sheet.png.
+    """
+    from ..dataset.store.location import Location
+    from ..formats.atomic import check_writable, free_name, write_together
+    from ..model import FpsimError
+    from ..model.seeds import choose_seed
+
+    choose_seed(seed)
+    output = output or free_name(f"{Path(folder).resolve().name[:60]}-sensor", ".toml")
+    check_writable(output)
+    if output.suffix.lower() != ".toml":
+        raise FpsimError(f"Cannot write a profile as {output.name}. End the name in .toml.")
+    sheet = output.with_suffix(".sheet.png")
+    if not no_sheet:
+        check_writable(sheet)
+
+    from ..evaluation.fitting.fit import fit_profile
+    from ..evaluation.fitting.sheet import side_by_side
+    from ..evaluation.fitting.survey import read_scans, survey_of
+
+    with progress_bar("Fitting") as show:
+        survey = survey_of(read_scans(Location.of(folder)), dpi)
+        profile, masters = fit_profile(survey, show, seed)
+    about = f"Fitted to {len(survey.pictures)} prints of {len(set(survey.fingers))} fingers."
+    files = {output: replace(profile, about=about).to_toml().encode()}
+    if not no_sheet:
+        files[sheet] = side_by_side(survey, profile, masters)
+    write_together(files)
+    click.echo(about)
+    for path in files:
+        click.echo(f"Wrote {click.format_filename(path)}")

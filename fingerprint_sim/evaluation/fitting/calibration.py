@@ -1,0 +1,146 @@
+"""Finding, for each real picture, the press whose picture has the same statistics.
+
+This is the method of simulated moments, by Gauss–Newton steps. Each round draws every press twice,
+nudged both ways along a random direction. The mean of the two gives the misfit, and the difference
+a slope; alike pictures pool their slopes into a Jacobian. A prior holds each press near the mean of
+all, and that mean near the usual values.
+"""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ...capture.sensors.parameters import PARAMETERS
+from ...model import Array
+
+# Given a round's number and parameters of shape (pictures, 2, parameters), returns the statistics.
+Simulate = Callable[[int, Array], Array]
+
+# Parameters are measured in tenths of their ranges.
+_NUDGES = (0.04, 0.2, 0.8)  # the least, the first and the greatest
+_NUDGE_EFFECT = 0.06  # on the statistics, which evens out strong and weak parameters
+_LONGEST_STEP = 1.2
+_LEEWAY = 1.4  # the prior's deviation between presses
+_HARDWARE_LEEWAY = 0.3
+_HARDWARE = (
+    *(
+        "blur_x",
+        "blur_y",
+        "sharpening",
+        "relief_x",
+        "relief_y",
+        "floor",
+        "resampling",
+        "gamma",
+        "noise",
+        "ridge_noise",
+    ),
+    *(
+        "noise_x",
+        "noise_y",
+        "speck_size",
+        "band_height",
+        "band_shift",
+        "column_shadow",
+        "row_shadow",
+        "speck_tone",
+    ),
+    *("creases", "incipients", "margin"),
+)
+_PULL_TO_USUAL = 0.05  # for each picture
+_FIRST_PROBES = 3
+_MEMORY = 0.8  # the weight that a round's slopes keep in the next
+_TOLERANCE = 0.12  # the misfit that does not matter, in deviations between real pictures
+_DECORRELATION = 0.5
+
+
+def calibrate(
+    simulate: Simulate,
+    wanted: Array,
+    finest: Array,
+    start: Array,
+    names: Sequence[str],
+    rounds: int,
+    rng: np.random.Generator,
+) -> Array:
+    """Return the named parameters for each picture, whose statistics are a row of `wanted`.
+
+    `finest` is the least difference in each statistic that matters.
+    """
+    low, high = np.array([(PARAMETERS[name].low, PARAMETERS[name].high) for name in names]).T
+    unit = (high - low) / 10
+    now, usual = (start - low) / unit, (start.mean(0) - low) / unit
+    stiffness = np.where(np.isin(names, _HARDWARE), _HARDWARE_LEEWAY, _LEEWAY) ** -2.0
+    is_known = np.isfinite(wanted)
+    centre = np.where(is_known, wanted, 0).sum(0) / is_known.sum(0).clip(1)
+    target = np.where(is_known, wanted - centre, 0)
+    scale = np.sqrt((target**2).sum(0) / is_known.sum(0).clip(1) + finest**2)
+    likeness = _likeness(target / scale)
+
+    inputs = np.zeros((len(now), len(names), len(names)))
+    outputs = np.zeros((len(now), len(names), wanted.shape[1]))
+    luck, last = np.eye(wanted.shape[1]), np.zeros_like(wanted)
+    reach = np.full(len(names), _NUDGES[1])
+    for number in range(rounds):
+        nudge = reach * rng.choice([-1, 1], now.shape)
+        pair = np.stack([now + nudge, now - nudge], axis=1).clip(0, 10)
+        drawn = np.nan_to_num((simulate(number, low + unit * pair) - wanted[:, None]) / scale)
+        drawn = 2 * np.arcsinh(drawn / 2)  # so that one wild picture does not rule
+        moved, changed = pair[:, 0] - pair[:, 1], drawn[:, 0] - drawn[:, 1]
+        inputs += moved[:, :, None] * moved[:, None]
+        outputs += moved[:, :, None] * changed[:, None]
+        misfit = -drawn.mean(1)
+        if number:
+            # What changes from round to round is the luck of the draw, which no press can fit.
+            luck = 0.6 * luck + 0.4 * np.cov((misfit - last).T) / 2
+        last = misfit
+        if number + 1 < _FIRST_PROBES:
+            continue
+        pooled = np.tensordot(likeness, inputs, 1) + np.diag(2 * reach**2)
+        slopes = np.linalg.solve(pooled, np.tensordot(likeness, outputs, 1)) * is_known[:, None]
+        effect = np.sqrt((slopes.mean(0) ** 2).mean(1)) + 1e-9
+        reach = np.sqrt(reach * _NUDGE_EFFECT / effect).clip(_NUDGES[0], _NUDGES[2])
+        # Late steps are short, so that they average over the fingers that were drawn.
+        pace = min(0.7, 0.15 + 0.9 * (1 - number / rounds) ** 2)
+        now = (now + pace * _step(now, usual, stiffness, slopes, misfit, luck)).clip(0, 10)
+        inputs *= _MEMORY
+        outputs *= _MEMORY
+    return np.asarray(low + unit * now)
+
+
+def _likeness(scores: Array) -> Array:
+    """Return the weight that each picture gives to the slopes of each other."""
+    distance = ((scores[:, None] - scores) ** 2).sum(-1)
+    return np.asarray(
+        0.08 + np.exp(-1.5 * distance / (np.median(distance, axis=1)[:, None] + 1e-9))
+    )
+
+
+def _step(
+    now: Array, usual: Array, stiffness: Array, slopes: Array, misfit: Array, luck: Array
+) -> Array:
+    """Return the change that best trades the misfit against the prior, within the ranges."""
+    bias = misfit.mean(0)
+    scatter = 0.75 * luck + 0.25 * np.cov(misfit.T)
+    # A statistic that no parameter can bring into line must not drag the others out of it.
+    variance = np.diag(scatter) + 0.25 * bias**2 + _TOLERANCE**2
+    scatter = (1 - _DECORRELATION) * scatter + np.diag(
+        variance - (1 - _DECORRELATION) * np.diag(scatter)
+    )
+    misfit = misfit.clip(bias - 3 * np.sqrt(variance), bias + 3 * np.sqrt(variance))
+    weighted = slopes @ np.linalg.inv(scatter)
+    curvature, gradient = weighted @ slopes.swapaxes(1, 2), (weighted @ misfit[..., None])[..., 0]
+    mean, count, identity = now.mean(0), len(now), np.eye(now.shape[1])
+    is_free = np.ones(now.shape, bool)
+    for _ in range(3):
+        held, pushed = curvature * is_free[:, None] * is_free[..., None], gradient * is_free
+        # Each press's own part is eliminated, which leaves a system for the mean alone.
+        own = np.linalg.inv(held + np.diag(stiffness + 1))
+        own_pull = pushed - stiffness * (now - mean)
+        passed = held @ own
+        system = (held - passed @ held).sum(0) + count * (_PULL_TO_USUAL + 0.3) * identity
+        pull = (pushed - (passed @ own_pull[..., None])[..., 0]).sum(0)
+        shared = np.linalg.solve(system, pull - count * _PULL_TO_USUAL * (mean - usual))
+        step = (shared + (own @ (own_pull - held @ shared)[..., None])[..., 0]) * is_free
+        is_free &= ~(((now < 0.02) & (step < 0)) | ((now > 9.98) & (step > 0)))
+    return np.asarray(step / np.maximum(abs(step).max(1, keepdims=True) / _LONGEST_STEP / 2, 1))

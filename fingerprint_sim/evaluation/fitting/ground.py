@@ -1,0 +1,194 @@
+"""What a sensor shows with no finger on it, from the parts of pictures that no finger covers.
+
+Only coarse shading, the means of whole rows and columns and a few spots are kept, so no ridge is.
+Pictures are uint8 with row 0 at the bottom, stacked along the first axis.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage, sparse
+from scipy.sparse.linalg import spsolve
+from skimage.transform import resize
+
+from ...capture.sensors.presses import Values
+from ...capture.sensors.profile import Ground, Table
+from ...kernels.filters import blur
+from ...model import Array
+from ..layout import Layout
+
+_MOST_CELLS = 40  # along a side of the shading
+_SMALLEST_CELL = 1.3  # periods
+_CLEARANCE = 4  # cells of a layout, between its print and the ground
+_MOST_SPOTS = 300
+_FAINTEST_SPOT = 10  # grey levels
+
+
+@dataclass(frozen=True)
+class FittedGround:
+    ground: Ground
+    presses: list[Values]  # the ground's parameters in each picture
+    is_burnt_out: bool  # whether the ground lies at the end of the range of greys
+
+
+def find_window(pictures: Array) -> Array | None:
+    """Return which pixels sense, or None if the whole rectangle seems to."""
+    live = ndimage.binary_opening(np.ptp(pictures, axis=0) > 2, np.ones((2, 2)))
+    window = np.maximum.accumulate(live, 1) & np.maximum.accumulate(live[:, ::-1], 1)[:, ::-1]
+    edge = window & ~ndimage.binary_erosion(window, iterations=2, border_value=1)
+    if window.mean() > 0.995 or not edge.any():
+        return None
+    # On a burnt-out ground the live part ends too, but only one print reaches each end.
+    reached = (abs(pictures[:, edge] - np.median(pictures[0][~window])) > 2).mean(0)
+    return np.asarray(window) if np.mean(reached > 0.2) > 0.35 else None
+
+
+def fit_ground(pictures: Array, layouts: Sequence[Layout], window: Array | None) -> FittedGround:
+    shape, period = pictures.shape[1:], float(np.median([each.period for each in layouts]))
+    seen = np.ones(shape, bool) if window is None else window
+    clear = np.array([_clear_of(layout, shape) & seen for layout in layouts])
+    cell = max(_SMALLEST_CELL * period, max(shape) / _MOST_CELLS)
+    edges = [np.linspace(0, n, max(int(n / cell), 2), endpoint=False).astype(int) for n in shape]
+
+    def sums(values: Array) -> Array:
+        by_rows = np.add.reduceat(values, edges[0], axis=-2, dtype=np.float32)
+        return np.asarray(np.add.reduceat(by_rows, edges[1], axis=-1))
+
+    area = sums(np.ones(shape))
+    weights = np.array([sums(each) for each in clear])
+    greys = np.array([sums(p * c) for p, c in zip(pictures, clear, strict=True)]) / (weights + 1e-6)
+    weights /= area
+    is_light = _has_light_ridges(pictures, clear, seen)
+    counts = sum(np.bincount(picture[seen], minlength=256) for picture in pictures)
+    levels = np.flatnonzero(counts)
+    end = levels[0] if is_light else levels[-1]
+    is_burnt_out = bool(clear.any() and np.mean(pictures[clear] == end) > 0.8)
+
+    if is_burnt_out:
+        shading, presses = np.full((1, 1), float(end)), [Values() for _ in layouts]
+    else:
+        # Where fingers always lie, the ground is guessed from its surroundings and the valleys.
+        valleys = np.percentile(pictures[:, seen][:, ::7], 3 if is_light else 97)
+        shading, presses = _shading(greys, weights, float(valleys))
+    smooth = resize(shading, shape, order=1, mode="edge").astype(np.float32)
+    patterns = [_fixed_pattern(pictures, smooth, clear, seen, axis, period) for axis in (0, 1)]
+    (columns, by_column), (rows, by_row) = patterns
+    power = columns @ columns + rows @ rows
+    gains = (by_column @ columns + by_row @ rows + 30) / (power + 30)
+    for press, gain in zip(presses, gains, strict=True):
+        press["fixed_pattern"] = float(gain)
+    ground = Ground(
+        shading=_table(shading[::-1].round(1)),
+        columns=tuple(columns.round(1).tolist()) if columns.round(1).any() else (),
+        rows=tuple(rows[::-1].round(1).tolist()) if rows.round(1).any() else (),
+        column_smoothing=_smoothing(pictures.swapaxes(1, 2)),
+        row_smoothing=_smoothing(pictures[:, ::-1]),
+        spots=_spots(pictures, smooth + columns + rows[:, None], clear),
+        window=() if window is None else _spans(window[::-1]),
+        surround=255.0 if window is None else float(np.median(pictures[0][~window])),
+        ink=255.0 if is_light else 0.0,
+        greys=() if len(levels) == 256 else tuple(levels.astype(float).tolist()),
+    )
+    return FittedGround(ground, presses, is_burnt_out)
+
+
+def _clear_of(layout: Layout, shape: tuple[int, ...]) -> Array:
+    near = ndimage.binary_dilation(layout.mask | (layout.reach() < 1), iterations=_CLEARANCE)
+    row, column = (
+        np.minimum(np.arange(n) // layout.step, m - 1)
+        for n, m in zip(shape, near.shape, strict=True)
+    )
+    return np.asarray(~near[row][:, column])
+
+
+def _has_light_ridges(pictures: Array, clear: Array, seen: Array) -> bool:
+    """Whether prints are lighter than the ground beside them. With no ground, they are not."""
+    lighter = [
+        picture[~ground & seen].mean() - picture[ground].mean()
+        for picture, ground in zip(pictures, clear, strict=True)
+        if 0.02 < ground.mean() < seen.mean()
+    ]
+    return len(lighter) >= 3 and bool(np.median(lighter) > 3)
+
+
+def _shading(greys: Array, weights: Array, guess: float) -> tuple[Array, list[Values]]:
+    """Alternate between the shared shading and each picture's brightness, slope and vignette."""
+    rows, columns = greys.shape[1:]
+    y, x = np.meshgrid(*((np.arange(n) + 0.5) * 2 / n - 1 for n in (rows, columns)), indexing="ij")
+
+    def bending(n: int) -> sparse.spmatrix:
+        second = sparse.csr_matrix(np.diff(np.eye(n), 2, axis=0))
+        first = sparse.csr_matrix(np.diff(np.eye(n), 1, axis=0))
+        return second.T @ second + 0.01 * first.T @ first
+
+    total = weights.sum(0).ravel()
+    pull = 1e-5 if total.mean() > 0.02 * len(greys) else 0.3
+    system = sparse.diags(total + pull) + 2 * sparse.kronsum(bending(columns), bending(rows))
+    own, terms = np.zeros_like(greys), np.zeros((len(greys), 4))
+    for _ in range(4):
+        wanted = (weights * (greys - own)).sum(0).ravel() + pull * guess
+        shading = spsolve(system.tocsc(), wanted).reshape(rows, columns).clip(0, 300)
+        basis = np.array([np.ones_like(x), x, y, shading - shading.mean()])
+        normal = np.einsum("nrc,irc,jrc->nij", weights, basis, basis) + np.diag([0.5, 3, 3, 2000])
+        moments = np.einsum("nrc,irc->ni", weights * (greys - shading), basis)
+        terms = np.linalg.solve(normal, moments[..., None])[..., 0]
+        own = np.tensordot(terms, basis, 1)
+    names = ("brightness", "brightness_x", "brightness_y", "vignette")
+    return shading, [
+        dict(zip(names, row, strict=True)) for row in (terms + np.array([0, 0, 0, 1])).tolist()
+    ]
+
+
+def _fixed_pattern(
+    pictures: Array, smooth: Array, clear: Array, seen: Array, axis: int, period: float
+) -> tuple[Array, Array]:
+    """Return what each column (axis 0) or row adds in all pictures, and in each of them."""
+    lines, weights = [], []
+    for picture, ground in zip(pictures, clear, strict=True):
+        # A line with little ground is read from under the finger, where ridges average out.
+        part = ground if ground.mean() > 0.05 else seen
+        weight = part.sum(axis).astype(np.float32)[None]
+        line = ((picture - smooth) * part).sum(axis)[None] / (weight + 1e-6)
+        trend = blur(line * weight, period) / (blur(weight, period) + 1e-6)
+        lines.append(((line - trend) * (weight > 0))[0])
+        weights.append(weight[0] * (1 if part is ground else 0.02) + 1e-6)
+    each, shares = np.array(lines), weights / np.sum(weights, axis=0)
+    mean = (shares * each).sum(0)
+    doubt = (shares**2 * (each - mean) ** 2).sum(0) + (shares**2).sum(0) * np.median(each**2)
+    return mean * np.maximum(1 - 4 * doubt / (mean**2 + 1e-9), 0), each
+
+
+def _smoothing(pictures: Array) -> tuple[float, ...]:
+    """Return how much smoother each row is than those near it, if the sensor makes them so."""
+    bends = np.array([abs(np.diff(each.astype(np.int16), 2, axis=0)).mean(1) for each in pictures])
+    bends = (bends + 0.2) / (ndimage.uniform_filter1d(bends, 9) + 0.2)
+    typical = np.median(bends, axis=0)
+    if np.percentile(abs(typical - 1), 85) < 0.07:
+        return ()
+    sharpest = ndimage.uniform_filter1d(ndimage.maximum_filter1d(typical, 5), 9)
+    return tuple(np.pad((0.4 * (1 - typical / sharpest)).clip(0, 0.5), 1).round(2).tolist())
+
+
+def _spots(pictures: Array, ground: Array, clear: Array) -> Table:
+    residual = np.median(pictures, axis=0) - ground
+    residual -= (
+        ndimage.median_filter(residual[::4, ::4], 5)
+        .repeat(4, 0)
+        .repeat(4, 1)[: len(ground), : ground.shape[1]]
+    )
+    residual *= clear.mean(0) > 0.7
+    strongest = np.argsort(-abs(residual), axis=None)[:_MOST_SPOTS]
+    strongest = np.sort(strongest[abs(residual.flat[strongest]) >= _FAINTEST_SPOT])
+    row, column = np.unravel_index(strongest, ground.shape)
+    added = residual[row, column].round().clip(-255, 255)
+    return _table(np.column_stack([column, len(ground) - 1 - row, added]))
+
+
+def _spans(window: Array) -> Table:
+    first = window.argmax(1)
+    return _table(np.column_stack([first, first + window.sum(1)]))
+
+
+def _table(values: Array) -> Table:
+    return tuple(map(tuple, values.astype(float).tolist()))

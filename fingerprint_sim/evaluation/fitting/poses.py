@@ -1,0 +1,97 @@
+"""How people press: each picture's pose, and the distortion between a finger's impressions."""
+
+import logging
+from collections.abc import Callable, Sequence
+from itertools import combinations
+
+import numpy as np
+
+from ...capture.sensors.parameters import LOBES, PARAMETERS
+from ...capture.sensors.presses import Values
+from ...model import Array, Canvas
+from ...model.canvas import MM_PER_INCH, TYPICAL_PERIOD_MM
+from ..layout import Layout
+from .registration import Difference
+from .survey import Survey
+
+Pair = tuple[int, int]
+
+_MOST_PAIRS, _FEWEST_PAIRS = 40, 5
+_TRIED = (0.4, 2.0)  # distortions
+_FILLED = 0.92  # the share of a frame, past which a contact's outline says nothing
+
+log = logging.getLogger(__name__)
+
+
+def genuine_pairs(fingers: Sequence[object], rng: np.random.Generator) -> list[Pair]:
+    """Return a sample of the pairs of pictures that show one finger."""
+    pairs = [(a, b) for a, b in combinations(range(len(fingers)), 2) if fingers[a] == fingers[b]]
+    return [pairs[place] for place in rng.permutation(len(pairs))[:_MOST_PAIRS]]
+
+
+def measure_poses(
+    survey: Survey, differences: Sequence[Difference], rng: np.random.Generator
+) -> list[Values]:
+    """Return each picture's pose. What it hides is drawn, as widely as impressions differ."""
+    poses = [_pose(layout, survey.frame) for layout in survey.layouts]
+    turn, shift = PARAMETERS["rotation"].spread, PARAMETERS["aim_x"].spread
+    if len(differences) >= _FEWEST_PAIRS:
+        # These medians are 0.95 and 1.67 deviations of one press.
+        turn = float(np.degrees(np.median([abs(each.turn) for each in differences]))) / 0.95
+        shift = float(np.median([each.shift for each in differences])) * TYPICAL_PERIOD_MM / 1.67
+    usual = [PARAMETERS[name] for name in ("aim_x", "aim_y")]
+    aims = {
+        finger: np.array([rng.normal(p.mean, p.spread) for p in usual]) for finger in survey.fingers
+    }
+    for pose, finger in zip(poses, survey.fingers, strict=True):
+        if "aim_x" in pose:
+            aims[finger] = np.array([pose["aim_x"], pose["aim_y"]])
+    for pose, finger, layout in zip(poses, survey.fingers, survey.layouts, strict=True):
+        if "aim_x" not in pose:
+            pose["aim_x"], pose["aim_y"] = rng.normal(aims[finger], 1.4 * shift).tolist()
+        if layout.mask.mean() > _FILLED:
+            pose["rotation"] = rng.normal(0, turn)
+    return poses
+
+
+def measure_distortion(
+    differences: Sequence[Difference], replicated: Callable[[float], Sequence[Difference]]
+) -> float:
+    """Return the distortion at which replicas of the pairs show the real pairs' strain."""
+    usual = PARAMETERS["distortion"]
+    if len(differences) < _FEWEST_PAIRS:
+        log.info(
+            "Too few impressions of one finger were found, so the distortion is the usual one. "
+            "To fit it, name the files <finger>_<impression>."
+        )
+        return usual.mean
+    drawn = [replicated(distortion) for distortion in _TRIED]
+    if min(map(len, drawn)) < _FEWEST_PAIRS:
+        return usual.mean
+    real, low, high = (_strains(each) ** 2 for each in (differences, *drawn))
+    # Noise and distortion add as squares.
+    share = (real - low) / max(high - low, 0.2 * high)
+    squared = _TRIED[0] ** 2 + share * (_TRIED[1] ** 2 - _TRIED[0] ** 2)
+    return float(np.sqrt(np.clip(squared, 0.2**2, 3.0**2)))
+
+
+def _strains(differences: Sequence[Difference]) -> Array:
+    return np.asarray(np.median([each.strain for each in differences]))
+
+
+def _pose(layout: Layout, frame: Canvas) -> Values:
+    mm, outline = frame.dpi / MM_PER_INCH, layout.outline
+    offset = (layout.middle - complex(frame.width, frame.height) / 2) / mm
+    pose = {
+        "x": offset.real,
+        "y": offset.imag,
+        "rotation": np.degrees(layout.rotation),
+        "width": 2 * outline.half_axes[0] / mm,
+        "length": 2 * outline.half_axes[1] / mm,
+        "taper": outline.taper,
+        **dict(zip(LOBES, outline.lobes.view(float), strict=True)),
+    }
+    if layout.core is not None:
+        aim = (layout.middle - layout.core) * np.exp(-1j * layout.rotation) / mm
+        pose |= {"aim_x": aim.real, "aim_y": aim.imag}
+    return {name: float(value) for name, value in pose.items()}

@@ -1,0 +1,71 @@
+"""Synthetic fingers, pressed where and how the real ones were."""
+
+from collections.abc import Sequence
+from concurrent.futures import Executor
+
+import numpy as np
+
+from ...capture.contact import Press
+from ...capture.modes.plain import plain
+from ...capture.sensors.presses import Values
+from ...capture.sensors.profile import Profile
+from ...capture.sensors.readout import Readout
+from ...dataset.maker import Maker
+from ...dataset.recipe import recipe_from
+from ...dataset.sources import Source
+from ...growth.master import MasterPrint
+from ...model import Array
+from ...model.conditions import Conditions
+from ...model.seeds import generator
+from ...plugin.registry import Registry
+from ..layout import Layout
+
+FINGERS = 16
+
+
+def grow_fingers(seed: int, pool: Executor) -> list[MasterPrint]:
+    """Return fingers from the population of a default batch."""
+    maker = Maker(recipe_from({"fingers": FINGERS, "seed": seed, "style": "clean"}), Registry())
+    return list(pool.map(lambda n: maker.grow(n + 1, Source("population")), range(FINGERS)))
+
+
+class Replicas:
+    """Draws each real picture's press on a profile's ground, with a synthetic finger.
+
+    `presses` and `periods` hold what is known of each so far, and are updated as the fit goes on.
+    """
+
+    def __init__(
+        self,
+        profile: Profile,
+        masters: Sequence[MasterPrint],
+        layouts: Sequence[Layout],
+        presses: list[Values],
+        seed: int,
+    ) -> None:
+        self.presses, self.periods = presses, np.array([layout.period for layout in layouts])
+        self._frame, self._seed = profile.frame, seed
+        self._readout = Readout(profile, (self._frame.height, self._frame.width))
+        self._masters = [_large_enough(masters, layout) for layout in layouts]
+
+    def picture(self, index: int, draw: int, changes: Values, like: int | None = None) -> Array:
+        """Return float32 greys with row 0 at the bottom. Each `draw` has its own finger and noise.
+
+        With `like`, the finger is the one that this other picture has in the same draw.
+        """
+        owner = index if like is None else like
+        master = self._masters[owner][(owner + draw) % len(self._masters[owner])]
+        values, rng = self.presses[index] | changes, generator(self._seed, "replica", index, draw)
+        zoom = float(self.periods[owner] / master.domain.mean_period)
+        capture = plain(
+            master, self._frame, Press(values, Conditions(), zoom, is_cropped=True), rng
+        )
+        picture = self._readout.picture(capture.touch, capture.left, capture.bottom, values, rng)
+        return picture.astype(np.float32)
+
+
+def _large_enough(masters: Sequence[MasterPrint], layout: Layout) -> list[MasterPrint]:
+    """Return the fingers that have room for this contact, or failing that the wider half."""
+    widths = np.array([each.domain.canvas.width / each.domain.mean_period for each in masters])
+    count = (0.8 * widths > 2 * layout.outline.half_axes[0] / layout.period).sum()
+    return [masters[place] for place in np.argsort(-widths)[: max(count, len(masters) // 2)]]
