@@ -261,7 +261,7 @@ def grow(
     if profile and dpi is None and isinstance(field, str) and not inputs:
         field_dpi = profile.frame.dpi  # a pattern has no resolution of its own, as a file has
     resolved = sized_field(
-        field, registry, None if capture else size, field_dpi, generator(seed, "field")
+        field, registry, None if capture else size, field_dpi, generator(seed, "field"), period
     )
     frame = resolved.canvas or Canvas()
     if profile:

@@ -40,7 +40,7 @@ class Sensor:
         self._zoom = 1.0 if keeps_period else profile.ridge_period / TYPICAL_PERIOD_MM
         if style and style.profile:
             profile, style = _with_pose_of(load_profile(style.profile), profile), None
-        self.is_ink = style.is_ink if style else profile.name == "ink"
+        self.is_ink = style.is_ink if style else profile.is_ink
         self._style, self._conditions = style, conditions
         self._presses = Presses(profile, conditions)
         self._readout = lru_cache(4)(lambda shape: Readout(profile, shape))

@@ -68,6 +68,8 @@ class Profile:
         The picture's size and resolution.
     ridge_period : float
         The mean over adults, in millimetres at that resolution.
+    is_ink : bool
+        Whether records call its prints inked, and not live-scan.
     ground : Ground
     parameters : dict
         The mean and the spread of each parameter. Those left out have their usual ones.
@@ -80,6 +82,7 @@ class Profile:
     about: str = field(default="", compare=False)
     frame: Canvas = field(default_factory=Canvas)
     ridge_period: float = TYPICAL_PERIOD_MM
+    is_ink: bool = False
     ground: Ground = Ground()
     parameters: dict[str, tuple[float, float]] = field(default_factory=dict, hash=False)
     columns: tuple[str, ...] = ()

@@ -18,7 +18,17 @@ MAX_BYTES = 1_000_000
 SIDE_RANGE = (32, 8192)
 RIDGE_PERIOD_RANGE = (0.15, 1.5)  # mm
 _GREATEST_SCORE = 20
-_TOP_KEYS = ("profile", "about", "size", "dpi", "ridge_period", "ground", "presses", *SECTIONS)
+_TOP_KEYS = (
+    "profile",
+    "about",
+    "size",
+    "dpi",
+    "ridge_period",
+    "inked",
+    "ground",
+    "presses",
+    *SECTIONS,
+)
 
 
 def profile_text(profile: Profile) -> str:
@@ -51,6 +61,7 @@ def _lines(profile: Profile) -> Iterator[str]:
     yield f'size = "{frame.width}x{frame.height}"'
     yield f"dpi = {frame.dpi}"
     yield f"ridge_period = {profile.ridge_period!r}  # mm"
+    yield f"inked = {toml_value(profile.is_ink)}  # whether records say ink, and not live-scan"
     for section, parameters in SECTIONS.items():
         yield f"\n[{section}]"
         for name in parameters:
@@ -120,11 +131,14 @@ def _profile(table: Mapping[str, Any], name: str) -> Profile:
     if not all(fingers) or bool(columns) != bool(fingers):
         raise FpsimError("[presses] lacks its columns, or the presses of a finger. Restore them.")
     period = table.get("ridge_period", usual.ridge_period)
+    if not isinstance(is_ink := table.get("inked", False), bool):
+        raise FpsimError(f"'inked' is {repr(is_ink)[:40]}. Give true or false, without quotes.")
     return Profile(
         name=name,
         about=str(table.get("about", "")),
         frame=frame,
         ridge_period=_number("ridge_period", period, *RIDGE_PERIOD_RANGE),
+        is_ink=is_ink,
         ground=_ground(table.get("ground", {})),
         parameters=parameters,
         columns=columns,
