@@ -165,18 +165,3 @@ def header_with(own: Iterable[str]) -> list[str]:
             log.warning("fpsim now writes a column '%s', so yours becomes 'own_%s'.", name, name)
         header.append(f"own_{name}" if name in COLUMNS else name)
     return header
-
-
-def read_rows(folder: Any) -> Iterator[Row]:
-    """Yield a folder's rows, for the report until it reads through `Summary`."""
-    from .location import Location
-    from .opening import open_store
-
-    return open_store(Location.of(folder)).rows()
-
-
-def read_failures(folder: Any) -> dict[int, Row]:
-    from .location import Location
-    from .opening import open_store
-
-    return open_store(Location.of(folder)).failures()
