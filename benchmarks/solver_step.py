@@ -8,7 +8,6 @@ from importlib.util import find_spec
 import lammps_step
 import numba
 import numpy as np
-from fingerprint_sim.growth.steps import _move
 from scipy.spatial import cKDTree
 from timing import (
     COUNT,
@@ -24,6 +23,7 @@ from timing import (
 
 from fingerprint_sim import Force, load_force
 from fingerprint_sim.growth.domain import reading_order
+from fingerprint_sim.growth.steppers import _move
 from fingerprint_sim.kernels import simd
 from fingerprint_sim.kernels.interaction import Interaction
 from fingerprint_sim.kernels.pair_sums import sum_forces
