@@ -18,7 +18,7 @@ from .domain import Domain
 from .solver import Particles
 
 # Half axes of a particle's footprint, in periods. The long one joins neighbours without beads.
-_LENGTH, _WIDTH = 1.05, 0.62
+_LENGTH, _WIDTH = 1.0, 0.54
 _SURROUNDINGS = 0.5  # periods; the blur that height is measured against
 _COARSE = 0.3  # periods; the cells in which that blur is taken
 
