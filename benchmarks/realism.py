@@ -1,19 +1,24 @@
 """How real the prints are, by NIST's MINDTCT, BOZORTH3 and NFIQ 2 (the `nist` extra).
 
     python benchmarks/realism.py set [FOLDER...]   default datasets, then any real ones
-    python benchmarks/realism.py truth             true minutiae against MINDTCT's
+    python benchmarks/realism.py layout            close pairs and straightness, for each force
+    python benchmarks/realism.py impostors [FOLDER...]   the tail of the impostor scores
+    python benchmarks/realism.py truth [FORCE]     true minutiae against MINDTCT's
     python benchmarks/realism.py regrow FOLDER...  regrown prints against their sources
 
-Real prints are named <finger>_<impression>.tif, and are taken to be 500 dpi.
+Real prints are named <finger>_<impression>, and are taken to be 500 dpi.
 """
 
 import io
 import itertools
 import sys
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 import nbis
 import numpy as np
+from layout import SQUARE_MM_PER_PIXEL, layout_of, straightness
 from PIL import Image
 from scipy import ndimage
 
@@ -22,18 +27,21 @@ from fingerprint_sim.evaluation.nist import equal_error_rate
 from fingerprint_sim.model.canvas import cell_centres
 from fingerprint_sim.model.field import sample_direction, sample_mask, sample_period
 
-SQUARE_MM_PER_PIXEL = (25.4 / 500) ** 2
-EXTRACTOR = nbis.new_nbis_extractor(
-    nbis.NbisExtractorSettings(
-        min_quality=0.0, get_center=False, check_fingerprint=False, compute_nfiq2=True, ppi=None
+SEED = 4001  # and the next; nothing was tuned on them
+
+
+@cache
+def extractor(quality):
+    settings = nbis.NbisExtractorSettings(
+        min_quality=0.0, get_center=False, check_fingerprint=False, compute_nfiq2=quality, ppi=None
     )
-)
+    return nbis.new_nbis_extractor(settings)
 
 
-def template_of(image):
+def template_of(image, quality=False):
     stream = io.BytesIO()
     Image.fromarray(image).save(stream, "PNG")
-    return EXTRACTOR.extract_minutiae(stream.getvalue())
+    return extractor(quality).extract_minutiae(stream.getvalue())
 
 
 def away_from_edge(mask):
@@ -50,8 +58,8 @@ def read(image):
 
 
 def real_prints(folder):
-    for path in sorted(Path(folder).glob("*_*.tif")):
-        yield path.stem.partition("_")[0], np.array(Image.open(path).convert("L"))
+    for path in sorted(Path(folder).glob("*_*.*")):
+        yield path.stem.rpartition("_")[0], np.array(Image.open(path).convert("L"))
 
 
 def spread(values):
@@ -61,10 +69,12 @@ def spread(values):
 def describe(name, prints):
     rows, templates = [], []
     for finger, image in prints:
-        template, (inside, _, period) = template_of(image), read(image)
-        forks = ["BIF" in str(m.kind()) for m in template.get() if inside[m.y(), m.x()]]
-        density = len(forks) / inside.sum() / SQUARE_MM_PER_PIXEL
-        rows.append((template.quality().score, density, np.mean(forks), period[inside].mean()))
+        template, (inside, _, period) = template_of(image, quality=True), read(image)
+        bifurcations = ["BIF" in str(m.kind()) for m in template.get() if inside[m.y(), m.x()]]
+        density = len(bifurcations) / inside.sum() / SQUARE_MM_PER_PIXEL
+        rows.append(
+            (template.quality().score, density, np.mean(bifurcations), period[inside].mean())
+        )
         templates.append((finger, template))
     pairs = itertools.combinations(templates, 2)
     same, scores = np.transpose([(f == g, a.compare(b)) for (f, a), (g, b) in pairs])
@@ -74,17 +84,51 @@ def describe(name, prints):
 
 
 def sets(*folders):
-    print("set | NFIQ 2 | minutiae/mm² | fork share | period | genuine | EER | impostors from 40")
-    for seed in (1, 2, 3):
+    print("set | NFIQ 2 | minutiae/mm² | bifurcations | period | genuine | EER | impostors from 40")
+    for seed in (SEED, SEED + 1):
         samples = fp.Dataset(fingers=30, impressions=4, seed=seed)
         describe(f"seed {seed}", ((sample.finger, sample.image) for sample in samples))
     for folder in folders:
         describe(Path(folder).name, real_prints(folder))
 
 
-def truth():
+def layout():
+    for force in ("dermal", "ridge", "duering"):
+        rows = []
+        for sample in fp.Dataset(fingers=100, seed=SEED, force=force, maps=True):
+            inside, period = (
+                away_from_edge(sample.mask),
+                1 / np.mean(1 / sample.period[sample.mask]),
+            )
+            row = layout_of(sample.minutiae, inside, period) | straightness(
+                sample.image, inside, period
+            )
+            rows.append(row | {"period": period})
+        columns = {key: [row[key] for row in rows] for key in rows[0]}
+        print(
+            force,
+            *(f"{k} {np.mean(v):.3g} ± {np.std(v):.2g}" for k, v in columns.items()),
+            sep=" | ",
+        )
+
+
+def impostors(*folders):
+    def report(name, prints):
+        templates = [(finger, template_of(image)) for finger, image in prints]
+        pairs = itertools.combinations(templates, 2)
+        scores = np.array([a.compare(b) for (f, a), (g, b) in pairs if f != g])
+        tail = *np.percentile(scores, [50, 99, 99.9]), scores.max(), (scores >= 40).sum()
+        print(name, len(scores), *tail, sep=" | ", flush=True)
+
+    print("set | pairs | median | 99th | 99.9th | highest | from 40")
+    for folder in folders:
+        report(Path(folder).name, real_prints(folder))
+    report("fpsim", ((each.finger, each.image) for each in fp.Dataset(fingers=634, seed=SEED)))
+
+
+def truth(force="dermal"):
     confirmed, known = [], []
-    for sample in fp.Dataset(fingers=100, style="clean", seed=1):
+    for sample in fp.Dataset(fingers=100, style="clean", seed=SEED, force=force):
         ours, inside = sample.minutiae, away_from_edge(sample.mask)
         x, y, degrees = np.transpose(
             [(m.x(), m.y(), m.angle()) for m in template_of(sample.image).get()]
@@ -104,17 +148,24 @@ def regrow(*folders):
     for folder in folders:
         rows = []
         for seed, (_, source) in enumerate(real_prints(folder)):
-            grown = fp.grow(source, seed=seed).image
-            (inside, wanted, period), (_, direction, grown_period) = read(source), read(grown)
-            error = np.degrees(np.median(abs(np.angle(direction / wanted))[inside]) / 2)
-            score = template_of(source).compare(template_of(grown))
-            rows.append((error, np.mean((grown_period / period)[inside]), score))
+            with suppress(fp.FpsimError):  # too poor to read
+                grown = fp.grow(source, seed=seed).image
+                (inside, wanted, period), (_, direction, grown_period) = read(source), read(grown)
+                error = np.degrees(np.median(abs(np.angle(direction / wanted))[inside]) / 2)
+                score = template_of(source).compare(template_of(grown))
+                rows.append((error, np.mean((grown_period / period)[inside]), score))
         matches = f"{sum(row[2] >= 40 for row in rows)} of {len(rows)}"
         print(Path(folder).name, *map(spread, np.transpose(rows)), matches, sep=" | ", flush=True)
 
 
 if __name__ == "__main__":
-    parts = {"set": sets, "truth": truth, "regrow": regrow}
+    parts = {
+        "set": sets,
+        "layout": layout,
+        "impostors": impostors,
+        "truth": truth,
+        "regrow": regrow,
+    }
     if len(sys.argv) < 2 or sys.argv[1] not in parts:
         sys.exit(__doc__)
     parts[sys.argv[1]](*sys.argv[2:])
