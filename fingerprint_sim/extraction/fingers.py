@@ -2,7 +2,6 @@
 
 import numpy as np
 from scipy import ndimage
-from skimage.measure import label
 
 from ..model import Array
 from .morphology import area, closed, eroded, nearest_cells, without_holes
@@ -12,6 +11,7 @@ from .texture import Texture
 _NECKS = (1.5, 2.5, 4.0, 6.0, 9.0, 13.0)  # periods: half widths at which an area may be cut
 _GAP = 3.5  # periods: half the widest crease or scar
 _FINGER_AREAS = (900, 1700)  # square periods: a usual plain print, and a small rolled one
+_SENSOR_AREA = 2400  # square periods: a picture no larger has room for one finger
 _MOST_PIECES = 500
 
 
@@ -37,14 +37,17 @@ def split_fingers(body: Array, inked: Array, texture: Texture) -> list[tuple[Arr
 
 def _cut_at_necks(body: Array, texture: Texture) -> Array:
     """Labels from 1 for the body's wide parts, by a watershed of its distance transform."""
-    islands = label(body, connectivity=1)
+    islands, _ = ndimage.label(body)
+    if body.size < _SENSOR_AREA * CELLS_PER_PERIOD**2:
+        return islands
     uneven = np.zeros_like(body)
     for number, window in enumerate(ndimage.find_objects(islands), 1):
         if not _is_one_finger(island := islands[window] == number):
             uneven[window] |= island
     if not uneven.any():
         return islands
-    from skimage.segmentation import watershed  # slow to import, and seldom needed for a scan
+    from skimage.measure import label  # slow to import, and seldom needed for a scan
+    from skimage.segmentation import watershed
 
     # Where two prints touch, their ridges cross or end, which narrows the bridge between them.
     seam = texture.coherence < 0.7 * np.median(texture.coherence[body])

@@ -1,12 +1,11 @@
 """Binary morphology on the grid of cells, with radii and areas in ridge periods.
 
 It is built on distance transforms, whose cost does not grow with the radius. Importing
-`skimage.morphology` for the same would take longer than reading an ordinary scan.
+`skimage.morphology`, as `skimage.measure.label` does too, takes longer than reading a scan.
 """
 
 import numpy as np
 from scipy import ndimage
-from skimage.measure import label
 
 from ..model import Array
 from .smoothing import CELLS_PER_PERIOD
@@ -56,7 +55,7 @@ def nearest_cells(mask: Array) -> tuple[Array, ...]:
 
 def without_holes(mask: Array, largest: float = np.inf) -> Array:
     """With the holes filled whose area is up to `largest`."""
-    labels = label(np.pad(~mask, 1, constant_values=True), connectivity=1)
+    labels, _ = ndimage.label(np.pad(~mask, 1, constant_values=True))
     small = np.bincount(labels.ravel()) <= largest * CELLS_PER_PERIOD**2
     small[labels[0, 0]] = False
     return mask | small[labels[1:-1, 1:-1]]

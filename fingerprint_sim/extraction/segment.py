@@ -2,7 +2,6 @@
 
 import numpy as np
 from scipy import ndimage
-from skimage.measure import label
 
 from ..model import Array
 from .fingers import split_fingers
@@ -47,7 +46,7 @@ def find_prints(texture: Texture) -> list[Array]:
 def _body(ridges: Array, inked: Array, least_radius: float) -> Array:
     """The wide areas of ridges, without letters, rules and the picture's own edge."""
     body = opened(without_holes(ridges, 12), 1.2)
-    pieces = label(body, connectivity=1)
+    pieces, _ = ndimage.label(body)
     least = min(least_radius, 0.25 * min(body.shape) / CELLS_PER_PERIOD)
     body &= np.isin(pieces, pieces[depth(body) > least])
     # Where blots hide much of a print's middle, they hide as much along its rim.

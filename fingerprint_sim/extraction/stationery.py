@@ -1,7 +1,7 @@
 """What a card or a document adds to a print: security patterns, rules and punch holes."""
 
 import numpy as np
-from skimage.measure import label
+from scipy import ndimage
 
 from ..model import Array
 from .morphology import area, dilated, eroded, opened
@@ -19,7 +19,9 @@ def upright_rules(texture: Texture, body: Array) -> Array:
     upright = texture.direction.real < -0.85
     if not body.any():
         return rules
-    strokes = upright & ~dilated(body, 1.0) & (texture.slope > 0.5 * np.median(texture.slope[body]))
+    clear = ~ndimage.maximum_filter(body, 5 * CELLS_PER_PERIOD)
+    strokes = upright & clear & (texture.slope > 0.5 * np.median(texture.slope[body]))
+    strokes[:, :CELLS_PER_PERIOD] = strokes[:, -CELLS_PER_PERIOD:] = False
     if np.convolve(strokes.sum(axis=0), np.ones(3)).max() < _SHORTEST_RULE:
         return rules
     from skimage.transform import hough_line, hough_line_peaks  # slow to import
@@ -62,7 +64,7 @@ def punch_holes(grey: Array, mask: Array) -> Array:
     black = grey < grey.min() + 0.06 * np.ptp(grey)
     if area(black & mask) < 10 or not eroded(black, _PUNCH_RADIUS).any():
         return holes
-    from skimage.measure import regionprops  # slow to import
+    from skimage.measure import label, regionprops  # slow to import
 
     for region in regionprops(label(opened(black, 2))):
         radius = region.equivalent_diameter_area / 2 / CELLS_PER_PERIOD

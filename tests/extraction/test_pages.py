@@ -145,3 +145,11 @@ def test_large_scans_are_read_within_two_gigabytes(size, scale, mode, tmp_path, 
     assert done.stderr == ""
     core = (1500 + 110 * scale, size[1] - 2000 - 120 * scale)
     assert tuple(map(float, done.stdout.split())) == pytest.approx(core, abs=6 * scale)
+
+
+def test_an_ordinary_scan_needs_no_slow_import(tmp_path):
+    PRINT.save(tmp_path / "a.png")
+    script = "import sys, fingerprint_sim as fp; fp.load_field(sys.argv[1]); print(*sys.modules)"
+    done = subprocess.run([sys.executable, "-c", script, tmp_path / "a.png"], capture_output=True)
+    assert b"scipy.ndimage" in done.stdout
+    assert not any(name in done.stdout for name in (b"skimage", b"scipy.spatial", b"numba"))
