@@ -11,34 +11,33 @@ from .texture import Texture
 _NECKS = (1.5, 2.5, 4.0, 6.0, 9.0, 13.0)  # periods: half widths at which an area may be cut
 _GAP = 3.5  # periods: half the widest crease or scar
 _FINGER_AREAS = (900, 1700)  # square periods: a usual plain print, and a small rolled one
-_SENSOR_AREA = 2400  # square periods: a picture no larger has room for one finger
+SENSOR_AREA = 2400  # square periods: a picture no larger has room for one finger
 _MOST_PIECES = 500
 
 
-def split_fingers(body: Array, inked: Array, texture: Texture) -> list[tuple[Array, Array]]:
-    """Each finger's part of `body`, and the cells that are nearer to it than to any other.
+def split_fingers(body: Array, inked: Array, texture: Texture) -> Array:
+    """For every cell, the number from 1 of the finger that it is nearest to.
 
     The body is cut at its necks. Two pieces are joined again if they meet without a deep waist,
     and either are small enough for one finger or have ridges that run from one into the other.
     """
-    if not body.any():
-        return []
     pieces = _cut_at_necks(body, texture)
-    if not 1 < pieces.max() <= _MOST_PIECES:
-        return [(body, np.ones_like(body))]
+    if pieces.max() <= 1:
+        return np.ones(body.shape, int)
     nearest = nearest_cells(body)
     zones = pieces[nearest]
+    if pieces.max() > _MOST_PIECES:  # too many to compare in pairs
+        return ndimage.label(body)[0][nearest]
     solid = without_holes(closed(body, _GAP) | (closed(body, 2 * _GAP) & inked), 150)
     flow = unit(blur(texture.votes * body, 1.5))[nearest]
     areas = np.bincount(zones[solid], minlength=zones.max() + 1) / CELLS_PER_PERIOD**2
-    owners = _joined(areas, _seams(zones, solid, body, flow))[zones]
-    return [(body & (owners == each), owners == each) for each in np.unique(owners)]
+    return _joined(areas, _seams(zones, solid, body, flow))[zones]
 
 
 def _cut_at_necks(body: Array, texture: Texture) -> Array:
     """Labels from 1 for the body's wide parts, by a watershed of its distance transform."""
     islands, _ = ndimage.label(body)
-    if body.size < _SENSOR_AREA * CELLS_PER_PERIOD**2:
+    if body.size < SENSOR_AREA * CELLS_PER_PERIOD**2:
         return islands
     uneven = np.zeros_like(body)
     for number, window in enumerate(ndimage.find_objects(islands), 1):

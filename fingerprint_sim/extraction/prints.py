@@ -10,6 +10,7 @@ from scipy import ndimage
 from ..model import Array, Canvas, Field, FpsimError, Point
 from ..model.grid import interpolator
 from ..model.types import PlaneFunction
+from .fingers import SENSOR_AREA
 from .morphology import area, window_around
 from .orientation import estimate_orientation, print_votes
 from .period import period_map, search_period, true_dpi
@@ -58,10 +59,7 @@ def prints_in(
     bounds = left, top, right, bottom = bounds or inside_frame(grey)
 
     def regions(patch: Patch) -> list[FoundPrint]:
-        if (
-            np.prod(grid_shape(patch.bounds, patch.period))
-            > MAX_SQUARE_PERIODS * CELLS_PER_PERIOD**2
-        ):
+        if _square_periods(patch.bounds, patch.period) > MAX_SQUARE_PERIODS:
             raise FpsimError(
                 f"{name} has ridges over more than the limit of {MAX_SQUARE_PERIODS:,} square "
                 "ridge periods. Crop it to one print, or give box=x/y/w/h."
@@ -83,7 +81,8 @@ def prints_in(
         for patch in patches:
             found = regions(patch)
             # A printed pattern, or moiré in the survey, may have set the wrong period.
-            best = max(accepted(found), key=lambda each: each.area, default=None)
+            likely = accepted(found) or [each for each in found if each.evidence.is_doubtful]
+            best = max(likely, key=lambda each: each.area, default=None)
             if best and abs(np.log(best.evidence.period / patch.period)) > 0.25:
                 period = max(best.evidence.period, PERIOD_RANGE[0])
                 again = accepted(regions(replace(patch, period=period)))
@@ -102,12 +101,17 @@ def _searches(grey: Image.Image, bounds: Bounds, whole: bool) -> Iterator[list[P
     if min(right - left, bottom - top) < SMALLEST_SIDE:
         return
     patches = find_patches(grey, bounds)
-    if whole and patches:
-        largest = max(patches, key=lambda patch: np.prod(grid_shape(patch.bounds, 1)))
+    largest = max(patches, key=lambda patch: np.prod(grid_shape(patch.bounds, 1)), default=None)
+    # Where there is room for one print only, the patch's edge must not cut off a poor part of it.
+    if largest and (whole or _square_periods(bounds, largest.period) < SENSOR_AREA):
         patches = [replace(largest, bounds=bounds)]
     yield patches
     if period := search_period(grey, bounds):
         yield [Patch(bounds, period)]
+
+
+def _square_periods(bounds: Bounds, period: float) -> float:
+    return float(np.prod(grid_shape(bounds, period)) / CELLS_PER_PERIOD**2)
 
 
 def _on_cells(outline: Array, texture: Texture) -> Array:

@@ -41,6 +41,12 @@ class Evidence:
         is_ridged = self.clear_area > 30 and self.clarity > 0.17 and self.purity > 0.24
         return is_ridged and self.curviness > 0.2 and self.stands_out
 
+    @property
+    def is_cramped(self) -> bool:
+        """Whether clear lines fill the picture, but are too few to tell from anything else."""
+        is_lined = self.period > 4 and self.clarity > 0.4 and self.fill > 0.5
+        return is_lined and self.clear_area < _LEAST_CLEAR
+
     def suffices(self, vouched: bool) -> bool:
         """Whether it is a print. Less will do if the user has `vouched` for one here."""
         if vouched:
@@ -66,14 +72,16 @@ class Evidence:
 def evidence_for(texture: Texture, mask: Array, searched: float) -> Evidence:
     """Measure a region, which was found among `searched` pixels."""
     near = window_around(mask, 0)
-    smooth = blur(texture.votes[near] * mask[near], 1.2)[mask[near]]
+    inside = mask[near]
+    smooth = blur(texture.votes[near] * inside, 1.2)[inside]
     clarity, flow = abs(smooth), unit(smooth)
-    along = (texture.bands[:, mask] * (flow.conj() / texture.local_energy[mask])).real.mean(axis=1)
+    bands = np.array([band[near][inside] for band in texture.bands])
+    along = (bands * (flow.conj() / texture.local_energy[near][inside])).real.mean(axis=1)
     return Evidence(
         period=texture.period * mean_period(along),
         fill=area(mask) * texture.period**2 / searched,
         clarity=float(clarity.mean()),
-        clear_area=area(clarity / (1 + (texture.clutter[mask] / 0.6) ** 2) > 0.3),
+        clear_area=area(clarity / (1 + (texture.clutter[near][inside] / 0.6) ** 2) > 0.3),
         curviness=float(1 - abs(np.average(flow**2, weights=clarity**2 + 1e-12))),
         purity=float(along.max() / (along.clip(min=0).sum() + 1e-9)),
     )
@@ -99,7 +107,7 @@ def refusal(
             cause = f"is too faint or cluttered to read. Give a clearer image, or {where}"
     elif rows.std() < 1:
         cause = "has no ridges: it is blank. Give an image of a fingerprint"
-    elif best and best.period > 4 and best.clarity > 0.4 and best.fill > 0.5 > best.clear_area / 44:
+    elif best and best.is_cramped:
         cause = f"is too small: its {size} show only a few lines. Give more of the print"
     elif best and best.clear_area > _LEAST_CLEAR and best.clarity > 0.4 and best.curviness < 0.06:
         cause = (

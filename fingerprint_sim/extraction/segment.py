@@ -16,9 +16,10 @@ from .morphology import (
     without_holes,
 )
 from .smoothing import CELLS_PER_PERIOD, blur
-from .stationery import pattern_amplitude, punch_holes, upright_rules
+from .stationery import bare_pattern, punch_holes, upright_rules
 from .texture import Texture
 
+_MOST_PRINTS = 100  # in one piece of a page; the largest are kept
 _RIM = 1.4  # periods at a print's edge, where the step to the paper hides the ridges
 _FAINTEST = 0.5  # grey levels: rounding alone makes steps of a smooth gradient
 
@@ -26,21 +27,25 @@ _FAINTEST = 0.5  # grey levels: rounding alone makes steps of a smooth gradient
 def find_prints(texture: Texture) -> list[Array]:
     """A mask for each print, without notches or spurs, and with no holes but punched ones."""
     amplitude = np.sqrt(blur(texture.energy, 0.5))
-    floor = pattern_amplitude(texture, amplitude)
-    ridges, inked = _ridge_cells(texture, amplitude, floor)
+    pattern = bare_pattern(texture, amplitude)
+    ridges, inked = _ridge_cells(texture, amplitude, pattern)
     # A pattern fills the gaps between letters, so on one a line of text is as wide as it is tall.
-    body = _body(ridges, inked, 4.0 if floor else 1.8)
+    body = _body(ridges, inked, 4.0 if pattern.any() else 1.8)
     body &= ~upright_rules(texture, body)
+    owners = split_fingers(body, inked, texture)
+    sizes = np.bincount(owners[body], minlength=1)
     masks = []
-    for finger, room in split_fingers(body, inked, texture):
-        near = window_around(finger, 8)
-        mask = np.zeros_like(body)
-        mask[near] = _outline(
-            finger[near], (inked & room)[near], amplitude[near], texture.slope[near]
+    for number in np.argsort(-sizes, kind="stable")[: min(np.count_nonzero(sizes), _MOST_PRINTS)]:
+        near = window_around(body & (owners == number), 8)
+        own = owners[near] == number
+        outline = _outline(
+            body[near] & own, inked[near] & own, amplitude[near], texture.slope[near]
         )
-        mask[near] &= ~punch_holes(texture.grey[near], mask[near])
-        masks.append(mask)
-    return [mask for mask in masks if mask.any()]
+        outline &= ~punch_holes(texture.grey[near], outline)
+        if outline.any():
+            masks.append(np.zeros_like(body))
+            masks[-1][near] = outline
+    return masks
 
 
 def _body(ridges: Array, inked: Array, least_radius: float) -> Array:
@@ -59,11 +64,11 @@ def _body(ridges: Array, inked: Array, least_radius: float) -> Array:
     return body
 
 
-def _ridge_cells(texture: Texture, amplitude: Array, floor: float) -> tuple[Array, Array]:
+def _ridge_cells(texture: Texture, amplitude: Array, pattern: Array) -> tuple[Array, Array]:
     """The cells with ridges, and those with any texture bolder than the background's."""
     coherence, clutter = texture.coherence, texture.clutter
     weights = amplitude * (coherence / (1 + (clutter / 0.3) ** 2)) ** 4
-    weights *= amplitude > floor
+    weights *= ~pattern
 
     def typical(values: Array) -> float:
         sample, odds = values[::3, ::3], weights[::3, ::3] + 1e-12
@@ -74,7 +79,8 @@ def _ridge_cells(texture: Texture, amplitude: Array, floor: float) -> tuple[Arra
     own = amplitude > 0.5 * ndimage.maximum_filter(amplitude, 4 * CELLS_PER_PERIOD + 1)
     inked = (
         strong
-        & (amplitude > max(floor, _FAINTEST))
+        & ~pattern
+        & (amplitude > _FAINTEST)
         & ((amplitude > 1.8 * grain) | (own & (coherence > 0.25)))
     )
     even = clutter < max(0.3, 3.5 * typical(clutter))
@@ -90,8 +96,8 @@ def _outline(body: Array, inked: Array, amplitude: Array, slope: Array) -> Array
         return inner
     distance = ndimage.distance_transform_edt(~inner) / CELLS_PER_PERIOD
     # Where other ink lies just beyond the rim, the rim may be its near side.
-    foreign = (distance > _RIM + 0.4) & (slope > 0.8 * np.median(slope[body]))
-    rim = (distance <= _RIM) & inked & ~spread & ~dilated(foreign, _RIM + 0.4)
+    foreign = (distance > _RIM) & (slope > 0.8 * np.median(slope[body]))
+    rim = (distance <= _RIM) & inked & ~spread
     # Not mirrored at the picture's edge, which would draw a nearby outline out to it.
-    full = (inner | rim).astype(np.float32)
+    full = ((inner | rim) & ~dilated(foreign, _RIM + 0.7)).astype(np.float32)
     return ndimage.gaussian_filter(full, 1.5 * CELLS_PER_PERIOD, mode="nearest", truncate=3) > 0.45

@@ -33,15 +33,15 @@ def upright_rules(texture: Texture, body: Array) -> Array:
     return rules & upright
 
 
-def pattern_amplitude(texture: Texture, amplitude: Array) -> float:
-    """The amplitude that a print must pass to stand out from a printed pattern; 0 if none shows.
+def bare_pattern(texture: Texture, amplitude: Array) -> Array:
+    """The cells that show only a printed pattern, if there is one with something bolder on it.
 
     A security pattern spans the picture at one amplitude. It is either far steadier than any
     finger, or far fainter than the print on it.
     """
     lined = (texture.coherence > 0.45) & (texture.clutter < 1)
     if area(lined) < 600:
-        return 0
+        return np.zeros_like(lined)
     logs = np.log(amplitude + 1e-3)
     boldest = np.sort(logs[lined])[-150 * CELLS_PER_PERIOD**2]
     steady = lined & (blur(abs(logs - blur(logs, 1.5)), 1.5) < 0.035)
@@ -53,9 +53,14 @@ def pattern_amplitude(texture: Texture, amplitude: Array) -> float:
         pattern = lined & (abs(logs - level) < 0.25)
         spans = min(pattern.any(axis=axis).mean() for axis in (0, 1)) > 0.75
         is_even = area(pattern & sample) > 0.6 * area(sample)
-        if spans and is_even and area(eroded(lined & (logs > level + np.log(1.5)), 1.5)) > 20:
-            return margin * float(np.exp(level))
-    return 0
+        if not (spans and is_even):
+            continue
+        # The slope shows a print whose ridges are finer than the pattern's lines.
+        slope = blur(texture.slope, 0.7)
+        contrast = np.maximum(np.exp(logs - level), 0.7 * slope / np.median(slope[sample]))
+        if area(eroded(contrast > 1.5, 2.5)) > 20:
+            return contrast < margin
+    return np.zeros_like(lined)
 
 
 def punch_holes(grey: Array, mask: Array) -> Array:

@@ -6,6 +6,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 from drawn_prints import Drawn, angle_errors, grown, inked, loop, overlap, places, sampled
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from PIL import Image, ImageDraw
 
 from fingerprint_sim import FpsimError, load_field
@@ -176,6 +178,23 @@ def test_a_box_lets_weaker_ridges_be_read(caplog):
 def test_a_wrong_box_or_mask_is_refused(options, cause):
     with pytest.raises(FpsimError, match=cause):
         load_field(LOOP.pixels, **options)
+
+
+@settings(max_examples=40)
+@given(
+    size=st.tuples(*[st.integers(1, 300)] * 2),
+    box=st.none() | st.tuples(*[st.integers(-20, 120)] * 2, *[st.integers(0, 200)] * 2),
+    specks=st.none() | st.sampled_from([0.0002, 0.01, 0.5]),
+)
+def test_any_scale_box_and_mask_gives_a_finite_field_or_one_line(size, box, specks):
+    pixels = np.asarray(Image.fromarray(LOOP.pixels).resize(size))
+    mask = specks and np.random.default_rng(0).random(pixels.shape) < specks
+    try:
+        field = field_from_pixels(pixels, box=box, mask=mask)
+    except FpsimError as error:
+        assert "\n" not in str(error)
+    else:
+        assert np.isfinite(sampled(lambda f, x, y: f.angle(x, y) + f.period(x, y), field)).all()
 
 
 def title_bar():
