@@ -44,6 +44,7 @@ def command(
     FIELD is an image, a record or a data file, or name:key=value,... such as whorl. See 'fpsim
     plugins'. For an image, the plot shows where the flow was measured and where it was filled in.
     """
+    from ..fields.image import files_read
     from ..fields.loading import sized_field
     from ..formats.atomic import check_writable, free_name
     from ..formats.field import check_field_name, save_field
@@ -60,7 +61,7 @@ def command(
         output = free_name(f"{stem[:60]}-field", ".png")
     written = [path for path in (output, save) if path]
     for path in written:
-        check_writable(path, [*plugins, *(file[:1] if file else ())])
+        check_writable(path, [*plugins, *(files_read(*file) if file else ())])
     if save:
         check_field_name(save)
     if output and output.suffix.lower() not in PLOT_SUFFIXES:

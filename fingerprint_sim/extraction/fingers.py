@@ -85,7 +85,7 @@ def _seams(zones: Array, solid: Array, body: Array, flow: Array) -> Array:
         rows, columns = np.nonzero(inside[:-1] & (zone[:-1] != zone[1:]))
         before, after = (direction[(rows + n).clip(0, len(zone) - 1), columns] for n in (-3, 4))
         touching = ridged[rows, columns]
-        terms = 1, (before * after.conj()).real, touching, upright * ~touching
+        terms = np.ones(len(rows)), (before * after.conj()).real, touching, upright * ~touching
         for table, term in zip(sums, terms, strict=True):
             np.add.at(table, (zone[rows, columns], zone[rows + 1, columns]), term)
     return (sums + sums.swapaxes(1, 2)) / CELLS_PER_PERIOD

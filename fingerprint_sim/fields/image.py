@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from ..model import Array, Field, FpsimError
 from ..model.canvas import MAX_CANVAS_SIDE
-from ..model.parameters import Range
+from ..model.parameters import Range, parse_options
 
 if TYPE_CHECKING:
     from ..extraction.prints import FoundPrint
@@ -73,6 +73,12 @@ def read_image(
     options = "".join(f"{key}={value}," for key, value in given.items() if value is not None)
     choice = Choice(finger, box, mask, position, f"{path}:{options}")
     return replace(_field(scan, name, choice), name=path.name)
+
+
+def files_read(path: Path, options: str) -> tuple[Path, ...]:
+    """The file that a field is read from, and the mask that its options name, if any."""
+    mask = {key.lower(): value for key, value in parse_options(options).items()}.get("mask")
+    return (path, Path(mask).expanduser()) if mask else (path,)
 
 
 def field_from_pixels(

@@ -65,6 +65,7 @@ def test_the_input_is_never_overwritten(fpsim):
     np.savez("grid.npz", angle=np.zeros((4, 4)))
     before = {path: path.read_bytes() for path in Path().iterdir()}
     assert "is an input" in fpsim("field", "one.png:page=1", "-o", "./one.png").refusal()
+    assert "is an input" in fpsim("field", "grid.npz:mask=one.png", "-o", "one.png").refusal()
     assert "is an input" in fpsim("field", "grid.npz", "--save", "grid.npz").refusal()
     assert {path: path.read_bytes() for path in Path().iterdir()} == before
 
