@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ._version import __version__
+from .capture.modes.catalogue import frame_of
 from .capture.sensors.profile import SensorSource, load_profile
 from .capture.style import StyleSource
 from .fields.loading import sized_field
@@ -200,8 +201,8 @@ def grow(
     dpi : int, optional
         The resolution. By default, the field's or 500.
     capture : str, optional
-        "plain" presses the finger on a sensor, as a dataset does. By default the whole print
-        lies over its field, unless a control of the pose is above 0.
+        "plain", "rolled", "slap", "latent" or a plugin's, with any options, as "rolled:card=true".
+        By default the whole print lies over its field, unless a control of the pose is above 0.
     difficulty : float
         From 0 to 1; sets every control that is not given.
     pressure : float, optional
@@ -257,6 +258,7 @@ def grow(
         conditions=conditions,
     )
     pipeline = Pipeline(settings, registry, threads)
+    pipeline.mode(capture)
     field_dpi = dpi
     if profile and dpi is None and isinstance(field, str) and not inputs:
         field_dpi = profile.frame.dpi  # a pattern has no resolution of its own, as a file has
@@ -268,6 +270,7 @@ def grow(
         frame = profile.frame_at(size, dpi)
     elif capture and size is not None:
         frame = canvas_at(frame.dpi, parse_size(size))
+    frame = frame_of(capture, frame, is_sized=size is not None)
 
     from .growth.timelapse import Timelapse
 

@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from .capture.modes.catalogue import Mode, find_mode
 from .capture.sensors.profile import Profile
 from .capture.style import Style, StyleSource
 from .model import Canvas, Field
@@ -27,6 +28,7 @@ from .plugin.loading import ForceSource, resolve_force
 from .plugin.registry import Registry
 
 if TYPE_CHECKING:
+    from .capture.digit import Digit
     from .capture.impression import Impression
     from .capture.sensor import Sensor
     from .growth.master import MasterPrint
@@ -73,7 +75,8 @@ class Pipeline:
         style = "clean" if settings.style is None and not settings.sensor else settings.style
         self.style = None if style is None else Style(style, registry)
         self.force = resolve_force(settings.force, registry)
-        self._threads = threads
+        self._registry, self._threads = registry, threads
+        self._modes: dict[str | None, Mode] = {}
 
     @cached_property
     def solver(self) -> RidgeSolver:
@@ -112,13 +115,30 @@ class Pipeline:
             warn_once(f"The force '{self.force.name}' does not form proper ridges. {self._fault}")
         return master
 
-    def impress(
-        self, master: MasterPrint, mode: str | None, frame: Canvas, rng: np.random.Generator
-    ) -> Impression:
-        """Take an impression in the named capture mode, or with None show the print in place."""
-        from .capture.impression import impress
+    def mode(self, name: str | None) -> Mode:
+        """Return the capture mode of `name:key=value`, checked. None shows a print in place."""
+        if name not in self._modes:
+            self._modes[name] = find_mode(name, self._registry)
+        return self._modes[name]
 
-        return impress(master, mode, frame, self.sensor, rng)
+    def digit(self, master: MasterPrint, position: int = 0) -> Digit:
+        """Return the finger as one that keeps its whole pad, once a capture mode has needed it."""
+        from .capture.digit import Digit
+
+        return Digit(master, self.solver, position)
+
+    def impress(
+        self,
+        fingers: MasterPrint | Sequence[Digit],
+        mode: str | None,
+        frame: Canvas,
+        rng: np.random.Generator,
+    ) -> Impression:
+        """Take an impression in the named capture mode. Only a slap takes several fingers."""
+        from .capture.impression import Scene
+
+        digits = fingers if isinstance(fingers, Sequence) else [self.digit(fingers)]
+        return self.mode(mode)(Scene(digits, frame, self.sensor), rng)
 
     @cached_property
     def _fault(self) -> str | None:

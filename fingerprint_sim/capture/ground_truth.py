@@ -1,5 +1,7 @@
 """Carrying a master print's minutiae, singular points and maps through a capture's warp."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -9,12 +11,25 @@ from ..growth.master import MasterPrint
 from ..growth.measures import ridge_counts
 from ..growth.solver import particles_at
 from ..model import Array, Canvas
-from ..model.ground_truth import GroundTruth
+from ..model.canvas import MM_PER_INCH
+from ..model.ground_truth import GroundTruth, ImpressionType
 from .contact import Capture, Grid, Warp, in_frame
 
+_QUALITY_DEPTH = 4.0  # mm from the edge, over which a minutia's quality rises toward 100
+_LEAST_CLARITY = 0.6  # of a minutia that can be seen
 
-def ground_truth(master: MasterPrint, capture: Capture, is_inked: bool) -> GroundTruth:
-    """Return the labels of whatever lies in the contact, in the frame's pixels."""
+
+def ground_truth(
+    master: MasterPrint,
+    capture: Capture,
+    kind: ImpressionType,
+    position: int = 0,
+    clarity: Array | None = None,
+) -> GroundTruth:
+    """Return the labels of whatever lies in the contact, in the frame's pixels.
+
+    `clarity`, from 0 to 1 at each pixel of the touch, says where a latent's ridges can be seen.
+    """
     touch, field = capture.touch, master.window.field
     mask, corner = touch.contact > 0.5, complex(capture.left, capture.bottom)
     height, width = mask.shape
@@ -47,11 +62,16 @@ def ground_truth(master: MasterPrint, capture: Capture, is_inked: bool) -> Groun
     # Takes a point of the window, with its y turned down, to the column and row of the master.
     window = master.window
     offset = complex(window.left - 0.5, window.page.height - window.bottom - 0.5)
+    tips, minutiae, ids = (each[shown(tips)] for each in (tips, minutiae, ids))
+    clear = None if clarity is None else clarity[tips.imag.astype(int), tips.real.astype(int)]
+    quality = _edge_quality(mask, tips, touch.dpi) * (1 if clear is None else clear)
     return GroundTruth(
         canvas=capture.frame,
         pattern=field.pattern,
-        minutiae=minutiae[shown(tips)],
-        minutia_ids=ids[shown(tips)],
+        minutiae=minutiae,
+        minutia_ids=ids,
+        minutia_quality=np.rint(100 * quality).clip(1, 100).astype(np.uint8),
+        minutia_visible=None if clear is None else clear > _LEAST_CLARITY,
         short_ridges=listed(short_ridges.reshape(-1, 2)),
         lakes=listed(lakes.reshape(-1, 2)),
         ridge_counts=ridge_counts(master.heights, master.domain, field),
@@ -62,10 +82,65 @@ def ground_truth(master: MasterPrint, capture: Capture, is_inked: bool) -> Groun
         rotation=capture.warp.rotation,
         pose=_rigid_part(capture, mask, offset, touch.period / master.domain.mean_period),
         mean_period=widening * touch.period,
-        is_inked=is_inked,
+        type=kind,
+        position=position,
         make_warp=partial(_dense_warp, capture.warp, grid, offset, place),
         make_maps=partial(_maps, master.domain, widening, capture.warp, grid, place),
     )
+
+
+def joined(every: Sequence[GroundTruth], tips: Sequence[GroundTruth], position: int) -> GroundTruth:
+    """Return the labels of a slap, from those of its whole fingers and of their last joints."""
+    positions = [np.full(len(each.minutiae), each.position, np.int32) for each in every]
+    arrays = (
+        "minutiae",
+        "minutia_ids",
+        "minutia_quality",
+        "short_ridges",
+        "lakes",
+        "cores",
+        "deltas",
+    )
+
+    def laid(maps: Sequence[Array], rows: slice) -> Array:
+        whole = np.zeros_like(maps[0])
+        for finger, each in zip(every, maps, strict=True):
+            whole[finger.mask[rows]] = each[finger.mask[rows]]
+        return whole
+
+    def make_maps() -> tuple[Array, Array]:
+        orientations, periods = zip(*(finger.make_maps() for finger in every), strict=True)
+        return laid(orientations, np.s_[:]), laid(periods, np.s_[:])
+
+    return replace(
+        every[0],
+        **{name: np.concatenate([getattr(each, name) for each in every]) for name in arrays},  # type: ignore[arg-type]
+        pattern=None,
+        ridge_counts=(),
+        pose=None,
+        mask=np.logical_or.reduce([finger.mask for finger in every]),
+        rotation=float(np.mean([finger.rotation for finger in every])),
+        mean_period=float(np.mean([finger.mean_period for finger in every])),
+        position=position,
+        make_warp=lambda: laid([finger.make_warp() for finger in every], np.s_[::-1]),
+        make_maps=make_maps,
+        minutia_positions=np.concatenate(positions),
+        fingers=tuple(tip for tip in tips if tip.mask.any()),
+    )
+
+
+def _edge_quality(mask: Array, points: Array, dpi: int) -> Array:
+    """Return 0 for a point on the contact's edge, and nearly 1 for one far within it.
+
+    A matcher that keeps only its best minutiae then keeps those that other prints share.
+    """
+    from scipy.ndimage import distance_transform_edt
+
+    mm = dpi / MM_PER_INCH
+    stride = max(1, round(0.4 * mm))
+    depth = distance_transform_edt(np.pad(mask[::stride, ::stride], 1)) * stride / mm
+    rows, columns = (np.rint(each / stride).astype(int) + 1 for each in (points.imag, points.real))
+    return np.asarray(np.tanh(depth[rows, columns] / _QUALITY_DEPTH) ** 0.5)
 
 
 def _rigid_part(capture: Capture, mask: Array, offset: complex, zoom: float) -> Array:

@@ -44,7 +44,18 @@ log = logging.getLogger(__name__)
 )
 @click.option("--fingers", type=int, metavar="N", help="[default: one for each image of a folder]")
 @click.option("--subjects", type=int, metavar="N", help="Instead, people with ten fingers each.")
-@click.option("--impressions", type=int, metavar="M", help="Of each finger. [default: 1]")
+@click.option(
+    "--impressions",
+    type=int,
+    metavar="M",
+    help="Of each finger, in each capture mode. [default: 1]",
+)
+@click.option(
+    "--capture",
+    multiple=True,
+    metavar="MODE,...",
+    help="Any of plain, rolled, slap, latent or a plugin's. [default: plain]",
+)
 @click.option("--recipe", type=FILE, metavar="FILE.toml", help="Settings, which flags override.")
 @seed_option
 @click.option(
@@ -63,7 +74,10 @@ log = logging.getLogger(__name__)
     help="optical, capacitive, ink, clean or a plugin's. [default: the sensor's own]",
 )
 @click.option(
-    "--size", type=Size(), metavar="WxH", help="The sensor's window. [default: the sensor's]"
+    "--size",
+    type=Size(),
+    metavar="WxH",
+    help="The window of plain prints, or without them of every mode. [default: the sensor's]",
 )
 @click.option("--dpi", type=int, help="Resolution. [default: the sensor's]")
 @click.option(
@@ -171,7 +185,7 @@ def _summary(tally: Tally, output: str) -> str:
     folder = click.format_filename(output)
     if not tally.wanted:
         return f"Nothing to do: {folder} already has the {_count(tally.kept, 'finger')} asked for"
-    impressions = _count(tally.made * tally.recipe.impressions, "impression")
+    impressions = _count(tally.recipe.count_impressions(tally.made), "impression")
     kept = f", beside {tally.kept:,} made before" if tally.kept else ""
     return f"Wrote {impressions} of {_count(tally.made, 'finger')} to {folder}{kept}"
 
@@ -251,7 +265,8 @@ class _Pace:
             return words
         rate = (done - self._done_at_start) / (now - self._start)
         left = timedelta(seconds=round((tally.wanted - done) / rate))
-        return f"{words}, {rate * tally.recipe.impressions:,.1f} prints/s, {left} left"
+        prints = rate * tally.recipe.count_impressions(tally.recipe.unit) / tally.recipe.unit
+        return f"{words}, {prints:,.1f} prints/s, {left} left"
 
 
 @contextmanager

@@ -13,6 +13,11 @@ _COUNT = click.IntRange(min=0)
 @click.command("pairs")
 @click.argument("folder", metavar="DIR")
 @click.option("-o", "--output", type=FILE, required=True, metavar="PAIRS.csv", help="The list.")
+@click.option(
+    "--capture",
+    metavar="MODE,...",
+    help="The modes to pair, as latent,rolled. [default: all but slap]",
+)
 @click.option("--genuine", type=_COUNT, metavar="N", help="Draw this many. [default: all]")
 @click.option("--impostors", type=_COUNT, metavar="N", help="Draw this many. [default: all]")
 @click.option(
@@ -34,6 +39,7 @@ _COUNT = click.IntRange(min=0)
 def command(
     folder: str,
     output: Path,
+    capture: str | None,
     genuine: int | None,
     impostors: int | None,
     split: str | None,
@@ -57,6 +63,7 @@ def command(
         shares=None if split is None else parse_shares(split),
         most={True: genuine, False: impostors},
         seed=seed,
+        capture=capture,
     )
     with progress_bar("Writing") as show:
         counts = write_pairs(open_store(Location.of(folder)), files, show)

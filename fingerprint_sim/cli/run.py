@@ -54,7 +54,7 @@ from .progress import progress_bar
 @click.option(
     "--capture",
     metavar="MODE",
-    help="plain presses the finger on a sensor of --size. [default: the whole print, in place]",
+    help="plain, rolled, slap, latent or a plugin's. [default: the whole print, in place]",
 )
 @condition_options
 @stepper_option
@@ -70,6 +70,7 @@ def command(
     """Grow one fingerprint from a field or an image."""
     from ..fingerprint import grow, input_files, output_paths
     from ..formats.atomic import free_name
+    from ..formats.templates import check_iso_resolution
     from ..model.seeds import choose_seed
     from ..plugin.loading import file_named
     from ..plugin.registry import Registry
@@ -78,7 +79,8 @@ def command(
     registry = Registry(options.pop("plugins"))
     stem = field_stem(field, file_named(field, registry))
     output = output or free_name(f"{stem[:60]}-grown-{chosen}", ".png")
-    output_paths(output, write, input_files(field, registry))
+    if "iso" in output_paths(output, write, input_files(field, registry)) and options["dpi"]:
+        check_iso_resolution(options["dpi"])
 
     given = {key: value for key, value in options.items() if value is not None}
     with progress_bar("Growing") as show:

@@ -9,8 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..formats.images import check_image_suffix
-from ..formats.wsq import check_wsq_size
+from ..formats.outputs import check_outputs
 from ..kernels.cpus import available_cpus
 from ..model import FpsimError
 from ..plugin.registry import Registry
@@ -66,8 +65,12 @@ def run_batch(batch: Batch, watch: Callable[[Tally], None]) -> Tally:
     _require_inputs_apart(sources, output.path)
     with held_destination(output, settings, batch.selection.shard, batch.plugins) as destination:
         recipe = destination.recipe
-        selection = replace(batch.selection, unit=recipe.pack_size or 1)
-        _require_possible(recipe, selection)
+        _require_possible(recipe, batch.selection)
+        only = (
+            range(recipe.unit_of(span[0]).start, recipe.unit_of(span[-1]).stop)
+            for span in batch.selection.only
+        )
+        selection = Selection(batch.selection.shard, tuple(only), recipe.pack_size or recipe.unit)
         store = store_of(output, recipe)
         found = survey(store, sources, selection)
 
@@ -85,12 +88,14 @@ def run_batch(batch: Batch, watch: Callable[[Tally], None]) -> Tally:
             if found.reference_rows and not batch.allow_mixed:
                 require_same_rendering(store, found.reference_rows, sources, pool)
             may_all_fail = not found.reference_rows and not sources.is_folder
-            singles = (Task.of([finger], recipe, sources) for finger in missing())
+            singles = (
+                Task.of(unit, recipe, sources) for unit, _ in groupby(missing(), recipe.unit_of)
+            )
             if size := recipe.pack_size:
                 _try_out(singles, pool, may_all_fail)
                 packs = groupby(missing(), lambda finger: pack_of(finger, size))
                 tasks = (Task.of(each, recipe, sources, output.absolute()) for _, each in packs)
-                outcomes = _packed(tasks, pool)
+                outcomes = _packed(tasks, pool, recipe)
             else:
                 outcomes = map(_with_death_as_error, pool(singles))
                 outcomes = _unless_all_fail(outcomes) if may_all_fail else outcomes
@@ -138,7 +143,7 @@ def _unless_all_fail(outcomes: Iterator[Outcome]) -> Iterator[Outcome]:
         if not outcome.errors:
             break
     else:
-        raise FpsimError(*held[0].errors.values())
+        raise FpsimError(next(iter(held[0].errors.values())))
     yield from held
     yield from outcomes
 
@@ -149,7 +154,7 @@ def _try_out(singles: Iterable[Task], pool: Pool, may_all_fail: bool) -> None:
     next(_unless_all_fail(outcomes) if may_all_fail else outcomes)
 
 
-def _packed(tasks: Iterable[Task], pool: Pool) -> Iterator[Outcome]:
+def _packed(tasks: Iterable[Task], pool: Pool, recipe: Recipe) -> Iterator[Outcome]:
     """Yield the outcomes of packs. One that kills its workers is written without the culprits."""
     fatal = []
     for outcome in pool(tasks):
@@ -158,7 +163,8 @@ def _packed(tasks: Iterable[Task], pool: Pool) -> Iterator[Outcome]:
         else:
             yield outcome
     for task in fatal:
-        trials = pool(replace(task, fingers=(n,), pack_into=None) for n in task.fingers)
+        units = groupby(task.fingers, recipe.unit_of)
+        trials = pool(replace(task, fingers=tuple(unit), pack_into=None) for unit, _ in units)
         skipped = {each.task.fingers[0]: each.death for each in trials if each.death}
         (outcome,) = pool([replace(task, skipped=skipped)])
         if outcome.death:
@@ -175,7 +181,9 @@ def _pool(
     if jobs <= 1:
         return this_process(recipe, registry)
     return worker_processes(
-        recipe, batch.plugins, min(jobs, wanted // (recipe.pack_size or 1) + 1, wanted)
+        recipe,
+        batch.plugins,
+        min(jobs, wanted // (recipe.pack_size or 1) + 1, wanted // recipe.unit),
     )
 
 
@@ -185,9 +193,8 @@ def _require_possible(recipe: Recipe, selection: Selection) -> None:
             f"There is no finger {selection.highest} among {recipe.fingers}. "
             "Give --only a lower number, or ask for more fingers."
         )
-    if "wsq" in recipe.write:
-        check_image_suffix(".wsq")
-        check_wsq_size(recipe.frame.width, recipe.frame.height)
+    keys = recipe.keys_of(recipe.unit_of(1))
+    check_outputs(recipe.write, [recipe.captures.frames[capture] for _, _, capture in keys])
 
 
 def _require_inputs_apart(sources: Sources, output: Path | None) -> None:

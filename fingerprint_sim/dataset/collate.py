@@ -31,6 +31,7 @@ def collate(samples: Iterable[Sample]) -> dict[str, Array]:
         - `image`: uint8, (b, height, width), and `size`: (b, 2), each one's width and height.
         - `minutiae`: float32, (b, n, 3), of x, y and angle. `minutia_kinds` and `minutia_ids`:
           (b, n), with 0 for padding. `minutia_count`: (b,).
+        - `minutia_visible` of latents, and `minutia_positions` of slaps: (b, n).
         - `cores`, `deltas`: float32, (b, n, 2), with `core_count` and `delta_count`.
         - `finger`, `impression`, `subject`, `position`, `dpi`: int64, (b,).
         - `pose`: float32, (b, 2, 3).
@@ -56,6 +57,9 @@ def collate(samples: Iterable[Sample]) -> dict[str, Array]:
         batch["minutia_count"] = np.array(list(map(len, minutiae)), np.int64)
     if ids := every("minutia_ids"):
         batch["minutia_ids"] = _padded(ids).astype(np.int64)
+    for name in ("minutia_visible", "minutia_positions"):
+        if values := every(name):
+            batch[name] = _padded(values)
     for name in ("core", "delta"):
         if points := every(f"{name}s"):
             batch[f"{name}s"] = _padded(points).astype(np.float32)

@@ -7,22 +7,22 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
+from ..formats import iso_image
 from ..formats.grey import check_size
 from ..formats.kinds import OUTPUTS
 from ..formats.labels import MAP_STEPS, decode_labels
+from ..formats.templates import decode_iso
 from ..formats.wsq_decoder import decode_wsq
 from ..model import Array, Canvas, FpsimError
 from ..model.ground_truth import MINUTIA
 from .store.layout import main_image
 
 _POINTS = ("json", "iso", "xyt")  # from the fullest to the barest
-_ISO_COUNT_AT, _ISO_MINUTIAE_AT = 27, 28
-_ISO_MINUTIA = np.dtype([("type_and_x", ">u2"), ("y", ">u2"), ("angle", "u1"), ("quality", "u1")])
 
 
 def kinds_to_read(stored: Sequence[str]) -> list[str]:
     """Return the best image, the best source of minutiae and every map among these kinds."""
-    best = main_image(stored), next((kind for kind in _POINTS if kind in stored), None)
+    best = main_image(stored) or "fir", next((kind for kind in _POINTS if kind in stored), None)
     return [kind for kind in stored if kind in best or OUTPUTS[kind][0] == "maps"]
 
 
@@ -40,14 +40,12 @@ def _decoded(kind: str, content: bytes, name: str, frame: Canvas) -> dict[str, A
     match kind:
         case "json":
             labels, points = decode_labels(content, name)
-            if "pose" not in labels:
+            if labels.get("pose") is None:
                 return vars(points)
             counts = tuple(labels["ridge_counts"])
             return vars(points) | {"pose": np.array(labels["pose"]), "ridge_counts": counts}
         case "iso":
-            each = np.frombuffer(content, _ISO_MINUTIA, content[_ISO_COUNT_AT], _ISO_MINUTIAE_AT)
-            types, x = np.divmod(each["type_and_x"], 2**14)
-            return _minutiae(x, each["y"], each["angle"] * (2 * np.pi / 256), types)
+            return {"minutiae": np.concatenate([view.minutiae for view in decode_iso(content)])}
         case "xyt":
             x, y, theta, _ = np.array(content.decode().split(), int).reshape(-1, 4).T
             return _minutiae(x, frame.height - y, np.radians((theta + 180) % 360), 0 * x)
@@ -59,6 +57,9 @@ def _decoded(kind: str, content: bytes, name: str, frame: Canvas) -> dict[str, A
             return {kind: _pixels(content, name) / np.float32(MAP_STEPS)}
         case "warp":
             return {kind: np.load(io.BytesIO(content), allow_pickle=False)}
+        case "fir":
+            (image,) = iso_image.finger_images(content, name)
+            return {"image": np.array(image.data).reshape(image.height, image.width)}
         case "wsq":
             return {"image": np.array(decode_wsq(content, name)[0])}
     return {"image": _pixels(content, name)} if main_image([kind]) else {}

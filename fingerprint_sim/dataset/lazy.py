@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Self
 from ..model.dispersion import require_ridges
 from ..plugin.loading import resolve_force
 from ..plugin.registry import Registry
+from .captures import fingers_in
 from .plan import PluginFiles, plugin_files, prepared
 from .recipe import recipe_from
 from .recipe_file import read_recipe_at
@@ -17,7 +18,7 @@ from .settings import overridden
 from .store.location import Location
 
 if TYPE_CHECKING:
-    from ..growth.master import MasterPrint
+    from ..capture.digit import Digit
     from .maker import Maker
 
 
@@ -33,7 +34,7 @@ class Dataset(Samples):
     fingers : int, optional
         How many. Give this or the setting `subjects`.
     impressions : int, default 1
-        Of each finger.
+        Of each finger, in each capture mode.
     maps : bool, default False
         Give each sample its `orientation` and `period`.
     warp : bool, default False
@@ -41,7 +42,7 @@ class Dataset(Samples):
     plugins : path or iterable of paths
         Python files to load plugins from.
     **settings
-        The keys of a recipe, such as `seed`, `sensor`, `size` or `difficulty`.
+        The keys of a recipe, such as `seed`, `sensor`, `capture`, `size` or `difficulty`.
 
     Examples
     --------
@@ -66,11 +67,12 @@ class Dataset(Samples):
         given = {"fingers": fingers, "impressions": impressions, **settings}
         given, self._sources = prepared(given, registry)
         self._recipe = recipe_from(given)
-        self._places = range(self._recipe.fingers * self._recipe.impressions)
+        self._keys = self._recipe.keys_of(self._recipe.unit_of(1))
+        self._places = range(self._recipe.count_impressions(self._recipe.fingers))
         require_ridges(resolve_force(self._recipe.prints.force, registry))
         self._registry: Registry | None = registry
         self._maker: Maker | None = None
-        self._last_grown: tuple[int, MasterPrint] | None = None
+        self._grown: dict[int, Digit] = {}
 
     @classmethod
     def from_recipe(
@@ -108,21 +110,23 @@ class Dataset(Samples):
         return self._recipe.seed
 
     def _sample(self, place: int) -> Sample:
-        number, impression = (n + 1 for n in divmod(place, self._recipe.impressions))
-        maker, grown = self._ready_maker(), self._last_grown
-        if grown is None or grown[0] != number:
-            grown = number, maker.grow(number, self._sources.of(number, self._recipe))
-            self._last_grown = grown
-        taken = maker.impress(grown[1], number, impression)
-        return maker.sample(taken, number, impression, self._maps, self._warp)
+        units, nth = divmod(place, len(self._keys))
+        finger, impression, capture = self._keys[nth]
+        key = finger + units * self._recipe.unit, impression, capture
+        maker, grown = self._ready_maker(), self._grown
+        if not grown.keys() >= set(shown := fingers_in(key)):
+            grown = self._grown = {
+                n: grown.get(n) or maker.digit(n, self._sources.of(n, self._recipe)) for n in shown
+            }
+        return maker.sample(maker.impress(grown, key), key, self._maps, self._warp)
 
     def __getstate__(self) -> dict[str, Any]:
-        return self.__dict__ | {"_registry": None, "_maker": None, "_last_grown": None}
+        return self.__dict__ | {"_registry": None, "_maker": None, "_grown": {}}
 
     def __repr__(self) -> str:
         recipe = self._recipe
         whole = f"Dataset of {recipe.fingers} fingers x {recipe.impressions}, seed {recipe.seed}"
-        is_slice = len(self) < recipe.fingers * recipe.impressions
+        is_slice = len(self) < recipe.count_impressions(recipe.fingers)
         return f"<{len(self)} of a {whole}>" if is_slice else f"<{whole}>"
 
     def _ready_maker(self) -> Maker:

@@ -1,8 +1,12 @@
 """From a recipe and a finger's number to its impressions, by way of the pipeline."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
+from ..capture.digit import Digit
 from ..capture.impression import Impression
+from ..capture.modes.catalogue import PLAIN
 from ..fields.loading import resolve_field, sized_field
 from ..formats.labels import maps_in_picture, points_in_picture
 from ..growth.master import MasterPrint
@@ -13,6 +17,7 @@ from ..model.seeds import generator
 from ..model.traits import FingerTraits
 from ..pipeline import Pipeline
 from ..plugin.registry import Registry
+from .captures import Key, fingers_in
 from .population import Donor, subject_and_position
 from .recipe import Recipe
 from .sample import Sample
@@ -48,28 +53,30 @@ class Maker:
         traits = donor.traits if donor else FingerTraits()
         return self._pipeline.grow(field, generator(recipe.seed, "finger", number), (), traits)
 
-    def impress(self, master: MasterPrint, number: int, impression: int) -> Impression:
-        rng = generator(self.recipe.seed, "impression", number, impression)
-        return self._pipeline.impress(master, "plain", self.recipe.frame, rng)
+    def digit(self, number: int, source: Source) -> Digit:
+        position = subject_and_position(number)[1] if self.recipe.has_subjects else 0
+        return self._pipeline.digit(self.grow(number, source), position)
 
-    def sample(
-        self,
-        taken: Impression,
-        number: int,
-        impression: int,
-        maps: bool = False,
-        warp: bool = False,
-    ) -> Sample:
-        recipe, truth = self.recipe, taken.truth
+    def impress(self, digits: Mapping[int, Digit], key: Key) -> Impression:
+        """Take an impression. `digits`, by number, holds at least the fingers that it shows."""
+        (number, impression, name), captures = key, self.recipe.captures
+        stream = "impression" if name == PLAIN else f"{name} impression"
+        rng = generator(self.recipe.seed, stream, number, impression)
+        shown = [digits[finger] for finger in fingers_in(key)]
+        return self._pipeline.impress(shown, captures.modes[name], captures.frames[name], rng)
+
+    def sample(self, taken: Impression, key: Key, maps: bool = False, warp: bool = False) -> Sample:
+        (number, impression, capture), recipe, truth = key, self.recipe, taken.truth
         points = points_in_picture(truth)
-        subject, position = subject_and_position(number) if recipe.has_subjects else (None, None)
+        subject = subject_and_position(number)[0] if recipe.has_subjects else None
         orientation, period = maps_in_picture(truth) if maps else (None, None)
         donor = self.donor(number)
         return Sample(
             finger=number,
             impression=impression,
+            capture=capture,
             subject=subject,
-            position=position,
+            position=truth.position or None,
             sex=donor.sex if donor else None,
             age=donor.age if donor else None,
             twin=recipe.population.twin_of(subject) if recipe.population else None,

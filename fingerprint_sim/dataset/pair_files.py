@@ -17,9 +17,19 @@ from ..formats.atomic import PARTIAL_SUFFIX, atomic_file, check_writable, make_f
 from ..formats.images import encode_image
 from ..model import FpsimError
 from .decoding import decoded
-from .pairs import MAX_PAIRS, Split, splits_of
+from .pairs import MAX_PAIRS, Split, modes_to_pair, splits_of
+from .recipe import Recipe
 from .store.base import Store
-from .store.layout import FAILURES, MANIFEST, PLAIN, RECIPE, SENSOR, main_image, name_of, path_of
+from .store.layout import (
+    FAILURES,
+    MANIFEST,
+    RECIPE,
+    SENSOR,
+    TRANSACTION,
+    main_image,
+    name_of,
+    path_of,
+)
 from .store.manifest import cell, key_of
 
 _FIRST_FVC_FINGER = 101
@@ -35,6 +45,7 @@ class PairFiles:
     shares: Mapping[str, float] | None
     most: Mapping[bool, int | None]
     seed: int
+    capture: str | None = None
 
     @property
     def splits(self) -> Path | None:
@@ -44,7 +55,8 @@ class PairFiles:
 def write_pairs(store: Store, files: PairFiles, show: Callable[[float], None]) -> Counter[bool]:
     """Write all the files or none, and return how many pairs are genuine and how many are not."""
     _require_possible(store, files)
-    splits = splits_of(store, files.shares or {"": 1}, files.seed)
+    recipe, modes = store.recipe, modes_to_pair(store.recipe, files.capture)
+    splits = splits_of(store, modes, files.shares or {"": 1}, files.seed)
     counts: Counter[bool] = Counter()
     for genuine, most in files.most.items():
         available = [split.available(genuine) for split in splits]
@@ -55,13 +67,16 @@ def write_pairs(store: Store, files: PairFiles, show: Callable[[float], None]) -
             "Draw a sample, with --impostors N or --genuine N."
         )
     # A dataset of templates alone has no images to name.
-    kind = "tif" if files.fvc else main_image(store.recipe.write) or store.recipe.write[0]
+    kind = "tif" if files.fvc else main_image(recipe.write) or _single_kinds(recipe)[0]
     templates = files.fvc or store.location.path or Path()
 
     @lru_cache(2**17)
-    def name(kind: str, finger: int, impression: int) -> str:
-        naming = _fvc_name if files.fvc else name_of if store.recipe.pack_size else path_of
-        return naming(kind, finger, impression)
+    def name(kind: str, finger: int, number: int) -> str:
+        """`number` counts a finger's impressions on through the modes."""
+        if files.fvc:
+            return _fvc_name(kind, finger, number)
+        mode, impression = divmod(number - 1, recipe.impressions)
+        return (name_of if recipe.pack_size else path_of)(kind, finger, impression + 1, modes[mode])
 
     with ExitStack() as stack:
         table = csv.writer(stack.enter_context(_text_file(files.output)), lineterminator="\n")
@@ -78,10 +93,20 @@ def write_pairs(store: Store, files: PairFiles, show: Callable[[float], None]) -
         if files.splits:
             table = csv.writer(stack.enter_context(_text_file(files.splits)), lineterminator="\n")
             table.writerow(["image", "finger", "impression", "split"])
-            table.writerows([name(kind, n, m), n, m, side] for n, m, side in _members(splits))
+            table.writerows(
+                [name(kind, n, m), n, (m - 1) % recipe.impressions + 1, side]
+                for n, m, side in _members(splits)
+            )
         if files.fvc:
-            _export_flat(store, files.fvc, show)
+            _export_flat(store, modes, files.fvc, show)
     return counts
+
+
+def _single_kinds(recipe: Recipe) -> list[str]:
+    """Return the kinds of file that hold one impression each."""
+    if kinds := [kind for kind in recipe.write if kind != TRANSACTION]:
+        return kinds
+    raise FpsimError("The dataset has no file of a single impression. Add png to its --write.")
 
 
 def _members(splits: Sequence[Split]) -> Iterator[tuple[int, int, str]]:
@@ -117,7 +142,9 @@ def _fvc_name(kind: str, finger: int, impression: int) -> str:
     return f"{finger - 1 + _FIRST_FVC_FINGER}_{impression}.{kind}"
 
 
-def _export_flat(store: Store, folder: Path, show: Callable[[float], None]) -> None:
+def _export_flat(
+    store: Store, modes: Sequence[str], folder: Path, show: Callable[[float], None]
+) -> None:
     """Write the images as TIFF, with any xyt templates, to a folder that appears when whole."""
     folder, recipe = folder.resolve(), store.recipe
     partial = folder.with_name(f".{secrets.token_hex(6)}{PARTIAL_SUFFIX}")
@@ -125,15 +152,16 @@ def _export_flat(store: Store, folder: Path, show: Callable[[float], None]) -> N
     try:
         for row in store.rows():
             (finger, impression, capture), kinds = key_of(row), store.kinds(row)
-            if capture != PLAIN or not (image := main_image(kinds)):
+            if capture not in modes or not (image := main_image(kinds)):
                 continue
             contents = store.read(row, [kind for kind in kinds if kind in (image, "xyt")])
             pixels = decoded(image, contents.pop(image), store.name(row, image), recipe.frame)
             origin = {"fpsim": row["release"], "seed": recipe.seed}
             origin |= {"finger": finger, "impression": impression}
             contents["tif"] = encode_image(".tif", pixels["image"], recipe.frame.dpi, origin)
+            number = modes.index(capture) * recipe.impressions + impression
             for kind, content in contents.items():
-                write_bytes(partial / _fvc_name(kind, finger, impression), content)
+                write_bytes(partial / _fvc_name(kind, finger, number), content)
             show(finger / recipe.fingers)
         if os.path.lexists(folder):
             folder.rmdir()

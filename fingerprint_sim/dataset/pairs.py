@@ -2,16 +2,18 @@
 
 import math
 from array import array
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from ..capture.modes.catalogue import SLAP
 from ..model import Array, FpsimError
+from ..model.errors import unknown
 from ..model.parameters import parse_options
 from ..model.seeds import generator
+from .recipe import Recipe
 from .store.base import Store
-from .store.layout import PLAIN
 from .store.manifest import key_of
 
 MAX_PAIRS = 50_000_000
@@ -21,11 +23,12 @@ _GOLDEN_RATIO = (math.sqrt(5) - 1) / 2
 
 @dataclass(frozen=True)
 class Split:
-    """The fingers of one split, in order, and how many impressions each has."""
+    """The fingers of one split, in order, and how many impressions each has in all its modes."""
 
     name: str
     fingers: Array
     impressions: int
+    opponent: int = 1  # the impression that another finger's first is compared with
 
     def available(self, genuine: bool) -> int:
         if genuine:
@@ -36,7 +39,8 @@ class Split:
         """Yield finger and impression of a, then of b: all pairs, or `most` drawn without repeats.
 
         As in FVC, the genuine pairs are all those of one finger, and impostors are pairs of first
-        impressions. Neither kind is listed in both orders.
+        impressions: with several modes, of the first mode and of the last. Neither kind is listed
+        in both orders.
         """
         total, drawn = self.available(genuine), None
         if most is not None and most < total:
@@ -51,7 +55,12 @@ class Split:
                 columns = [self.fingers[nth], a + 1, self.fingers[nth], b + 1]
             else:
                 a, b = _unranked(ranks)
-                columns = [self.fingers[a], np.ones_like(a), self.fingers[b], np.ones_like(b)]
+                columns = [
+                    self.fingers[a],
+                    np.ones_like(a),
+                    self.fingers[b],
+                    np.full_like(b, self.opponent),
+                ]
             yield from np.column_stack(columns).tolist()
 
 
@@ -74,7 +83,24 @@ def parse_shares(text: str) -> dict[str, float]:
     return shares
 
 
-def splits_of(store: Store, shares: Mapping[str, float], seed: int) -> list[Split]:
+def modes_to_pair(recipe: Recipe, wanted: str | None) -> list[str]:
+    """Return the capture modes that are named, in that order, or else all of single fingers."""
+    stored = list(recipe.captures.modes)
+    if wanted is None:
+        return [name for name in stored if name != SLAP] or stored
+    names = list(dict.fromkeys(name.strip().lower() for name in wanted.split(",")))
+    for name in (name for name in names if name not in stored):
+        raise unknown("stored capture mode", name, stored)
+    if SLAP in names and len(names) > 1:
+        raise FpsimError(
+            "A slap is paired only with slaps. Give --capture slap alone, or without it."
+        )
+    return names
+
+
+def splits_of(
+    store: Store, modes: Sequence[str], shares: Mapping[str, float], seed: int
+) -> list[Split]:
     """Deal the finished fingers out to the splits.
 
     A subject, a pair of twins, or all that grew from one file, go together. Multiples of the
@@ -84,7 +110,7 @@ def splits_of(store: Store, shares: Mapping[str, float], seed: int) -> list[Spli
     files: dict[str, int] = {}
     for row in store.rows():
         finger, impression, capture = key_of(row)
-        if impression == recipe.impressions and capture == PLAIN:
+        if impression == recipe.impressions and capture == modes[-1]:
             group = recipe.family_of(finger)
             if row["source_checksum"] and not recipe.has_subjects:
                 group = files.setdefault(row["source_checksum"], len(files))
@@ -95,8 +121,9 @@ def splits_of(store: Store, shares: Mapping[str, float], seed: int) -> list[Spli
     places = (generator(seed, "splits").random() + np.array(groups) * _GOLDEN_RATIO) % 1
     bounds = np.cumsum(list(shares.values()))
     sides = np.searchsorted(bounds[:-1] / bounds[-1], places, "right")
+    count = len(modes) * recipe.impressions
     splits = [
-        Split(name, np.array(fingers)[sides == side], recipe.impressions)
+        Split(name, np.array(fingers)[sides == side], count, count - recipe.impressions + 1)
         for side, name in enumerate(shares)
     ]
     for split in splits:

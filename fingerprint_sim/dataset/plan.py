@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from ..capture.modes.catalogue import anchored
 from ..model import FpsimError
 from ..pipeline import Pipeline
 from ..plugin.registry import Registry, distinct
@@ -29,7 +30,11 @@ def prepared(
 ) -> tuple[dict[str, Any], Sources]:
     """Return the settings with absolute paths, and by default a finger for each input file."""
     given = checked(settings)
-    Pipeline(print_settings(given), registry)
+    pipeline = Pipeline(print_settings(given), registry)
+    if "capture" in given:
+        given["capture"] = tuple(anchored(mode, Path()) for mode in given["capture"])
+        for mode in given["capture"]:
+            pipeline.mode(mode)
     sources = Sources(given.get("field"), registry, output)
     if sources.field is not None:
         given["field"] = sources.field

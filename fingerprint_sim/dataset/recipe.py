@@ -1,24 +1,29 @@
 """A recipe: the settings that, with its number, decide everything about a finger."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 from .. import pipeline
+from ..capture.modes.catalogue import PLAIN, SLAP, name_of
 from ..capture.sensors.profile import DEFAULT_SENSOR, load_profile
 from ..model import Canvas, Field, FpsimError
 from ..model.canvas import canvas_at
 from ..model.conditions import CONTROLS, Conditions
 from ..model.pickling import PicklesFunctions
 from ..model.seeds import choose_seed
+from .captures import Captures, Key
 from .population import (
     ADULT_AGES,
     FINGERS_PER_SUBJECT,
     NATURAL_SHARES,
     Population,
     stature,
+    subject_and_position,
 )
 from .settings import Settings, checked
+from .store.layout import TRANSACTION, path_of, transaction_path
 
 _LEAST_DPI = 200
 _PACK_SIZE = 100
@@ -36,13 +41,50 @@ class Recipe(PicklesFunctions):
     field: str | Field | None
     population: Population | None
     prints: pipeline.Settings
-    frame: Canvas
+    captures: Captures
     write: tuple[str, ...]
     pack_size: int | None  # fingers in each tar file; None for loose files
 
     @property
     def classes(self) -> dict[str, float] | None:
         return self.population.classes if self.population else None
+
+    @property
+    def frame(self) -> Canvas:
+        """That of the main capture mode."""
+        return self.captures.frames[self.captures.main]
+
+    @property
+    def unit(self) -> int:
+        """How many fingers are made together: a subject's ten, if one file shows several."""
+        is_joint = SLAP in self.captures.modes or TRANSACTION in self.write
+        return FINGERS_PER_SUBJECT if self.has_subjects and is_joint else 1
+
+    def unit_of(self, finger: int) -> range:
+        first = finger - (finger - 1) % self.unit
+        return range(first, first + self.unit)
+
+    def keys_of(self, fingers: Iterable[int]) -> list[Key]:
+        """Return the impressions of these fingers, in the manifest's order."""
+        return [key for n in fingers for key in self.captures.keys_of(n, self.impressions)]
+
+    def count_impressions(self, fingers: int) -> int:
+        """Return how many this many fingers have, if they are whole units."""
+        return fingers // self.unit * len(self.keys_of(self.unit_of(1)))
+
+    def kinds_of(self, key: Key) -> tuple[str, ...]:
+        """Return an impression's kinds of file. A transaction goes with its first image."""
+        if key == (self.unit_of(key[0]).start, 1, next(iter(self.captures.modes))):
+            return self.write
+        return tuple(kind for kind in self.write if kind != TRANSACTION)
+
+    def path_of(self, kind: str, key: Key) -> str:
+        """Return the path of a loose file."""
+        if kind != TRANSACTION:
+            return path_of(kind, *key)
+        if self.has_subjects:
+            return transaction_path(subject_and_position(key[0])[0])
+        return path_of(kind, key[0], 1)
 
     def family_of(self, finger: int) -> int:
         """Return a number that the fingers of one subject, or of a pair of twins, share."""
@@ -64,7 +106,8 @@ class Recipe(PicklesFunctions):
             "period": self.prints.period,
             "sensor": self.prints.sensor,
             "style": self.prints.style,
-            "size": f"{self.frame.width}x{self.frame.height}",
+            "capture": list(self.captures.modes.values()),
+            "size": self.captures.size,
             "dpi": self.frame.dpi,
             **{control: getattr(self.prints.conditions, control) for control in CONTROLS},
             "write": list(self.write),
@@ -80,7 +123,10 @@ def recipe_from(settings: Settings) -> Recipe:
     if "fingers" not in given and "subjects" not in given:
         raise FpsimError("Say how many fingers to make, with --fingers N or --subjects N.")
     prints, size, dpi = print_settings(given), given.get("size"), given.get("dpi")
-    sensor = prints.sensor
+    sensor, modes = prints.sensor, given.get("capture", (PLAIN,))
+    if SLAP in map(name_of, modes) and "subjects" not in given:
+        raise FpsimError("A slap shows several fingers of one person. Give --subjects N.")
+    frame = sensor.frame_at(size, dpi) if sensor else canvas_at(dpi or Canvas().dpi, size)
     recipe = Recipe(
         fingers=given.get("fingers") or given["subjects"] * FINGERS_PER_SUBJECT,
         has_subjects="subjects" in given,
@@ -89,7 +135,7 @@ def recipe_from(settings: Settings) -> Recipe:
         field=given.get("field"),
         population=_population(given),
         prints=prints,
-        frame=sensor.frame_at(size, dpi) if sensor else canvas_at(dpi or Canvas().dpi, size),
+        captures=Captures.of(modes, frame, size is not None),
         write=given.get("write", ("png", "json")),
         pack_size=_pack_size(given),
     )
@@ -105,9 +151,11 @@ def recipe_from(settings: Settings) -> Recipe:
                 f"At {recipe.frame.dpi} dpi the ridges of a child of {youngest} are too fine to "
                 f"draw. Give a dpi of {least} or more."
             )
-    if recipe.impressions * recipe.frame.width * recipe.frame.height > MAX_PIXELS_PER_FINGER:
+    frames = (recipe.captures.frames[key[2]] for key in recipe.keys_of(recipe.unit_of(1)))
+    if sum(each.width * each.height for each in frames) > MAX_PIXELS_PER_FINGER:
+        whose = "finger" if recipe.unit == 1 else "subject"
         raise FpsimError(
-            f"A finger's impressions are over the limit of {MAX_PIXELS_PER_FINGER // 10**6} "
+            f"A {whose}'s impressions are over the limit of {MAX_PIXELS_PER_FINGER // 10**6} "
             "megapixels together. Give fewer impressions or a smaller size."
         )
     return recipe

@@ -10,6 +10,7 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from ..capture.modes.catalogue import anchored
 from ..capture.sensors.profile import built_in_names
 from ..formats.toml import read_toml, toml_value
 from ..model import FpsimError
@@ -82,6 +83,8 @@ def read_recipe(path: Path, given: Sequence[Path] = ()) -> RecipeFile:
         table["sensor"] = str(beside) if beside.suffix or os.path.lexists(beside) else sensor
     try:
         settings = checked(table)
+        if "capture" in settings:
+            settings["capture"] = tuple(anchored(mode, path.parent) for mode in settings["capture"])
     except FpsimError as error:
         raise FpsimError(f"In {path}: {error}") from error
     if "field" in settings:
@@ -114,7 +117,7 @@ def write_recipe(
         # Built-in profiles are copied too, since a later release may fit them again.
         location.write(SENSOR, sensor.to_toml().encode(errors="replace"))
         table["sensor"] = SENSOR
-        if recipe.frame == sensor.frame:
+        if recipe.frame == sensor.frame and not recipe.captures.is_sized:
             del table["size"], table["dpi"]
     if names := [path.name for path in plugins]:
         table["plugins"] = names

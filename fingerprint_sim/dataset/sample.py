@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
+from ..capture.modes.catalogue import PLAIN
 from ..formats.images import ImageResult
 from ..model import Array
-from .store.layout import PLAIN
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -18,12 +18,12 @@ class Sample(ImageResult):
     Attributes
     ----------
     finger, impression : int
-        Counted from 1.
+        Counted from 1, the impression within its capture mode. A slap has its lowest finger.
     capture : str
         The capture mode, such as "plain".
     subject, position : int or None
         With subjects: the person, from 1, and the finger, from 1 to 5 for the right thumb to its
-        little finger and from 6 to 10 on the left.
+        little finger and from 6 to 10 on the left. A slap is 13, 14 or 15: right, left, thumbs.
     sex : str or None
     age : int or None
         In years. Both are None for a finger grown from a given field.
@@ -39,6 +39,12 @@ class Sample(ImageResult):
         The angle points into the ridge that ends, or into the valley between the branches.
     minutia_ids : ndarray of int32, shape (n,)
         From 1. A minutia has the same id in every impression of its finger.
+    minutia_visible : ndarray of bool, shape (n,), or None
+        Of a latent: which minutiae can still be seen.
+    minutia_positions : ndarray of int32, shape (n,), or None
+        Of a slap: the position of each minutia's finger.
+    boxes : dict or None
+        Of a slap: x, y, width and height of each finger that it shows, by position.
     cores, deltas : ndarray, shape (n, 2)
         x and y.
     short_ridges, lakes : ndarray, shape (n, 2, 2)
@@ -47,6 +53,7 @@ class Sample(ImageResult):
         From the core to each of the finger's deltas, left to right, whatever the image shows.
     pose : ndarray, shape (2, 3)
         The rigid part of the map to the finger's master print: ``pose @ (x, y, 1)``.
+        A slap has none.
     mask : ndarray of bool, shape (height, width)
         True where the finger touches.
     orientation, period : ndarray of float32, shape (height, width), or None
@@ -68,6 +75,9 @@ class Sample(ImageResult):
     image: Array
     minutiae: Array
     minutia_ids: Array | None = None
+    minutia_visible: Array | None = None
+    minutia_positions: Array | None = None
+    boxes: dict[int, tuple[int, ...]] | None = None
     cores: Array
     deltas: Array
     short_ridges: Array | None = None
@@ -82,7 +92,8 @@ class Sample(ImageResult):
     def __repr__(self) -> str:
         size = "no image" if self.image is None else "{1} x {0}".format(*self.image.shape)
         count = "no labels" if self.minutiae is None else f"{len(self.minutiae)} minutiae"
+        mode = "" if self.capture == PLAIN else f"_{self.capture}"
         return (
-            f"<Sample {self.finger}_{self.impression}: {size}, "
+            f"<Sample {self.finger}{mode}_{self.impression}: {size}, "
             f"{self.pattern or 'no class'}, {count}>"
         )

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from .. import pipeline
+from ..capture.modes.catalogue import parse_captures
 from ..capture.sensors.profile import load_profile
 from ..formats.kinds import parse_kinds
 from ..model import Field, Force, FpsimError
@@ -167,6 +168,7 @@ _READERS: dict[str, Callable[[str, Any], Any]] = {
     "period": _number,
     "style": lambda key, value: value if callable(value) else _name(key, value),
     "sensor": lambda key, value: load_profile(value),
+    "capture": lambda key, value: parse_captures(value),
     "size": _size,
     "dpi": _whole(*DPI_RANGE),
     **dict.fromkeys(CONTROLS, _control),

@@ -35,8 +35,8 @@ def open_dataset(path: str | os.PathLike[str]) -> "StoredDataset":
     Returns
     -------
     sequence of Sample
-        The finished impressions, by finger and then by impression. A slice is such a sequence too.
-        It can be pickled, and used from threads and from forked or spawned processes.
+        The finished impressions, by finger, capture mode and impression. A slice is such a sequence
+        too. It can be pickled, and used from threads and from forked or spawned processes.
 
     Raises
     ------
@@ -83,9 +83,10 @@ class StoredDataset(Samples):
         values |= zip(("finger", "impression", "capture"), key_of(row), strict=True)
         values |= {key: self._number(row, key) for key in _NUMBERS}
         values |= {key: row[key] or None for key in ("sex", "pattern")}
+        frame = store.recipe.captures.frames.get(row["capture"], store.recipe.frame)
         for kind, content in store.read(row, kinds_to_read(store.kinds(row))).items():
-            values |= decoded(kind, content, store.name(row, kind), store.recipe.frame)
-        return Sample(dpi=store.recipe.frame.dpi, **values)
+            values |= decoded(kind, content, store.name(row, kind), frame)
+        return Sample(dpi=frame.dpi, **values)
 
     def _number(self, row: Row, column: str) -> int | None:
         try:

@@ -12,10 +12,14 @@ from .store.opening import open_store
 from .stored import StoredDataset
 
 MEASURES = ("minutiae", "area", "period", "rotation", "pressure")
+_OTHERS_KEPT = 6
 
 
 class Summary:
-    """What a report says of a dataset. The manifest's values are rounded, so tallies stay small."""
+    """What a report says of a dataset's main capture mode, with a few samples of each other one.
+
+    The manifest's values are rounded, so tallies stay small.
+    """
 
     def __init__(self, location: Location) -> None:
         store = open_store(location)
@@ -24,13 +28,23 @@ class Summary:
         self.patterns: Counter[str] = Counter()  # of fingers
         self.releases: set[str] = set()
         self.measures: dict[str, Counter[float]] = {name: Counter() for name in MEASURES}
+        self._others: dict[str, list[Row]] = {}
         self._starts = array("Q")
-        self.samples = StoredDataset(store, self._counted(store.rows()))
+        self.samples = StoredDataset(store, self._counted(self._main(store.rows())))
         self._starts.append(len(self.samples))
+        self.others = {name: StoredDataset(store, rows) for name, rows in self._others.items()}
 
     def places(self, nth: int) -> range:
         """Return where in `samples` the impressions of the nth stored finger are, from 0."""
         return range(self._starts[nth], self._starts[nth + 1])
+
+    def _main(self, rows: Iterator[Row]) -> Iterator[Row]:
+        main = self.recipe.captures.main
+        for row in rows:
+            if row["capture"] == main:
+                yield row
+            elif len(kept := self._others.setdefault(row["capture"], [])) < _OTHERS_KEPT:
+                kept.append(row)
 
     def _counted(self, rows: Iterator[Row]) -> Iterator[Row]:
         last = None
@@ -41,7 +55,8 @@ class Summary:
                 last = finger
             self.releases.add(row["release"])
             if int(row["impression"]) == self.recipe.impressions:
-                self.failures.pop(finger, None)
+                for each in self.recipe.unit_of(finger):
+                    self.failures.pop(each, None)
             for name in MEASURES:
                 self.measures[name][self._measure(row, name)] += 1
             yield row

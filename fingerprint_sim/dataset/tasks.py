@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Self
 
+from .captures import Key
 from .recipe import Recipe
 from .sources import Source, Sources
 from .store.location import Location
@@ -16,8 +17,8 @@ class Task:
 
     fingers: tuple[int, ...]
     sources: dict[int, Source]  # by finger; empty where the worker draws them from the population
-    impressions: int
     pack_into: Location | None = None  # with None, the files go back to the parent
+    only: Key | None = None  # one impression to make, in place of all
     skipped: dict[int, str] = field(default_factory=dict)  # fingers known to fail, and why
     true_paths: dict[str, str] = field(default_factory=dict)  # of inputs that a worker has copied
 
@@ -31,7 +32,7 @@ class Task:
     ) -> Self:
         numbers = tuple(fingers)
         listed = {} if recipe.population else {n: sources.of(n, recipe) for n in numbers}
-        return cls(numbers, listed, recipe.impressions, pack_into)
+        return cls(numbers, listed, pack_into)
 
     def source(self, finger: int, recipe: Recipe) -> Source:
         if recipe.population is None:

@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from importlib.util import find_spec
-from itertools import groupby
 
+from ..capture.modes.catalogue import PLAIN
 from ..model import FpsimError
+from .captures import Key
 from .decoding import decoded
 from .store.base import Store
 from .store.layout import MANIFEST
-from .store.manifest import Row
+from .store.manifest import Row, key_of
 
 
 @dataclass
@@ -23,18 +24,22 @@ class Verdict:
 
 
 def verify(store: Store, verdict: Verdict) -> Iterator[list[str]]:
-    """Yield the faults of each stored finger, a sentence each, and keep the verdict up to date."""
-    for finger, group in groupby(store.rows(), lambda row: int(row["finger"])):
-        rows = list(group)
+    """Yield the faults of each stored finger or subject, and keep the verdict up to date."""
+    recipe = store.recipe
+    for unit, rows in store.units():
         faults = [fault for row in rows for fault in _faults(store, row)]
-        listed = {int(row["impression"]) for row in rows}
-        if absent := set(range(1, store.recipe.impressions + 1)) - listed:
-            faults.append(f"Impression {min(absent)} of finger {finger} is not in the manifest.")
-        verdict.fingers += finger <= store.recipe.fingers
-        verdict.files += len(rows) * len(store.recipe.write)
+        if absent := set(recipe.keys_of(unit)) - set(map(key_of, rows)):
+            faults.append(f"{_described(min(absent)).capitalize()} is not in the manifest.")
+        verdict.fingers += len(unit) * (unit.start <= recipe.fingers)
+        verdict.files += sum(len(recipe.kinds_of(key_of(row))) for row in rows)
         verdict.without_checksums += sum(not row["files"] for row in rows)
-        verdict.damaged += [finger] if faults else []
+        verdict.damaged += unit if faults else []
         yield list(dict.fromkeys(faults))
+
+
+def _described(key: Key) -> str:
+    finger, impression, capture = key
+    return f"{'' if capture == PLAIN else f'{capture} '}impression {impression} of finger {finger}"
 
 
 def _faults(store: Store, row: Row) -> list[str]:
@@ -43,7 +48,7 @@ def _faults(store: Store, row: Row) -> list[str]:
         contents = store.read(row, kinds)  # in one request, as nearly all are sound
     except FpsimError:
         contents = {}
-    for kind in dict.fromkeys([*kinds, *store.recipe.write]):
+    for kind in dict.fromkeys([*kinds, *store.recipe.kinds_of(key_of(row))]):
         try:
             if kind not in kinds:
                 raise FpsimError(f"{store.name(row, kind)} is missing.")
@@ -55,6 +60,6 @@ def _faults(store: Store, row: Row) -> list[str]:
                 str(error).partition(". Run ")[0].partition(". Restore")[0].rstrip(".") + "."
             )
     if not faults and not store.is_whole(row):
-        whole = row["pack"] or f"impression {row['impression']} of finger {row['finger']}"
+        whole = row["pack"] or _described(key_of(row))
         faults.append(f"The size of {whole} is not the one that {MANIFEST} gives.")
     return faults

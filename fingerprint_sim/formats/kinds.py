@@ -14,6 +14,8 @@ OUTPUTS = {
     "json": ("labels", ".json"),
     "xyt": ("templates", ".xyt"),
     "iso": ("templates", ".iso"),
+    "an2": ("records", ".an2"),
+    "fir": ("records", ".fir"),
     "mask": ("maps", ".mask.png"),
     "orientation": ("maps", ".orientation.png"),
     "period": ("maps", ".period.png"),

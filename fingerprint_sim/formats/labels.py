@@ -15,12 +15,17 @@ import numpy as np
 from PIL import Image
 
 from ..model import Array, Canvas, FpsimError
-from ..model.ground_truth import BIFURCATION, ENDING, MINUTIA, GroundTruth
+from ..model.ground_truth import BIFURCATION, ENDING, MINUTIA, GroundTruth, ImpressionType
 
 VERSION = 2
 MAP_STEPS = 100  # a map holds hundredths of a degree or of a pixel
 _TYPE_NAMES = {ENDING: "ending", BIFURCATION: "bifurcation"}
 _SPANS, _ENDS = ("short_ridges", "lakes"), ("x1", "y1", "x2", "y2")
+_OF_EACH_MINUTIA = {
+    "id": "minutia_ids",
+    "visible": "minutia_visible",
+    "position": "minutia_positions",
+}
 _LARGEST_FILE = 16 * 2**20
 
 
@@ -33,6 +38,9 @@ class Points:
     minutia_ids: Array | None = None
     short_ridges: Array | None = None  # shape (n, 2, 2): x and y of both ends
     lakes: Array | None = None
+    minutia_visible: Array | None = None  # of a latent
+    minutia_positions: Array | None = None  # of a slap, as are its fingers' boxes
+    boxes: dict[int, tuple[int, ...]] | None = None
 
 
 def points_in_picture(truth: GroundTruth) -> Points:
@@ -43,8 +51,18 @@ def points_in_picture(truth: GroundTruth) -> Points:
         np.stack(_flipped(points[..., 0], points[..., 1], truth.canvas), axis=-1)
         for points in (truth.cores, truth.deltas, truth.short_ridges, truth.lakes)
     )
-    order = np.lexsort((minutiae["x"], minutiae["y"]))
-    return Points(minutiae[order], cores, deltas, truth.minutia_ids[order], short_ridges, lakes)
+    order, visible, fingers = reading_order(truth), truth.minutia_visible, truth.fingers
+    positions = truth.minutia_positions
+    return Points(
+        *(minutiae[order], cores, deltas, truth.minutia_ids[order], short_ridges, lakes),
+        minutia_visible=None if visible is None else visible[order],
+        minutia_positions=None if positions is None else positions[order],
+        boxes={finger.position: finger.box for finger in fingers} or None,
+    )
+
+
+def reading_order(truth: GroundTruth) -> Array:
+    return np.lexsort(_flipped(truth.minutiae["x"], truth.minutiae["y"], truth.canvas))
 
 
 def maps_in_picture(truth: GroundTruth) -> tuple[Array, Array]:
@@ -60,12 +78,16 @@ def _flipped(x: Array, y: Array, canvas: Canvas) -> tuple[Array, Array]:
 
 
 def encode_labels(facts: Mapping[str, Any], points: Points) -> bytes:
+    labels = {"version": VERSION, **facts, **listed_points(points)}
+    return json.dumps(labels, separators=(",", ":")).encode() + b"\n"
+
+
+def listed_points(points: Points) -> dict[str, Any]:
+    """Return the points as plain JSON values."""
     minutiae = points.minutiae
     angles = (np.degrees(minutiae["angle"]).round(1) % 360).tolist()
     xs, ys = (minutiae[axis].round(2).tolist() for axis in "xy")
     labels: dict[str, Any] = {
-        "version": VERSION,
-        **facts,
         "cores": [{"x": x, "y": y} for x, y in points.cores.round(2).tolist()],
         "deltas": [{"x": x, "y": y} for x, y in points.deltas.round(2).tolist()],
         "minutiae": [
@@ -73,14 +95,15 @@ def encode_labels(facts: Mapping[str, Any], points: Points) -> bytes:
             for x, y, angle, kind in zip(xs, ys, angles, minutiae["kind"].tolist(), strict=True)
         ],
     }
-    if points.minutia_ids is not None:
-        for minutia, number in zip(labels["minutiae"], points.minutia_ids.tolist(), strict=True):
-            minutia["id"] = number
+    for key, name in _OF_EACH_MINUTIA.items():
+        if (values := getattr(points, name)) is not None:
+            for minutia, value in zip(labels["minutiae"], values.tolist(), strict=True):
+                minutia[key] = value
     for key in _SPANS:
         if (spans := getattr(points, key)) is not None:
             ends = spans.round(1).reshape(-1, 4).tolist()
             labels[key] = [dict(zip(_ENDS, each, strict=True)) for each in ends]
-    return json.dumps(labels, separators=(",", ":")).encode() + b"\n"
+    return labels
 
 
 def read_points(path: Path) -> Points:
@@ -113,7 +136,17 @@ def _points_in(labels: Mapping[str, Any]) -> Points:
     if labels["version"] == 1:
         return Points(*points)
     ids = table("minutiae", ["id"]).astype(np.int32)
-    return Points(*points, ids, *(table(key, _ENDS, 2, 2) for key in _SPANS))
+    is_latent, fingers = (
+        labels.get("impression_type") == ImpressionType.LATENT,
+        labels.get("fingers"),
+    )
+    short_ridges, lakes = (table(key, _ENDS, 2, 2) for key in _SPANS)
+    return Points(
+        *(*points, ids, short_ridges, lakes),
+        minutia_visible=table("minutiae", ["visible"]).astype(bool) if is_latent else None,
+        minutia_positions=table("minutiae", ["position"]).astype(np.int32) if fingers else None,
+        boxes={each["position"]: tuple(each["box"]) for each in fingers} if fingers else None,
+    )
 
 
 def encode_mask(mask: Array, dpi: int) -> bytes:

@@ -1,33 +1,67 @@
 """An image and its ground truth, as the content of each kind of file."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from ..model import Array
+from ..model import Array, Canvas
 from ..model.canvas import MM_PER_INCH
-from ..model.ground_truth import GroundTruth
+from ..model.ground_truth import SLAPS, GroundTruth
 from . import labels, templates
-from .images import encode_image
+from .images import check_image_suffix, encode_image
 from .kinds import OUTPUTS
+from .record_writers import RecordImage, check_transaction, encode_finger_image, encode_transaction
+from .wsq import check_wsq_size
 
 
 def facts_of(truth: GroundTruth) -> dict[str, Any]:
     """Return what the labels say of an image besides its points."""
     frame = truth.canvas
     return {
-        "pattern": truth.pattern_class,
+        "impression_type": int(truth.type),
         "width": frame.width,
         "height": frame.height,
         "dpi": frame.dpi,
-        "area": round(int(np.count_nonzero(truth.mask)) * (MM_PER_INCH / frame.dpi) ** 2, 1),
+        "pressure": round((float(truth.wetness) + 1) / 2, 3),
+        **_facts_of_finger(truth),
+    }
+
+
+def _facts_of_finger(truth: GroundTruth) -> dict[str, Any]:
+    pixel = MM_PER_INCH / truth.canvas.dpi
+    return {
+        "position": truth.position or None,
+        "pattern": truth.pattern_class,
+        "area": round(int(np.count_nonzero(truth.mask)) * pixel**2, 1),
         "period": round(float(truth.mean_period), 2),
         "rotation": round(float(np.degrees(truth.rotation)), 1) + 0.0,
-        "pressure": round((float(truth.wetness) + 1) / 2, 3),
-        "pose": (truth.pose.round(5) + 0.0).tolist(),
+        "pose": None if truth.pose is None else (truth.pose.round(5) + 0.0).tolist(),
         "ridge_counts": list(truth.ridge_counts),
     }
+
+
+def _facts_of_slap(truth: GroundTruth, first: int) -> dict[str, Any]:
+    """`first` is the number of the slap's finger with the lowest position."""
+    fingers = [
+        {"finger": first + finger.position - min(SLAPS[truth.position]), "box": finger.box}
+        | _facts_of_finger(finger)
+        | labels.listed_points(labels.points_in_picture(finger))
+        for finger in truth.fingers
+    ]
+    return {"fingers": fingers, "missing": truth.missing}
+
+
+def check_outputs(kinds: Collection[str], frames: Sequence[Canvas]) -> None:
+    """Refuse a kind of file that cannot hold images in these frames, which are one person's."""
+    if "an2" in kinds:
+        check_transaction(frames)
+    for frame in set(frames):
+        if "iso" in kinds:
+            templates.check_iso_resolution(frame.dpi)
+        if "wsq" in kinds:
+            check_image_suffix(".wsq")
+            check_wsq_size(frame.width, frame.height)
 
 
 def encode_output(
@@ -41,12 +75,16 @@ def encode_output(
     frame = truth.canvas
     match kind:
         case "json":
-            return labels.encode_labels(facts, labels.points_in_picture(truth))
+            slap = _facts_of_slap(truth, facts["finger"]) if truth.position in SLAPS else {}
+            return labels.encode_labels({**facts, **slap}, labels.points_in_picture(truth))
         case "xyt":
-            return templates.encode_xyt(labels.points_in_picture(truth).minutiae, frame.height)
+            return templates.encode_xyt(templates.views_of(truth), frame.height)
         case "iso":
-            minutiae = labels.points_in_picture(truth).minutiae
-            return templates.encode_iso(minutiae, frame, facts["position"] or 0, truth.is_inked)
+            return templates.encode_iso(templates.views_of(truth), frame)
+        case "fir":
+            return encode_finger_image(RecordImage.of(image, truth))
+        case "an2":
+            return encode_transaction([RecordImage.of(image, truth)], f"SYN-{settings['seed']}")
         case "mask":
             return labels.encode_mask(truth.mask[::-1], frame.dpi)
         case "orientation":

@@ -48,6 +48,10 @@ class _WholeSkin(Skin):
     def marks(self, weights: Mapping[str, float]) -> Array:
         return self.inset.laid(self.flat.marks(weights), super().marks(weights))
 
+    @cached_property
+    def pores(self) -> Array:
+        return self.inset.laid(self.flat.pores, super().pores)
+
 
 @dataclass(frozen=True)
 class WholePad(MasterPrint):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from enum import IntEnum
 from functools import cached_property
 
 import numpy as np
@@ -15,6 +16,23 @@ ENDING, BIFURCATION = 1, 2  # the codes of ISO/IEC 19794-2
 # from the minutia into the ridge that ends there, or into the valley between the branches.
 MINUTIA = np.dtype([("x", "f8"), ("y", "f8"), ("angle", "f8"), ("kind", "u1")])
 
+# The positions of slaps, each with those of its fingers from the picture's left to its right.
+SLAPS = {13: (2, 3, 4, 5), 14: (10, 9, 8, 7), 15: (6, 1)}
+
+
+class ImpressionType(IntEnum):
+    """The codes of ANSI/NIST-ITL, which ISO/IEC 19794 shares."""
+
+    LIVE_PLAIN = 0
+    LIVE_ROLLED = 1
+    INKED_PLAIN = 2
+    INKED_ROLLED = 3
+    LATENT = 6  # a photograph of one
+
+    @classmethod
+    def of(cls, *, is_inked: bool, is_rolled: bool = False) -> "ImpressionType":
+        return cls(2 * is_inked + is_rolled)
+
 
 def class_of(pattern: str | None) -> str | None:
     """Return which of Henry's five classes a pattern is in; a plugin's pattern is its own."""
@@ -23,12 +41,16 @@ def class_of(pattern: str | None) -> str | None:
 
 @dataclass(frozen=True)
 class GroundTruth:
-    """The labels of one image, with y up. Points outside the contact are left out."""
+    """The labels of one image, with y up. Points outside the contact are left out.
+
+    A slap has no pose, class or ridge counts, but each of its `fingers` has.
+    """
 
     canvas: Canvas
     pattern: str | None
     minutiae: Array
     minutia_ids: Array  # the same in every impression of a finger
+    minutia_quality: Array  # from 1 to 100
     short_ridges: Array  # shape (n, 2, 2): x and y of both ends
     lakes: Array
     ridge_counts: tuple[int | None, ...]  # of the finger, whatever the image shows
@@ -37,11 +59,29 @@ class GroundTruth:
     mask: Array  # bool, a value a pixel, with row 0 at the bottom
     wetness: float
     rotation: float  # of the finger, counter-clockwise
-    pose: Array  # shape (2, 3): the rigid part of the warp, from picture axes to the master's
+    pose: (
+        Array | None
+    )  # shape (2, 3): the rigid part of the warp, from picture axes to the master's
     mean_period: float
-    is_inked: bool
+    type: ImpressionType
+    position: int  # of the finger or the slap; 0 if unknown
     make_warp: Callable[[], Array]
     make_maps: Callable[[], tuple[Array, Array]]
+    minutia_visible: Array | None = None  # of a latent
+    minutia_positions: Array | None = None  # of a slap
+    fingers: tuple["GroundTruth", ...] = ()  # of a slap: each one's last joint
+
+    @property
+    def missing(self) -> tuple[int, ...]:
+        """The positions of the fingers that a slap lacks."""
+        shown = {finger.position for finger in self.fingers}
+        return tuple(sorted(set(SLAPS.get(self.position, ())) - shown))
+
+    @cached_property
+    def box(self) -> tuple[int, int, int, int]:
+        """The column and row of the contact's top left corner, and its width and height."""
+        columns, rows = (np.flatnonzero(self.mask[::-1].any(axis)).tolist() for axis in (0, 1))
+        return columns[0], rows[0], columns[-1] - columns[0] + 1, rows[-1] - rows[0] + 1
 
     @property
     def pattern_class(self) -> str | None:

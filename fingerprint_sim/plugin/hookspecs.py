@@ -38,6 +38,17 @@ def fpsim_readers() -> Functions:
 
 
 @hookspec
+def fpsim_captures() -> Functions:
+    """Name → function that says how a finger lies on the sensor.
+
+    Given: arrays `x` and `y`, in millimetres from the sensor's middle with y up, and `rng`. It
+    returns three arrays: x and y on the finger, in millimetres from its core with the tip up, and
+    whether the finger touches there.
+    """
+    raise NotImplementedError
+
+
+@hookspec
 def fpsim_styles() -> Functions:
     """Name → function that returns grey levels, 0 for black to 1 for white.
 

@@ -16,6 +16,7 @@ GIVEN = {
     "field": ("canvas", "rng"),
     "force": (),
     "reader": ("path", "canvas"),
+    "capture": ("x", "y", "rng"),
     "style": ("touch", "rng"),
 }
 _LONGEST_LIST = 64

@@ -21,7 +21,13 @@ from .provider import GIVEN, Provider
 ENTRY_POINT_GROUP = "fpsim"
 BUILT_IN = "built-in"
 ANY_FILE = "*"
-_BUILT_IN_MODULES = ("fields", "fields.readers", "forces", "capture.sensors.styles")
+_BUILT_IN_MODULES = (
+    "fields",
+    "fields.readers",
+    "forces",
+    "capture.modes.catalogue",
+    "capture.sensors.styles",
+)
 _HOOKS = {f"fpsim_{kind}s": kind for kind in GIVEN}
 
 PluginSource = str | os.PathLike[str] | ModuleType

@@ -17,7 +17,7 @@ from ..model.seeds import generator
 from ..model.touch import Touch
 from ..plugin.loading import file_named, resolve_force
 from ..plugin.provider import Provider
-from ..plugin.registry import PluginSource, Registry, distinct
+from ..plugin.registry import BUILT_IN, PluginSource, Registry, distinct
 
 _CANVASES = (Canvas(), Canvas(900, 500, 1000))
 _SEEDS = (0, 1, 2)
@@ -44,8 +44,8 @@ def check_plugin(name: str | os.PathLike[str], *, plugins: Iterable[PluginSource
     Parameters
     ----------
     name : str or path
-        A field, force or style, perhaps with parameters; an installed plugin or a .py file, for all
-        that it provides; or a sample file, for the reader that claims it.
+        A field, force, capture mode or style, perhaps with parameters; an installed plugin or a .py
+        file, for all that it provides; or a sample file, for the reader that claims it.
     plugins : list of path or module
         Plugins to load beside the installed ones.
 
@@ -113,6 +113,8 @@ def _check(
         return lines + _check_field(
             lambda canvas, rng: resolve_field(text, registry, None, rng, default=canvas)
         ), None
+    if provider.kind == "capture":
+        return lines + _check_capture(text, provider, registry), None
     if provider.kind == "style":
         return lines + _check_style(text, provider, registry), None
 
@@ -197,6 +199,32 @@ def _require_steady(
             f"{culprit} gives a point a value that depends on the other points or on earlier "
             "calls. Use no max, mean or random draw inside its functions."
         )
+
+
+def _check_capture(text: str, provider: Provider, registry: Registry) -> list[str]:
+    from ..capture.modes.catalogue import find_mode
+    from ..capture.modes.mapped import call_mode
+
+    find_mode(text, registry)
+    if provider.origin == BUILT_IN:
+        return ["Its options are sound."]
+    arguments, step = provider.arguments(text.partition(":")[2]), 0.25
+    points = np.arange(-10, 10, step) + 1j * np.arange(-14, 14, step)[:, None]
+    first, second = (call_mode(provider, arguments, points, generator(0)) for _ in range(2))
+    if not all(map(np.array_equal, first, second)):
+        raise FpsimError(
+            f"The {provider} differs between two calls with one seed. "
+            "Give it a parameter `rng`, and draw from that alone."
+        )
+    on_finger, touching = first
+    by_y, by_x = np.gradient(on_finger, step)
+    if (stretch := np.median((by_x.conj() * by_y).imag[touching])) <= 0:
+        raise FpsimError(f"The {provider} mirrors or flattens the finger. Keep x right and y up.")
+    return [
+        "Finite, of the right shape, and the same for the same seed.",
+        f"Touches {touching.sum() * step**2:.0f} mm² of a sensor of 20 x 28 mm, and draws the "
+        f"finger at {stretch**-0.5:.2f} times its size.",
+    ]
 
 
 def _check_style(text: str, provider: Provider, registry: Registry) -> list[str]:

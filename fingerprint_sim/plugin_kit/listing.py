@@ -13,6 +13,7 @@ _HEADINGS = {
     "field": "Fields, for --field NAME[:key=value,...]",
     "force": "Forces, for --force NAME[:key=value,...]",
     "reader": "File readers, for --field FILE[:key=value,...]",
+    "capture": "Capture modes, for --capture NAME[:key=value,...]",
     "style": "Styles, for --style NAME[:key=value,...]",
 }
 

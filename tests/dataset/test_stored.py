@@ -2,6 +2,7 @@
 
 import shutil
 
+import numpy as np
 import pytest
 from dataset_tools import STORED, read_rows, tree
 from hypothesis import given
@@ -11,7 +12,7 @@ from fingerprint_sim import Canvas, FpsimError, open_dataset
 from fingerprint_sim.dataset.lazy import Dataset
 from fingerprint_sim.dataset.store.manifest import cell
 from fingerprint_sim.formats.labels import read_points
-from fingerprint_sim.formats.templates import encode_iso, encode_xyt
+from fingerprint_sim.formats.templates import View, encode_iso, encode_xyt
 
 
 @pytest.fixture
@@ -54,8 +55,9 @@ def test_version_2_keeps_its_maps():
 def test_templates_are_still_written_the_same_way():
     minutiae = read_points(STORED / "labels/0000/0000001_1.json").minutiae
     iso, xyt = (STORED / f"templates/0000/0000001_1.{kind}" for kind in ("iso", "xyt"))
-    assert encode_iso(minutiae, Canvas(128, 128)) == iso.read_bytes()
-    assert encode_xyt(minutiae, 128) == xyt.read_bytes()
+    views = [View(minutiae, np.full(len(minutiae), 100))]
+    assert encode_iso(views, Canvas(128, 128)) == iso.read_bytes()
+    assert encode_xyt(views, 128) == xyt.read_bytes()
 
 
 def test_it_counts_as_finished(fpsim, copy):

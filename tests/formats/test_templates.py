@@ -8,11 +8,15 @@ from hypothesis import strategies as st
 from PIL import Image
 
 from fingerprint_sim.dataset.lazy import Dataset
-from fingerprint_sim.formats.templates import encode_iso, encode_xyt
+from fingerprint_sim.formats.templates import View, encode_iso, encode_xyt
 from fingerprint_sim.model import Canvas
-from fingerprint_sim.model.ground_truth import MINUTIA
+from fingerprint_sim.model.ground_truth import MINUTIA, ImpressionType
 
 TWO = np.array([(164.6, 48.2, np.pi / 2, 2), (3.0, 300.0, 2 * np.pi - 0.001, 1)], MINUTIA)
+
+
+def view(minutiae, **more):
+    return [View(minutiae, np.full(len(minutiae), 100), **more)]
 
 
 def read_iso(record):
@@ -36,22 +40,24 @@ def test_iso_record_byte_by_byte():
         "4003 012c 00 64"
         "0000"
     )
-    assert encode_iso(TWO, Canvas(300, 400, 500), position=7) == bytes.fromhex(expected)
+    assert encode_iso(view(TWO, position=7), Canvas(300, 400, 500)) == bytes.fromhex(expected)
 
 
 def test_iso_states_resolution_and_ink():
-    record = encode_iso(TWO[:0], Canvas(300, 400, 1000), inked=True)
+    record = encode_iso(view(TWO[:0], type=ImpressionType.INKED_PLAIN), Canvas(300, 400, 1000))
     assert struct.unpack_from(">HH", record, 18) == (394, 394)
     assert record[24:] == bytes([0, 2, 100, 0, 0, 0])
 
 
 def test_xyt_counts_up_from_the_bottom_and_points_out_of_the_ridge():
-    assert encode_xyt(TWO, 400) == b"165 352 270 100\n3 100 180 100\n"
+    assert encode_xyt(view(TWO), 400) == b"165 352 270 100\n3 100 180 100\n"
 
 
-def test_iso_keeps_the_255_most_central():
+def test_iso_keeps_the_255_best():
     row = np.array([(x, 5, 0, 1) for x in range(301)], MINUTIA)
-    assert read_iso(encode_iso(row, Canvas()))[:, 0].tolist() == list(range(23, 278))
+    assert read_iso(encode_iso([View(row, 50 + (abs(row["x"] - 150) < 128))], Canvas()))[
+        :, 0
+    ].tolist() == list(range(23, 278))
 
 
 place = st.floats(0, 8191)
@@ -60,7 +66,7 @@ place = st.floats(0, 8191)
 @given(st.lists(st.tuples(place, place, st.floats(0, 2 * np.pi), st.sampled_from([1, 2]))))
 def test_iso_loses_only_rounding(rows):
     minutiae = np.array(rows, MINUTIA)
-    x, y, angle, kind = read_iso(encode_iso(minutiae, Canvas(8192, 8192))).T
+    x, y, angle, kind = read_iso(encode_iso(view(minutiae), Canvas(8192, 8192))).T
     assert (np.maximum(abs(x - minutiae["x"]), abs(y - minutiae["y"])) <= 0.5).all()
     assert (turn(angle, np.degrees(minutiae["angle"])) < 0.71).all()
     assert (kind == minutiae["kind"]).all()
@@ -83,7 +89,7 @@ def samples():
 
 def loaded(nist, sample):
     # nbis-py's reader expects a header two bytes shorter than the standard's, and no trailer.
-    record = encode_iso(sample.minutiae, Canvas())
+    record = encode_iso(view(sample.minutiae), Canvas())
     length = (len(record) - 4).to_bytes(4)
     return nist.load_iso_19794_2_2005(record[:8] + length + record[12:24] + record[26:-2])
 
@@ -112,8 +118,8 @@ def test_both_formats_follow_mindtct(nist, samples):
     # nbis-py gives MINDTCT's minutiae in the M1 form; its native form flips y and the direction.
     m1 = np.array([(m.x(), m.y(), m.angle()) for m in extracted(nist, sample).get()])
     native = np.column_stack([m1[:, 0], 560 - m1[:, 1], m1[:, 2] + 180])
-    iso = read_iso(encode_iso(sample.minutiae, Canvas()))
-    xyt = np.loadtxt(io.BytesIO(encode_xyt(sample.minutiae, 560)))
+    iso = read_iso(encode_iso(view(sample.minutiae), Canvas()))
+    xyt = np.loadtxt(io.BytesIO(encode_xyt(view(sample.minutiae), 560)))
     for ours, theirs in ((iso, m1), (xyt, native)):
         near = np.hypot(*(ours[:, None, :2] - theirs[:, :2]).transpose(2, 0, 1)) < 8
         agree = near & (turn(ours[:, None, 2], theirs[:, 2]) < 25)

@@ -2,16 +2,19 @@
 
 import zlib
 from dataclasses import asdict
+from functools import lru_cache
 
 from ..._version import __version__
+from ...capture.digit import Digit
 from ...formats.outputs import encode_output, facts_of
+from ...formats.record_writers import RecordImage, encode_transaction
 from ...model import FpsimError
+from ..captures import Key, fingers_in
 from ..maker import Maker
 from ..provenance import this_provenance
 from ..sample import Sample
-from ..sources import Source
-from ..store.layout import main_image, path_of
-from ..store.manifest import Row, files_cell, row_of
+from ..store.layout import TRANSACTION, main_image
+from ..store.manifest import Row, files_cell, key_of, row_of
 from ..store.packed import PackedStore
 from ..tasks import Outcome, Task
 
@@ -23,11 +26,12 @@ Made = tuple[dict[str, bytes], list[Row]]
 def perform(maker: Maker, task: Task) -> Outcome:
     """Make the task's fingers. One that fails is noted; only trouble in storing a pack raises."""
     recipe, outcome = maker.recipe, Outcome(task)
+    attempt = lru_cache(1)(lambda unit: _attempt(maker, task, unit))
 
     def make(finger: int) -> Made | Row:
-        made = task.skipped.get(finger) or _attempt(maker, task, finger)
+        made = attempt(recipe.unit_of(finger))
         if not isinstance(made, str):
-            return made
+            return made[0], [row for row in made[1] if key_of(row)[0] == finger]
         outcome.errors[finger] = made
         return task.failure(finger, recipe, made)
 
@@ -41,11 +45,10 @@ def perform(maker: Maker, task: Task) -> Outcome:
     return outcome
 
 
-def _attempt(maker: Maker, task: Task, finger: int) -> Made | str:
-    """Return the finger or why it failed, which must not end a run of a million."""
-    source = task.source(finger, maker.recipe)
+def _attempt(maker: Maker, task: Task, unit: range) -> Made | str:
+    """Return the fingers or why they failed, which must not end a run of a million."""
     try:
-        return _made(maker, finger, source, task.impressions)
+        return next(filter(None, map(task.skipped.get, unit)), None) or _made(maker, task, unit)
     except FpsimError as error:
         return task.with_true_paths(str(error))
     except MemoryError:
@@ -54,34 +57,60 @@ def _attempt(maker: Maker, task: Task, finger: int) -> Made | str:
         return task.with_true_paths(f"{type(error).__name__}: {error}")
 
 
-def _made(maker: Maker, finger: int, source: Source, impressions: int) -> Made:
-    recipe, files, rows = maker.recipe, {}, []
-    origin = {"source": source.name, "release": __version__}
-    provenance = {"source_checksum": source.checksum(), **asdict(this_provenance())}
-    master, image = maker.grow(finger, source), main_image(recipe.write)
-    for impression in range(1, impressions + 1):
-        taken = maker.impress(master, finger, impression)
-        sample = maker.sample(taken, finger, impression)
-        key = finger, impression, sample.capture
-        numbers = {"finger": finger, "impression": impression}
+def _made(maker: Maker, task: Task, unit: range) -> Made:
+    recipe = maker.recipe
+    keys = [task.only] if task.only else recipe.keys_of(unit)
+    sources = {finger: task.source(finger, recipe) for key in keys for finger in fingers_in(key)}
+    checksums = {finger: source.checksum() for finger, source in sources.items()}
+    digits: dict[int, Digit] = {}
+    values, contents, images = {}, {}, {}
+    # A slap comes before its fingers' own impressions, so that at most four fingers are held.
+    for key in sorted(keys, key=_slap_first):
+        if not digits.keys() >= set(shown := fingers_in(key)):
+            digits.clear()
+            digits |= {finger: maker.digit(finger, sources[finger]) for finger in shown}
+        taken = maker.impress(digits, key)
+        sample = maker.sample(taken, key)
+        numbers = {"finger": sample.finger, "impression": sample.impression}
         owner = {name: getattr(sample, name) for name in _OF_THE_SAMPLE}
+        origin = {"source": sources[sample.finger].name, "release": __version__}
         facts = numbers | owner | facts_of(taken.truth) | origin
         # Nothing about the size of the dataset goes in, so that extending it changes no file.
         settings = {"fpsim": __version__, "seed": recipe.seed} | numbers
-        contents = {
+        contents[key] = {
             kind: encode_output(kind, sample.image, taken.truth, facts, settings)
             for kind in recipe.write
+            if kind != TRANSACTION
         }
-        counts = {name: len(getattr(sample, name)) for name in ("minutiae", "cores", "deltas")}
+        if TRANSACTION in recipe.write:
+            wsq = contents[key].get("wsq")
+            images[key] = RecordImage.of(sample.image, taken.truth, sample.impression - 1, wsq)
+        values[key] = facts | {"checksum": _checksum(sample), "source_checksum": checksums[key[0]]}
+        values[key] |= {
+            name: len(getattr(sample, name)) for name in ("minutiae", "cores", "deltas")
+        }
+    if images:
+        control = f"SYN-{recipe.seed}-{sample.subject or sample.finger}"
+        contents[keys[0]][TRANSACTION] = encode_transaction([images[key] for key in keys], control)
+
+    files: dict[str, bytes] = {}
+    rows, image = [], main_image(recipe.write)
+    for key in keys:
+        files |= {recipe.path_of(kind, key): content for kind, content in contents[key].items()}
         stored = {
-            "image": image and path_of(image, *key),
-            "files": files_cell(contents),
-            "bytes": sum(map(len, contents.values())),
-            "checksum": _checksum(sample),
+            "image": image and recipe.path_of(image, key),
+            "files": files_cell(contents[key]),
+            "bytes": sum(map(len, contents[key].values())),
         }
-        files.update({path_of(kind, *key): content for kind, content in contents.items()})
-        rows.append(row_of(facts | counts | stored | provenance))
+        rows.append(row_of(values[key] | stored | asdict(this_provenance())))
     return files, rows
+
+
+def _slap_first(key: Key) -> tuple[int, int]:
+    """Return a sort key: the thumbs, the right hand, then the left, each after its slaps."""
+    finger, position = key[0], (key[0] - 1) % 10 + 1
+    hand = 0 if position in (1, 6) else 1 + (position > 6)
+    return hand, 0 if len(fingers_in(key)) > 1 else finger
 
 
 def _checksum(sample: Sample) -> str:

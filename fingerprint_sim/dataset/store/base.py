@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from itertools import groupby
 from typing import BinaryIO
 
 from ...formats.kinds import OUTPUTS
@@ -18,6 +19,7 @@ from .manifest import (
     encode_csv,
     files_cell,
     header_with,
+    key_of,
     lines_of,
     rows_in,
     sorted_rows,
@@ -57,6 +59,13 @@ class Store(ABC):
     def _tables(self, table: str) -> Iterator[Table]:
         """Yield the parts of the manifest or of the failures, the newest first."""
 
+    def units(
+        self, wanted: Callable[[int], bool] | None = None
+    ) -> Iterator[tuple[range, list[Row]]]:
+        """Yield the fingers that are made together, with their rows."""
+        groups = groupby(self.rows(wanted), lambda row: self.recipe.unit_of(int(row["finger"])))
+        return ((unit, list(rows)) for unit, rows in groups)
+
     def failures(self) -> dict[int, Row]:
         """Return the latest failure of each finger, though it may have been made since."""
         failures: dict[int, Row] = {}
@@ -71,7 +80,7 @@ class Store(ABC):
     def kinds(self, row: Row) -> list[str]:
         """Return the kinds of file that an impression has."""
         listed = [word.partition(":")[0] for word in row["files"].split()]
-        return [kind for kind in listed or self.recipe.write if kind in OUTPUTS]
+        return [kind for kind in listed or self.recipe.kinds_of(key_of(row)) if kind in OUTPUTS]
 
     def read(self, row: Row, kinds: Sequence[str]) -> dict[str, bytes]:
         """Return the content of an impression's files, checked if the row has their checksums."""
@@ -92,7 +101,8 @@ class Store(ABC):
             for row, own in sorted_rows(rows, old):
                 stream.write(encode_csv([[*row.values(), *own]]))
                 if int(row["impression"]) == self.recipe.impressions:
-                    failures.pop(int(row["finger"]), None)
+                    for finger in self.recipe.unit_of(int(row["finger"])):
+                        failures.pop(finger, None)
         self._write_failures(failures)
 
     def _write_failures(self, failures: dict[int, Row]) -> None:

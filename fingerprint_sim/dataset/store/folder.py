@@ -218,7 +218,7 @@ def held_destination(
 
 
 def _per_finger(recipe: Recipe) -> object:
-    return recipe.impressions, recipe.write
+    return recipe.impressions, recipe.write, recipe.captures
 
 
 def _holds(path: Path, content: bytes) -> bool:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from ...capture.modes.catalogue import PLAIN
 from ...formats.kinds import OUTPUTS
 
 RECIPE = "recipe.toml"
@@ -11,7 +12,7 @@ FAILURES = "failures.csv"
 STATE = ".fpsim"  # locks and journals
 PACKS = "packs"  # tar files
 INDEX = "index"  # each pack's part of the manifest and of the failures
-PLAIN = "plain"
+TRANSACTION = "an2"  # the one kind of file that a person has, not an impression
 
 DATA_FOLDERS = (*dict.fromkeys(folder for folder, _ in OUTPUTS.values()), PACKS)
 IMAGES = tuple(output for output, (folder, _) in OUTPUTS.items() if folder == "images")
@@ -28,6 +29,11 @@ def path_of(output: str, finger: int, impression: int, capture: str = PLAIN) -> 
     """Return a loose file's path within the dataset, with forward slashes."""
     name = name_of(output, finger, impression, capture)
     return f"{OUTPUTS[output][0]}/{finger // _FINGERS_PER_FOLDER:04d}/{name}"
+
+
+def transaction_path(subject: int) -> str:
+    folder, suffix = OUTPUTS[TRANSACTION]
+    return f"{folder}/{subject // _FINGERS_PER_FOLDER:04d}/subject_{subject:07d}{suffix}"
 
 
 def pack_of(finger: int, pack_size: int) -> int:

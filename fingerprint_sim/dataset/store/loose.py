@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ...model import FpsimError
 from .base import Store
-from .layout import FAILURES, MANIFEST, STATE, path_of
+from .layout import FAILURES, MANIFEST, STATE
 from .manifest import (
     COLUMNS,
     FAILURE_COLUMNS,
@@ -28,11 +28,12 @@ class LooseStore(Store):
         return (row for row, _ in sorted_rows(rows_in(self._tables(MANIFEST))))
 
     def name(self, row: Row, kind: str) -> str:
-        return self.location / path_of(kind, *key_of(row))
+        return self.location / self.recipe.path_of(kind, key_of(row))
 
     def is_whole(self, row: Row) -> bool:
         key = key_of(row)
-        sizes = [self.location.size(path_of(kind, *key)) for kind in self.recipe.write]
+        paths = (self.recipe.path_of(kind, key) for kind in self.recipe.kinds_of(key))
+        sizes = [self.location.size(path) for path in paths]
         return None not in sizes and str(sum(filter(None, sizes))) == row["bytes"]
 
     def gather(self) -> None:
@@ -42,7 +43,7 @@ class LooseStore(Store):
                 self.location.remove(journal)
 
     def _contents(self, row: Row, kinds: Sequence[str]) -> dict[str, bytes]:
-        return {kind: self.location.read(path_of(kind, *key_of(row))) for kind in kinds}
+        return {kind: self.location.read(self.recipe.path_of(kind, key_of(row))) for kind in kinds}
 
     def _journals(self, table: str) -> list[str]:
         return sorted(name for name in self.location.sizes(STATE) if name.endswith(f".{table}"))

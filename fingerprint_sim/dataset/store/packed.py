@@ -24,7 +24,6 @@ from .layout import (
     name_of,
     pack_of,
     pack_path,
-    path_of,
 )
 from .manifest import (
     COLUMNS,
@@ -62,7 +61,7 @@ class PackedStore(Store):
     def is_whole(self, row: Row) -> bool:
         pack = self._pack(row)
         has_size = self._sizes.get(pack) == self._expected_sizes[pack]
-        return has_size and set(self.recipe.write) <= set(self.kinds(row))
+        return has_size and set(self.recipe.kinds_of(key_of(row))) <= set(self.kinds(row))
 
     def has_manifest(self) -> bool:
         with self._old_manifest() as manifest:
@@ -105,7 +104,9 @@ class PackedStore(Store):
                 if isinstance(made, tuple):
                     failures.pop(finger, None)
                     for row in made[1]:
-                        files = {k: made[0][path_of(k, *key_of(row))] for k in self.kinds(row)}
+                        files = {
+                            k: made[0][self.recipe.path_of(k, key_of(row))] for k in self.kinds(row)
+                        }
                         image = main_image(files)
                         place = {"pack": path, "offset": str(tar.tell())}
                         place["image"] = name_of(image, *key_of(row)) if image else ""

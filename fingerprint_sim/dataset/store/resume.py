@@ -3,11 +3,11 @@
 import logging
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from itertools import groupby
 
 import numpy as np
 
 from ...model import Array, FpsimError
+from ..captures import fingers_in
 from ..provenance import Provenance
 from ..recipe import Recipe, recipe_from
 from ..recipe_file import is_path
@@ -18,9 +18,9 @@ from ..tasks import Pool, Task
 from .base import Store
 from .layout import SENSOR
 from .location import Location
-from .manifest import Row, cell
+from .manifest import Row, cell, key_of
 
-_MAY_GROW = ("fingers", "subjects", "impressions", "write")
+_MAY_GROW = ("fingers", "subjects", "impressions", "write", "capture")
 _REFERENCE_ROWS = 6  # enough for one finger from each of the class providers
 
 log = logging.getLogger(__name__)
@@ -45,6 +45,17 @@ def continued(stored: Recipe, settings: Settings, folder: Location) -> Recipe:
         changed.append("impressions")
     if not set(stored.write) <= set(recipe.write):
         changed.append("write")
+    old, new = stored.captures, recipe.captures
+    if not old.modes.items() <= new.modes.items():
+        changed.append("capture")
+    elif old.frames.items() <= new.frames.items() and "size" in changed:
+        changed.remove("size")  # it is that of a mode that is added
+    elif (
+        "size" not in changed
+        and "dpi" not in changed
+        and not old.frames.items() <= new.frames.items()
+    ):
+        changed.append("capture")  # plain prints would take the size from the stored modes
     if changed:
         reasons = (_difference(key, before, now) for key in changed)
         raise FpsimError(
@@ -80,19 +91,18 @@ def survey(store: Store, sources: Sources, selection: Selection) -> Survey:
     finished = np.zeros(recipe.fingers + 1, bool)
     reference_rows: dict[str, Row] = {}
     checksums: dict[str, str] = {}
-    stored = store.rows(selection.is_in_shard)
-    for finger, group in groupby(stored, key=lambda row: int(row["finger"])):
-        rows = list(group)
+    for unit, rows in store.units(selection.is_in_shard):
         is_reference = (
             len(reference_rows) < _REFERENCE_ROWS and rows[0]["source"] not in reference_rows
         )
-        is_mine = selection.is_in_shard(finger)
+        is_mine = selection.is_in_shard(unit.start)
         if sources.are_files and (is_mine or is_reference):
-            _require_same_input(folder, rows[0], recipe, sources, checksums)
+            for row in {row["finger"]: row for row in rows}.values():
+                _require_same_input(folder, row, recipe, sources, checksums)
         if is_reference:
             reference_rows[rows[0]["source"]] = rows[0]
-        if is_mine and finger <= recipe.fingers:
-            finished[finger] = is_finished(store, rows)
+        if is_mine and unit.start <= recipe.fingers:
+            finished[unit] = _is_finished(store, unit, rows)
     return Survey(finished, list(reference_rows.values()))
 
 
@@ -114,10 +124,10 @@ def _require_same_input(
     )
 
 
-def is_finished(store: Store, rows: list[Row]) -> bool:
-    """Return whether these rows of one finger are all that the recipe asks for, and whole."""
-    count = store.recipe.impressions
-    return len(rows) >= count and all(map(store.is_whole, rows[:count]))
+def _is_finished(store: Store, unit: range, rows: list[Row]) -> bool:
+    """Return whether these rows are all that the recipe asks of these fingers, and whole."""
+    stored = {key_of(row): row for row in rows}
+    return all(key in stored and store.is_whole(stored[key]) for key in store.recipe.keys_of(unit))
 
 
 def require_same_rendering(
@@ -126,12 +136,12 @@ def require_same_rendering(
     """Make stored prints again, and refuse if they differ. That also notices an edited plugin."""
     folder, stored = store.location, {int(row["finger"]): row for row in reference_rows}
     tasks = [
-        replace(Task.of([finger], store.recipe, sources), impressions=int(row["impression"]))
-        for finger, row in stored.items()
+        replace(Task.of(sorted(fingers_in(key)), store.recipe, sources), only=key)
+        for key in map(key_of, stored.values())
     ]
     has_warned = False
     for outcome in sorted(pool(tasks), key=lambda outcome: outcome.task.fingers):
-        (finger,) = outcome.task.fingers
+        finger = outcome.task.fingers[0]
         if error := outcome.death or outcome.errors.get(finger):
             raise FpsimError(f"Finger {finger} of {folder} can no longer be made. {error}")
         if stored[finger]["checksum"] == outcome.rows[-1]["checksum"]:

@@ -1,0 +1,223 @@
+"""The figures of docs/captures.md. All but `cost` and `coverage` need NIST's tools (nbis-py).
+
+    python benchmarks/captures.py [rolled] [search] [latents] [labels] [cost] [coverage]
+                                  [--seed N] [--subjects N] [--probes N] [--sheet REAL_FOLDER]
+
+`search` and `latents` match each probe against every rolled print, which takes some minutes.
+`--sheet` writes rolled-sheet.png: real rolled prints and ours in ink, cropped alike and shuffled.
+"""
+
+import argparse
+import io
+import json
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+from PIL import Image
+from scipy import ndimage
+from timing import baseline_step, scatter
+
+import fingerprint_sim as fp
+
+RIM = 16  # pixels; nearer the edge, MINDTCT's minutiae are artefacts of the edge
+NEAR, ALIKE = 8, np.radians(20)
+
+
+@cache
+def extractor():
+    import nbis
+
+    settings = nbis.NbisExtractorSettings(
+        min_quality=0.0, get_center=False, check_fingerprint=False, compute_nfiq2=False, ppi=None
+    )
+    return nbis.new_nbis_extractor(settings)
+
+
+def template(image):
+    stream = io.BytesIO()
+    Image.fromarray(image).save(stream, "PNG", compress_level=0)
+    return extractor().extract_minutiae(stream.getvalue())
+
+
+def cropped(sample, margin=0):
+    rows, columns = ndimage.find_objects(sample.mask.astype(int))[0]
+    top, left = max(rows.start - margin, 0), max(columns.start - margin, 0)
+    return sample.image[top : rows.stop + margin, left : columns.stop + margin]
+
+
+def dataset(options, capture, **settings):
+    return fp.Dataset(subjects=options.subjects, seed=options.seed, capture=capture, **settings)
+
+
+def spread(values):
+    return "{:.3g} ({:.3g} to {:.3g})".format(*np.percentile(values, [50, 10, 90]))
+
+
+@cache
+def gallery(options):
+    """MINDTCT's template and the area in pixels of each rolled print, by finger."""
+    return {s.finger: (template(s.image), s.mask.sum()) for s in dataset(options, "rolled")}
+
+
+def rolled(options):
+    counts = np.array([len(found.get()) for found, _ in gallery(options).values()])
+    ratios = [gallery(options)[s.finger][1] / s.mask.sum() for s in dataset(options, "plain")]
+    inked = [len(template(s.image).get()) for s in dataset(options, "rolled", style="ink")[:50]]
+    print("MINDTCT minutiae", spread(counts), f"{np.mean(abs(counts - 122.5) < 38):.0%} in 85-160")
+    print("the same in ink", spread(inked))
+    print("area over the plain print's", spread(ratios))
+
+
+def rank_one(options, name, probes):
+    """Print how often the mate scores above every other rolled print. Ties count as misses."""
+    hits = []
+    for finger, image in probes:
+        probe, known = template(image), gallery(options)
+        own = probe.compare(known[finger][0])
+        others = (found for other, (found, _) in known.items() if other != finger)
+        hits.append(all(probe.compare(found) < own for found in others))
+    print(
+        f"{name}: {sum(hits)} of {len(hits)} rank first among {len(gallery(options))}", flush=True
+    )
+
+
+def some(samples, count):
+    return (samples[int(n)] for n in np.linspace(0, len(samples) - 1, min(count, len(samples))))
+
+
+def search(options):
+    plain = some(dataset(options, "plain"), options.probes)
+    rank_one(options, "plain", ((s.finger, s.image) for s in plain))
+    cuts = (
+        (10 * (s.subject - 1) + position, s.image[y : y + height, x : x + width])
+        for s in dataset(options, "slap")[: options.probes * 3 // 10]
+        for position, (x, y, width, height) in s.boxes.items()
+    )
+    rank_one(options, "cut from slaps", cuts)
+
+
+def latents(options):
+    for difficulty in (0.2, 0.5, 0.8):
+        # The controls of the skin stay as they are, so that the fingers are the gallery's.
+        data = dataset(options, "latent", difficulty=difficulty, pores=0.5, creases=0.5)
+        marks = list(some(data, options.probes))
+        print(
+            f"visible minutiae at {difficulty}:", spread([s.minutia_visible.sum() for s in marks])
+        )
+        rank_one(options, "  whole picture", ((s.finger, s.image) for s in marks))
+        if difficulty == 0.5:
+            rank_one(options, "  cropped to the mark", ((s.finger, cropped(s)) for s in marks))
+            found = np.concatenate([agreement(s).any(axis=1) for s in marks])
+            visible = np.concatenate([s.minutia_visible for s in marks])
+            shares = found[visible].mean(), found[~visible].mean()
+            print("  MINDTCT finds {:.0%} of the visible, {:.0%} of the rest".format(*shares))
+
+
+def agreement(sample, detected=None):
+    """Whether each true minutia, by row, is each of MINDTCT's."""
+    detected, truth = detected or template(sample.image).get(), sample.minutiae
+    theirs = np.array([complex(m.x(), m.y()) for m in detected])
+    turn = truth["angle"][:, None] - np.radians([m.angle() for m in detected])
+    is_near = abs((truth["x"] + 1j * truth["y"])[:, None] - theirs) <= NEAR
+    return is_near & (np.cos(turn) >= np.cos(ALIKE))
+
+
+def labels(options):
+    for capture, count in (("plain", 30), ("rolled", 30), ("slap", 9)):
+        ours, theirs = [], []
+        for s in dataset(options, capture, style="clean")[:count]:
+            inside = ndimage.distance_transform_edt(np.pad(s.mask, 1))[1:-1, 1:-1] > RIM
+            detected = template(s.image).get()
+            agree = agreement(s, detected)
+            ours += [
+                *agree.any(1)[inside[s.minutiae["y"].astype(int), s.minutiae["x"].astype(int)]]
+            ]
+            theirs += [*agree.any(0)[[inside[m.y(), m.x()] for m in detected]]]
+        print(f"{capture}: MINDTCT finds {np.mean(ours):.1%} of the labels;", end=" ")
+        print(f"{np.mean(theirs):.1%} of its minutiae are labelled")
+
+
+def coverage(options):
+    """The share of the flat's minutiae that 100 presses on a small sensor show."""
+    settings = {"fingers": 5, "seed": options.seed, "impressions": 100}
+    seen = [set() for _ in range(10)]
+    for offset, size in ((0, "96x96"), (5, None)):
+        for s in fp.Dataset(**settings, size=size):
+            if size or s.impression == 1:
+                seen[offset + s.finger - 1] |= set(s.minutia_ids)
+    shares = [len(seen[n] & seen[n + 5]) / len(seen[n + 5]) for n in range(5)]
+    print("of one plain print's minutiae, 100 presses of 96 x 96 show", spread(shares))
+
+
+def cost(options):
+    for write in ("png,json", "an2"):
+        command = [sys.executable, __file__, "--timed", write, "--seed", str(options.seed)]
+        print(write, subprocess.check_output(command, text=True).splitlines()[-1])
+
+
+def timed(options):
+    """Time subjects in this process, in turns with the baseline step. Both by processor time."""
+    from fingerprint_sim.cli.main import cli
+
+    def seconds(work):
+        start = time.process_time()
+        work()
+        return time.process_time() - start
+
+    def batch(subjects):
+        with tempfile.TemporaryDirectory() as folder:
+            flags = f"batch --subjects {subjects} --capture rolled,slap -j 1 --seed {options.seed}"
+            cli.main(
+                [*flags.split(), "--write", options.timed, "-o", folder], standalone_mode=False
+            )
+
+    batch(1)
+    points, steps = scatter()[:2], []
+    for _ in range(2):
+        step = np.median([seconds(lambda: baseline_step(*points)) for _ in range(9)])
+        steps.append(seconds(lambda: batch(3)) / 3 / step)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
+        1e6 if sys.platform == "darwin" else 1e3
+    )
+    print(json.dumps({"baseline steps a subject": round(min(steps), 1), "MB": round(peak)}))
+
+
+def sheet(options):
+    real = [Image.open(path).convert("L") for path in sorted(options.sheet.glob("*.png"))]
+    ours = dataset(options, "rolled:card=true", style="ink")[: 12 - len(real) % 12]
+    pictures = [*real, *(Image.fromarray(cropped(s, -8)) for s in ours)]
+    order, side = np.random.default_rng(options.seed).permutation(len(pictures)), 620
+    page = Image.new("L", (4 * side, len(pictures) // 4 * side), 255)
+    for place, n in enumerate(order):
+        page.paste(
+            pictures[n].crop((0, 0, *np.minimum(pictures[n].size, side - 10))),
+            (place % 4 * side, place // 4 * side),
+        )
+    page.save("rolled-sheet.png")
+    print("ours, in reading order:", *np.flatnonzero(order >= len(real)) + 1)
+
+
+class Options(argparse.Namespace):
+    __hash__ = object.__hash__
+
+
+if __name__ == "__main__":
+    parts = {f.__name__: f for f in (rolled, search, latents, labels, cost, coverage)}
+    parser = argparse.ArgumentParser()
+    parser.add_argument("parts", nargs="*")
+    for flag, default in (("--seed", 100), ("--subjects", 20), ("--probes", 100)):
+        parser.add_argument(flag, type=int, default=default)
+    parser.add_argument("--sheet", type=Path)
+    parser.add_argument("--timed", help=argparse.SUPPRESS)
+    given = parser.parse_args(namespace=Options())
+    if given.timed or given.sheet:
+        (timed if given.timed else sheet)(given)
+    else:
+        for part in given.parts or parts:
+            parts[part](given)
