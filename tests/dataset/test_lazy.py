@@ -68,7 +68,7 @@ def test_it_is_a_sequence(small):
 def test_a_random_seed_survives_pickling(small):
     dataset = small(2, seed=None)
     image = dataset[1].image
-    assert len(pickle.dumps(dataset)) < 5000
+    assert len(pickle.dumps(dataset)) < 200_000  # the sensor profile, but no grown finger
     assert (pickle.loads(pickle.dumps(dataset))[1].image == image).all()
 
 

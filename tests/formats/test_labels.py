@@ -17,6 +17,9 @@ def points():
     truth = SimpleNamespace(
         canvas=Canvas(100, 50),
         minutiae=minutiae,
+        minutia_visible=None,
+        minutia_positions=None,
+        fingers=(),
         minutia_ids=np.array([4, 9]),
         cores=core,
         deltas=none,

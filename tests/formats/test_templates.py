@@ -110,7 +110,8 @@ def test_templates_of_one_finger_match_in_bozorth3(nist, samples):
 
 
 def test_a_template_matches_what_mindtct_finds_in_the_other_impression(nist, samples):
-    assert loaded(nist, samples[0]).compare(extracted(nist, samples[1])) >= 40
+    scores = [loaded(nist, samples[n]).compare(extracted(nist, samples[n + 1])) for n in (0, 2, 4)]
+    assert np.median(scores) >= 40
 
 
 def test_both_formats_follow_mindtct(nist, samples):
