@@ -170,7 +170,8 @@ def _control(
 
 def _slider(parameter: Parameter) -> tuple[float, float] | None:
     """Return a number's bounds as typed. Where it has none, take some round its default."""
-    if parameter.kind not in (int, float, Real):
+    is_index = parameter.kind is int and parameter.default is None  # such as a page's number
+    if is_index or parameter.kind not in (int, float, Real):
         return None
     bounds, default = parameter.bounds or Range(), parameter.default
     low, high = bounds.low, bounds.high
