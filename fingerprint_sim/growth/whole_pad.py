@@ -18,11 +18,13 @@ from .domain import Domain, initial_positions, make_domain
 from .height_map import height_map
 from .master import MasterPrint
 from .minutiae import Details, find_details
-from .skin import Skin
+from .skin import LAYERS, Skin
 from .solver import PARTICLES_PER_SQUARE_PERIOD, RidgeSolver, particles_at
 from .window import Window
 
 _KEPT = 0.45  # periods past the flat's outline, within which its particles stay
+_MORE_SKIN = 2.5  # times the flat's area, and so its creases and furrows
+_STEPS = 20  # of a stored layer, to one of depth
 _SAME_MINUTIA = 0.5  # periods
 
 
@@ -46,7 +48,17 @@ class _WholeSkin(Skin):
     inset: _Inset
 
     def marks(self, weights: Mapping[str, float]) -> Array:
-        return self.inset.laid(self.flat.marks(weights), super().marks(weights))
+        own = np.zeros_like(self.heights)
+        for name, layer in zip(LAYERS, self._layers, strict=True):
+            own += np.float32(weights[name] / _STEPS) * layer
+        return self.inset.laid(self.flat.marks(weights), own)
+
+    @cached_property
+    def _layers(self) -> Array:
+        """In bytes, since a slap holds four whole pads at once."""
+        layers = super()._layers
+        layers *= _STEPS
+        return np.rint(layers, out=layers).clip(-127, 127, out=layers).astype(np.int8)
 
     @cached_property
     def pores(self) -> Array:
@@ -103,7 +115,7 @@ def grow_whole_pad(flat: MasterPrint, solver: RidgeSolver) -> MasterPrint:
     own = flat.skin
     seed = int(rng.integers(2**62))
     skin = _WholeSkin(
-        particles, heights, own.period, own.conditions, own.wear, (), seed, own, inset
+        particles, heights, own.period, own.conditions, _MORE_SKIN * own.wear, (), seed, own, inset
     )
     growth = replace(growth, particles=particles)
     return WholePad(window, domain, growth, heights, skin, flat.traits, flat.wetness, flat)

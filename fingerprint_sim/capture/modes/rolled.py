@@ -17,8 +17,8 @@ from ..outlines import Cells, Squarish, dragged, lifted, lobes
 from ..pose import Pose, draw_pose
 from .plain import pressed
 
-_BOX_AREA = 4.3  # of the box round a rolled print, over the flat's half width times half height
-_DELTA_MARGIN = 2.5  # mm that an operator rolls beyond a delta
+_BOX_AREA = 4.4  # of the box round a rolled print, over the flat's half width times half height
+_DELTA_MARGIN = 2.2  # mm that an operator rolls beyond a delta
 
 
 def rolled(scene: Scene, rng: np.random.Generator, card: bool) -> Impression:
@@ -51,7 +51,7 @@ def _pose(digit: Digit, frame: Canvas, press: Press, rng: np.random.Generator) -
         return deviation * float(np.clip(rng.normal(), -2, 2))
 
     size = digit.flat.traits.size
-    reach = 1.27 * marks.half_width * min(1.1, size**-0.35)  # a small finger is rolled further
+    reach = 1.27 * marks.half_width * min(1.1, size**-0.55)  # a small finger is rolled further
     left, right = (
         marks.middle.real + side * reach * (1 + amount("partial") * normal(0.06))
         for side in (-1, 1)
@@ -67,7 +67,7 @@ def _pose(digit: Digit, frame: Canvas, press: Press, rng: np.random.Generator) -
         )
     # A box has room for about as much of any finger, so a narrow one shows more of its next joint.
     box = _BOX_AREA * marks.half_width * marks.half_height / size**1.4 * (1 + normal(0.07))
-    past = np.clip((marks.crease - top + box / (right - left)) / marks.half_height, -0.15, 0.55)
+    past = np.clip((marks.crease - top + box / (right - left)) / marks.half_height, -0.3, 0.55)
     bottom = min(marks.crease - past * marks.half_height, highest)
     edge = Squarish(
         (press.zoom * (right - left) / 2, press.zoom * (top - bottom) / 2),

@@ -89,8 +89,9 @@ def _made(maker: Maker, task: Task, unit: range) -> Made:
         values[key] |= {
             name: len(getattr(sample, name)) for name in ("minutiae", "cores", "deltas")
         }
+        del taken, sample  # they hold their fingers
     if images:
-        control = f"SYN-{recipe.seed}-{sample.subject or sample.finger}"
+        control = f"SYN-{recipe.seed}-{facts['subject'] or unit.start}"
         contents[keys[0]][TRANSACTION] = encode_transaction([images[key] for key in keys], control)
 
     files: dict[str, bytes] = {}
