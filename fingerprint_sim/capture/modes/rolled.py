@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...kernels.filters import blur
-from ...kernels.texture import smooth_noise
+from ...kernels.texture import fine_noise, smooth_noise
 from ...model import Array, Canvas
 from ...model.canvas import MM_PER_INCH
 from ...model.ground_truth import ImpressionType
@@ -18,6 +18,7 @@ from ..pose import Pose, draw_pose
 from .plain import pressed
 
 _BOX_AREA = 4.4  # of the box round a rolled print, over the flat's half width times half height
+_EVEN_PRESSURE = 0.55
 _DELTA_MARGIN = 2.2  # mm that an operator rolls beyond a delta
 
 
@@ -29,7 +30,7 @@ def rolled(scene: Scene, rng: np.random.Generator, card: bool) -> Impression:
     capture = pressed(master, _pose(digit, frame, press, hand), frame, press, skin)
     cells, smear = Cells(master, capture), None
     if press.shows_skin:
-        capture = lifted(capture, cells, _lift(cells, press, rolling))
+        capture = lifted(_wrinkled(capture, cells, rolling), cells, _lift(cells, press, rolling))
         smear = _smear(digit, cells, press, rolling)
         capture = _smeared(capture, smear, rolling)
     picture = sensor.picture(capture, press, drawing)
@@ -44,35 +45,17 @@ def rolled(scene: Scene, rng: np.random.Generator, card: bool) -> Impression:
 
 def _pose(digit: Digit, frame: Canvas, press: Press, rng: np.random.Generator) -> Pose:
     """Lay the finger near the frame's middle, nearly upright, as an operator guides it."""
-    marks, amount = digit.landmarks, press.conditions.amount
+    amount = press.conditions.amount
     skin_mm, mm = digit.whole.domain.canvas.dpi / MM_PER_INCH, frame.dpi / MM_PER_INCH
 
     def normal(deviation: float) -> float:
         return deviation * float(np.clip(rng.normal(), -2, 2))
 
-    size = digit.flat.traits.size
-    reach = 1.27 * marks.half_width * min(1.1, size**-0.55)  # a small finger is rolled further
-    left, right = (
-        marks.middle.real + side * reach * (1 + amount("partial") * normal(0.06))
-        for side in (-1, 1)
-    )
-    top = marks.middle.imag + marks.half_height * (0.74 + amount("partial") * normal(0.07))
-    top, highest = max(top, marks.core.imag + 0.4 * marks.half_height), np.inf
-    for x, y in digit.whole.window.field.deltas:
-        margin = _DELTA_MARGIN * skin_mm
-        left, right, highest = (
-            min(left, x - margin),
-            max(right, x + margin),
-            min(highest, y - margin),
-        )
-    # A box has room for about as much of any finger, so a narrow one shows more of its next joint.
-    box = _BOX_AREA * marks.half_width * marks.half_height / size**1.4 * (1 + normal(0.07))
-    past = np.clip((marks.crease - top + box / (right - left)) / marks.half_height, -0.3, 0.55)
-    bottom = min(marks.crease - past * marks.half_height, highest)
+    left, right, bottom, top = _extent(digit, amount("partial") * rng.normal(size=4).clip(-2, 2))
     edge = Squarish(
         (press.zoom * (right - left) / 2, press.zoom * (top - bottom) / 2),
         taper=rng.uniform(-0.2, -0.02),
-        lobes=lobes(rng, 0.011),
+        lobes=lobes(rng, 0.015),
         powers=(*rng.uniform(2.4, 4.6, 2), *rng.uniform(3.2, 7, 2)),
         lean=complex(normal(0.07), normal(0.05)),
     )
@@ -97,19 +80,42 @@ def _pose(digit: Digit, frame: Canvas, press: Press, rng: np.random.Generator) -
     )
 
 
+def _extent(digit: Digit, draws: Array) -> tuple[float, float, float, float]:
+    """Return the left, right, bottom and top of the skin that is rolled, with every delta."""
+    marks, size = digit.landmarks, digit.flat.traits.size
+    reach = 1.27 * marks.half_width * min(1.1, size**-0.55)  # a small finger is rolled further
+    left, right = marks.middle.real + reach * (1 + 0.06 * draws[:2]) * (-1, 1)
+    top = marks.middle.imag + marks.half_height * (0.74 + 0.07 * draws[2])
+    top = max(top, marks.core.imag + 0.4 * marks.half_height)
+    margin = _DELTA_MARGIN * digit.whole.domain.canvas.dpi / MM_PER_INCH
+    x, y = np.reshape(digit.whole.window.field.deltas, (-1, 2)).T
+    left, right = np.min(x - margin, initial=left), np.max(x + margin, initial=right)
+    # A box has room for about as much of any finger, so a narrow one shows more of its next joint.
+    box = _BOX_AREA * marks.half_width * marks.half_height / size**1.4 * (1 + 0.07 * draws[3])
+    past = np.clip((marks.crease - top + box / (right - left)) / marks.half_height, -0.3, 0.55)
+    return left, right, np.min(y - margin, initial=marks.crease - past * marks.half_height), top
+
+
 def _lift(cells: Cells, press: Press, rng: np.random.Generator) -> Array:
     """Return how far the skin stays off: along the crease, and where the pressure lapsed."""
-    crease = cells.crease(rng.uniform(0.6, 1.3)) * rng.uniform(0.7, 1.7)
-    crease *= np.exp(0.45 * cells.noise(rng, 4) + 0.22 * cells.noise(rng, 0.7))
+    crease = cells.crease(rng.uniform(0.5, 1.1)) * rng.uniform(0.2, 0.9)
+    crease *= np.exp(0.8 * cells.noise(rng, 5) + 0.3 * cells.noise(rng, 0.7))
     bands = 0.1 * cells.noise(rng, 2.5, 12)
-    bare = 0.5 * np.maximum(cells.noise(rng, 3.5) - 1.2, 0)
+    bare = 0.6 * np.maximum(cells.noise(rng, 2.5) + 0.25 * cells.noise(rng, 0.7) - 1.1, 0)
     # The outline is ragged where the skin was lifting off.
-    rim = np.clip(1 - 4 * cells.dome, 0, 1) * np.maximum(
-        0.5 * cells.noise(rng, 2) + 0.25 * cells.noise(rng, 0.6), 0
-    )
-    return np.asarray(
-        crease + rim + press.conditions.amount("noise") * np.minimum(bands + bare, 0.45)
-    )
+    ragged = np.maximum(0.55 * cells.noise(rng, 3) + 0.25 * cells.noise(rng, 0.6), 0)
+    lapse = press.conditions.amount("noise") * np.minimum(bands + bare, 0.6)
+    return np.asarray(crease + ragged * np.clip(1 - 2.5 * cells.dome, 0, 1) + lapse)
+
+
+def _wrinkled(capture: Capture, cells: Cells, rng: np.random.Generator) -> Capture:
+    """Return the capture with the crease as a bundle of folds, between which some skin touches."""
+    touch = capture.touch
+    near, within = (cells.grid.pixels(cells.crease(width)) for width in (2.2, 0.3))
+    folds = fine_noise(rng, near.shape, 1.3 * touch.period, 0.2 * touch.period)
+    beads = smooth_noise(rng, near.shape, 0.22 * touch.period)
+    depth = near * np.maximum(folds - 0.4, 0) - within * (0.55 + 0.5 * beads - 0.45 * folds)
+    return replace(capture, touch=replace(touch, marks=touch.marks + depth))
 
 
 def _smear(digit: Digit, cells: Cells, press: Press, rng: np.random.Generator) -> Array:
@@ -119,7 +125,7 @@ def _smear(digit: Digit, cells: Cells, press: Press, rng: np.random.Generator) -
     end = rng.choice([-1, 1]) * z.real / marks.half_width
     prone = rng.uniform(0.3, 1.5) * np.clip(end - 0.6, 0, 1)
     prone = prone + rng.uniform(0.2, 2) * np.clip(z.imag / marks.half_height - 0.35, 0, 1)
-    slid = prone + 0.33 * cells.noise(rng, 4, 5) + 0.05 * cells.noise(rng, 0.8) - 0.2
+    slid = prone + 0.33 * cells.noise(rng, 4, 5) + 0.05 * cells.noise(rng, 0.8) - 0.3
     smear = np.tanh(press.conditions.amount("distortion") * np.maximum(slid, 0) ** 1.5)
     return cells.grid.pixels(smear)
 
@@ -128,8 +134,12 @@ def _smeared(capture: Capture, smear: Array, rng: np.random.Generator) -> Captur
     """Return the capture with its ridges drawn out along the roll, which narrows the valleys."""
     touch = capture.touch
     way = touch.period * rng.uniform(0.5, 1) * np.exp(1j * rng.normal(0, 0.4))
-    relief = touch.relief + smear * (dragged(touch.relief, way) + 0.45 - touch.relief)
-    return replace(capture, touch=replace(touch, relief=relief))
+    relief = touch.relief + smear * (dragged(touch.relief, way) + 0.35 - touch.relief)
+    # Each band of skin bears the load in its turn, so no dome of pressure builds up.
+    pressure = (
+        np.minimum(touch.pressure, _EVEN_PRESSURE) + (1 - _EVEN_PRESSURE) * smear * touch.contact
+    )
+    return replace(capture, touch=replace(touch, relief=relief, pressure=pressure))
 
 
 def _blotted(image: Array, capture: Capture, smear: Array, rng: np.random.Generator) -> Array:
@@ -140,5 +150,5 @@ def _blotted(image: Array, capture: Capture, smear: Array, rng: np.random.Genera
     paper = np.percentile(image[::8, ::8], 90)
     near = blur(np.maximum(1 - part / np.float32(paper + 1), 0), 0.3 * capture.touch.period)
     wiped = np.clip(3 * near - 0.3, 0, 1) * (1 + 0.25 * smooth_noise(rng, smear.shape, 1))
-    part[:] = part * np.clip(1 - 0.6 * smear * wiped, 0, 1) + 0.5
+    part[:] = part * np.clip(1 - 0.35 * smear * wiped, 0, 1) + 0.5
     return image

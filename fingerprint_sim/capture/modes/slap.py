@@ -57,7 +57,10 @@ def slap(scene: Scene, rng: np.random.Generator, card: bool, missing: float) -> 
     is_absent = (hand.random(len(digits)) < missing) & (position != _THUMBS)
     is_absent[0 if len(scene.digits) == 1 else hand.integers(len(digits))] = False
     shown = np.flatnonzero(~is_absent)
-    captures = [_finger(digits[n], places[n], turns[n], frame, press, skins[n]) for n in shown]
+    captures = []
+    for n in shown:  # a sensor may magnify each finger by its own period
+        own = replace(press, zoom=sensor.press(digits[n].whole, frame, skins[n]).zoom)
+        captures.append(_finger(digits[n], places[n], turns[n], frame, own, skins[n]))
     picture = sensor.picture(_together(captures, press), press, drawing)
     parts = [_part(digits[n], own, picture.capture) for n, own in zip(shown, captures, strict=True)]
     image = on_card(picture.image, frame, position, printing) if card else picture.image
