@@ -88,7 +88,7 @@ def _touch(
 ) -> Capture:
     """Touch the surface with a part of the finger, at any slant and under a sideways load."""
     marks, amount = digit.landmarks, press.conditions.amount
-    size = press.zoom * (1.12 - 0.3 * severity) * np.exp(0.11 * rng.normal(size=2).clip(-2, 2))
+    size = press.zoom * (1.03 - 0.26 * severity) * np.exp(0.09 * rng.normal(size=2).clip(-2, 2))
     edge = Squarish(
         (0.9 * size[0] * marks.half_width, 0.9 * size[1] * marks.half_height),
         taper=rng.normal(0, 0.12),

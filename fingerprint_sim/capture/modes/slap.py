@@ -117,7 +117,7 @@ def _finger(
     """Press one finger. It lies flatter than in a plain print, so it touches down to the crease."""
     marks, zoom = digit.landmarks, press.zoom
     firmness = 1 + 0.04 * press.wetness + 0.04 * np.clip(rng.normal(), -2, 2)
-    top = marks.middle.imag + marks.half_height * firmness * rng.uniform(0.8, 0.94)
+    top = marks.middle.imag + marks.half_height * firmness * rng.uniform(0.76, 0.9)
     bottom = marks.crease + marks.half_height * rng.uniform(-0.03, 0.14)
     across = zoom * 0.78 * firmness * marks.half_width
     middle = complex(marks.middle.real + rng.normal(0, 0.07) * marks.half_width, (top + bottom) / 2)
