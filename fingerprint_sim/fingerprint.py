@@ -15,6 +15,7 @@ from ._version import __version__
 from .capture.modes.catalogue import frame_of
 from .capture.sensors.profile import SensorSource, load_profile
 from .capture.style import StyleSource
+from .fields.image import files_read
 from .fields.loading import sized_field
 from .formats.animation import check_gif_name, write_gif
 from .formats.atomic import check_writable, write_together
@@ -301,7 +302,7 @@ def grow(
 def input_files(source: FieldSource, registry: Registry) -> tuple[Path, ...]:
     """Return the files that must not be overwritten."""
     file = file_named(source, registry)
-    return (file[0].absolute(),) if file else ()
+    return tuple(path.absolute() for path in files_read(*file)) if file else ()
 
 
 def _record(

@@ -1,5 +1,6 @@
 """Pose and distortion: how a finger lies on a sensor. Points are x + iy, in pixels."""
 
+import cmath
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +12,7 @@ from .contact import Press, on_print
 from .sensors.parameters import LOBES
 
 _TIP_POWER, _JOINT_POWER = 2.1, 2.5  # of the superellipse: round at the tip, squarer at the joint
+_CIRCLE = np.exp(2j * np.pi * np.arange(48) / 48)
 _OVERHANG = 1.08  # how far past the pad's bounds a contact may reach before it is moved back
 
 
@@ -59,7 +61,7 @@ class Pose:
     def to_master(self, points: Array) -> Array:
         upright, (across, along) = self._upright(points), self.edge.half_axes
         reach = np.hypot(upright.real / across, upright.imag / along)
-        slip = np.sin(np.pi / 2 * np.clip(reach - 0.25, 0, 1)) ** 2
+        slip = np.sin(np.pi / 2 * np.minimum(np.maximum(reach - 0.25, 0), 1)) ** 2
         offset = points - self.on_sensor
         z = (offset.real / self.zoom.real + 1j * offset.imag / self.zoom.imag) / self._turn
         moved = self.scale * z + self.stretch * z.conj() + slip * (self.drag + 1j * self.twist * z)
@@ -74,7 +76,7 @@ class Pose:
             step = miss * self._turn
             guess = guess + step.real * self.zoom.real + 1j * step.imag * self.zoom.imag
             miss = points - self.to_master(guess)
-            if not (abs(miss) > 0.01).any():
+            if not (abs(miss) > 0.03).any():
                 break
         return np.asarray(guess)
 
@@ -83,14 +85,12 @@ class Pose:
 
     def outline(self) -> Array:
         """Return points round the contact, on the sensor."""
-        z = np.exp(2j * np.pi * np.arange(48) / 48) * min(self.edge.half_axes)
-        for _ in range(3):
-            z /= self.edge.reach(z)
-        return np.asarray(self.on_sensor + z * self._turn)
+        z = _CIRCLE.real * self.edge.half_axes[0] + 1j * _CIRCLE.imag * self.edge.half_axes[1]
+        return np.asarray(self.on_sensor + z / self.edge.reach(z) * self._turn)
 
     @property
     def _turn(self) -> complex:
-        return complex(np.exp(1j * self.rotation))
+        return cmath.exp(1j * self.rotation)
 
     def _upright(self, points: Array) -> Array:
         return np.asarray((points - self.on_sensor) / self._turn)
@@ -107,7 +107,8 @@ def draw_pose(master: MasterPrint, frame: Canvas, press: Press, rng: np.random.G
     def scatter(deviation: float) -> complex:
         return complex(normal(deviation), normal(deviation))
 
-    across, along = (mm * max(values[key] / 2 + values["margin"], 1) for key in ("width", "length"))
+    across = mm * max(values["width"] / 2 + values["margin"], 1)
+    along = mm * max(values["length"] / 2 + values["margin"] + values["end_margin"], 1)
     lobes = np.array([values[name] for name in LOBES]).view(complex)
     aim = mm / press.zoom * complex(values["aim_x"], values["aim_y"])
     # However far a press strays, its contact still covers the middle of a small frame.

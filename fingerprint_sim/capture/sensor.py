@@ -7,20 +7,20 @@ import numpy as np
 
 from ..growth.master import MasterPrint
 from ..model import Array, Canvas
-from ..model.canvas import TYPICAL_PERIOD_MM
+from ..model.canvas import MM_PER_INCH
 from ..model.conditions import Conditions
 from .contact import Capture, Press, in_frame
-from .sensors.parameters import POSE
 from .sensors.presses import Presses
-from .sensors.profile import Ground, Profile, load_profile
+from .sensors.profile import Profile, load_profile
 from .sensors.readout import Readout
+from .sensors.response import visible_contact
 from .style import Style
 
 
 @dataclass(frozen=True)
 class Picture:
     image: Array  # uint8, with row 0 at the top
-    capture: Capture  # with its contact cut to the sensor's window
+    capture: Capture  # with its contact cut to what the sensor shows
 
 
 class Sensor:
@@ -37,9 +37,9 @@ class Sensor:
         keeps_period: bool = False,
     ) -> None:
         profile = profile or Profile()
-        self._zoom = 1.0 if keeps_period else profile.ridge_period / TYPICAL_PERIOD_MM
+        self._magnification = (Profile() if keeps_period else profile).magnification
         if style and style.profile:
-            profile, style = _with_pose_of(load_profile(style.profile), profile), None
+            profile, style = load_profile(style.profile).with_pose_of(profile), None
         self.is_ink = style.is_ink if style else profile.is_ink
         self._style, self._conditions = style, conditions
         self._presses = Presses(profile, conditions)
@@ -52,10 +52,13 @@ class Sensor:
         values = self._presses.draw(
             rng, master.skin.seed, master.wetness, master.traits.size, spread
         )
+        dpi = master.domain.canvas.dpi
         return Press(
             values,
             self._conditions,
-            zoom=self._zoom * frame.dpi / master.domain.canvas.dpi,
+            zoom=self._magnification(master.domain.mean_period / dpi * MM_PER_INCH)
+            * frame.dpi
+            / dpi,
             is_cropped=self._style is None,
             shows_skin=not (self._style and self._style.is_clean),
         )
@@ -64,39 +67,19 @@ class Sensor:
         touch, frame, left, bottom = capture.touch, capture.frame, capture.left, capture.bottom
         if self._style:
             image = self._style(touch, rng)
-        elif capture.is_on_page:
-            image = self._readout(touch.relief.shape).picture(touch, 0, 0, press.values, rng)[::-1]
-            capture = self._cut_to_window(capture, touch.relief.shape, 0, 0)
         else:
-            shape = frame.height, frame.width
-            image = self._readout(shape).picture(touch, left, bottom, press.values, rng)[::-1]
-            capture = self._cut_to_window(capture, shape, left, bottom)
+            shape, corner = (frame.height, frame.width), (left, bottom)
+            if capture.is_on_page:
+                shape, corner = touch.relief.shape, (0, 0)
+            readout = self._readout(shape)
+            greys, touching = readout.picture(touch, *corner, press.values, rng)
+            image = greys[::-1]
+            contact = touch.contact if capture.is_on_page else visible_contact(touch, touching)
+            if readout.window is not None:
+                seen = readout.window[corner[1] :, corner[0] :]
+                contact = contact * seen[: len(contact), : contact.shape[1]]
+            capture = replace(capture, touch=replace(touch, contact=contact))
         if image.shape != (frame.height, frame.width):
             border = np.concatenate([image[0], image[-1], image[:, 0], image[:, -1]])
             image = in_frame(image, frame, left, bottom, np.median(border))
         return Picture(np.ascontiguousarray(image), capture)
-
-    def _cut_to_window(
-        self, capture: Capture, shape: tuple[int, ...], left: int, bottom: int
-    ) -> Capture:
-        window, contact = self._readout(shape).window, capture.touch.contact
-        if window is None:
-            return capture
-        seen = contact * window[bottom : bottom + len(contact), left : left + contact.shape[1]]
-        return replace(capture, touch=replace(capture.touch, contact=seen))
-
-
-def _with_pose_of(look: Profile, pressed: Profile) -> Profile:
-    """Return one profile's look, for any frame, with the other's pose and distortion."""
-    taken = {*POSE, "distortion", "margin"}
-    kept = [place for place, name in enumerate(look.columns) if name not in taken]
-    return replace(
-        look,
-        ground=Ground(shading=look.ground.shading, ink=look.ground.ink, greys=look.ground.greys),
-        parameters={name: pair for name, pair in look.parameters.items() if name not in taken}
-        | {name: pair for name, pair in pressed.parameters.items() if name in taken},
-        columns=tuple(look.columns[place] for place in kept),
-        fingers=tuple(
-            tuple(tuple(row[place] for place in kept) for row in finger) for finger in look.fingers
-        ),
-    )

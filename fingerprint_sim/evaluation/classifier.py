@@ -51,7 +51,7 @@ def accuracy(rows: Array, is_second: Array, fingers: Array) -> Accuracy:
 
 def _predicted(known: Array, is_second: Array, unknown: Array) -> Array:
     # Columns count by how well they separate the training rows, so that a lone giveaway is seen.
-    weights = (separations(known, is_second) - 0.5) ** 2 + 1e-6
+    weights = abs(separations(known, is_second) - 0.5) ** 3 + 1e-9
     apart = cdist(np.vstack([known, unknown]), known, "cityblock", w=weights / weights.sum())
     kernel = np.exp(-apart / (apart[: len(known)].mean() + 1e-9))
     shares = np.where(is_second, is_second.mean(), 1 - is_second.mean())

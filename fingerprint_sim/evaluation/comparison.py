@@ -13,7 +13,8 @@ from ..model.canvas import MM_PER_INCH
 from . import nist
 from .classifier import FEWEST_FINGERS, Accuracy, accuracy, separations
 from .layout import Layout, find_layout
-from .statistics import Regions
+from .regions import Regions
+from .statistics import grouped_statistics
 from .stored import Fingers
 
 NO_NIST = f"NFIQ 2 and match scores need one more package: {nist.INSTALL}"
@@ -127,7 +128,7 @@ def traits_of(pixels: Array, dpi: float) -> Traits | None:
     picture = np.ascontiguousarray(pixels[::-1], np.float32)
     if (layout := find_layout(picture)) is None:
         return None
-    groups = Regions(layout, picture.shape).grouped_statistics(picture)
+    groups = grouped_statistics(Regions(layout, picture.shape), picture)
     return groups | {"contact": _contact(layout, picture.shape, dpi / MM_PER_INCH)}
 
 

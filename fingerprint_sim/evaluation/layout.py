@@ -35,14 +35,24 @@ class Layout:
         """Picks the middle pixel of each cell."""
         return _cells(self.step)
 
+    def cells_of_lines(self, shape: tuple[int, ...]) -> list[Array]:
+        """Return the row of cells that each row of pixels lies in, and the same for columns."""
+        sides = zip(shape, self.mask.shape, strict=True)
+        return [np.minimum(np.arange(pixels) // self.step, cells - 1) for pixels, cells in sides]
+
     def reach(self) -> Array:
         """Return how far out each cell lies: 0 in the contact's middle and 1 on its outline."""
         upright = (_places(self.mask.shape, self.step) - self.middle) * np.exp(-1j * self.rotation)
         return self.outline.reach(upright)
 
 
-def find_layout(picture: Array, guess: float | None = None) -> Layout | None:
-    """Return the layout, or None if there is no print. `guess` is of its period."""
+def find_layout(
+    picture: Array, guess: float | None = None, window: Array | None = None
+) -> Layout | None:
+    """Return the layout, or None if there is no print.
+
+    `guess` is of its period, and `window` marks the pixels that sense.
+    """
     period = guess or ridge_period(picture)
     step = max(2, round(period / 2))
     band = ridge_band(picture, period)
@@ -63,7 +73,8 @@ def find_layout(picture: Array, guess: float | None = None) -> Layout | None:
     weight = ndimage.zoom(blur(mask, 2), np.divide(picture.shape, mask.shape), order=0)
     period = ridge_period(band * weight, near=period)
     core = _core(mask * flow / (abs(flow) + 0.05 * energy), mask, step, period)
-    return Layout(period, step, mask, *_fitted_outline(mask, step, period), core)
+    hidden = np.zeros_like(mask) if window is None else ~window[_cells(step)]
+    return Layout(period, step, mask, *_fitted_outline(mask, hidden, step, period), core)
 
 
 def ridge_band(picture: Array, period: float) -> Array:
@@ -105,11 +116,14 @@ def _largest_patch(mask: Array) -> Array:
     return np.asarray(ndimage.binary_fill_holes(labels == np.bincount(labels[mask]).argmax()))
 
 
-def _fitted_outline(mask: Array, step: int, period: float) -> tuple[complex, float, Outline]:
+def _fitted_outline(
+    mask: Array, hidden: Array, step: int, period: float
+) -> tuple[complex, float, Outline]:
     """Fit the outline that a pose draws. Where the frame hides it, it stays near a usual one."""
     places = _places(mask.shape, step)
     inside = places[mask]
-    edge = places[mask & ~ndimage.binary_erosion(mask, border_value=1)]
+    rim = mask & ~ndimage.binary_erosion(mask, border_value=1)
+    edge = places[rim & ~ndimage.binary_dilation(hidden, iterations=3)]
     edge = edge[:: 1 + len(edge) // 120]
     cut = places[mask & ~ndimage.binary_erosion(mask)][::3]  # the edge, and the frame's part of it
     width = max(2 * inside.real.std(), 6 * period if len(edge) > 20 else 16 * period)

@@ -8,244 +8,209 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
-from scipy import ndimage
 
 from ..kernels.filters import blur
 from ..model import Array
-from .layout import Layout
+from .regions import FEWEST, GAPS, STRIDE, Regions
 
 Named = Iterator[tuple[str, float]]
 
-_SAMPLES = 7000  # pixels
-_INTERIOR = 0.86  # of the way to the outline
-_ZONES = {"middle": 0, "inner": 0.45, "outer": 0.7, "rim": 0.86, "edge": 0.96, "fringe": 1.04}
-_NEAR, _FAR = 1.13, 1.45
 _SCALES = (0.06, 0.12, 0.24, 0.48, 0.96)  # periods
 _SHARES = (0.005, 0.03, 0.12, 0.3, 0.5, 0.7, 0.88, 0.97, 0.995)
 _PHASES = ("crests", "ridge flanks", "valley flanks", "valley floors")
-_FEWEST = 12
 
 
-class Regions:
-    """The places where a layout's statistics are taken, for any picture of its shape."""
+def statistics(regions: Regions, picture: Array) -> dict[str, float]:
+    """Return each statistic by name, always in the same order."""
+    groups = grouped_statistics(regions, picture).values()
+    return {name: value for group in groups for name, value in group.items()}
 
-    def __init__(self, layout: Layout, shape: tuple[int, ...], window: Array | None = None) -> None:
-        self.period, self._step, self._cells = layout.period, layout.step, layout.cells
-        reach = layout.reach()
-        if window is not None:
-            reach[~ndimage.binary_erosion(window[layout.cells], border_value=1, iterations=2)] = (
-                np.nan
-            )
-        self._inside, self._touched = reach < _INTERIOR, reach < _NEAR
-        if self._inside.sum() < _FEWEST:
-            self._inside = layout.mask
-        bounds = pairwise([*_ZONES.values(), _NEAR])
-        self._zones = {
-            name: (reach >= low) & (reach < high)
-            for name, (low, high) in zip(_ZONES, bounds, strict=True)
-        }
-        self._grounds = {
-            "nearest": self._zones["fringe"],
-            "near": (reach >= _NEAR) & (reach < _FAR),
-            "far": reach >= _FAR,
-        }
-        self._pixels = self._sampled(self._inside, shape, _SAMPLES)
-        self._ground_pixels = {
-            name: self._sampled(cells, shape, _SAMPLES // 2)
-            for name, cells in self._grounds.items()
-        }
-        rows, columns = np.nonzero(self._inside)
-        x, y = ((v - v.mean()) / (v.std() + 1e-6) for v in (columns, rows))
-        dome = np.nan_to_num(reach[self._inside]) ** 2
-        self._trends = np.column_stack([np.ones_like(x), x, y, dome - dome.mean()])
-        self._to_trends = np.linalg.pinv(self._trends)
-        self._rim_height = np.sign(np.arange(len(reach)) - rows.mean())[:, None] * (reach > 0.7)
-        row, column = np.divmod(self._pixels, shape[1])
-        last_row, last_column = np.subtract(reach.shape, 1)
-        self._cell_of_pixel = np.minimum(row // self._step, last_row) * reach.shape[1] + np.minimum(
-            column // self._step, last_column
+
+def grouped_statistics(regions: Regions, picture: Array) -> dict[str, dict[str, float]]:
+    levels = [picture, *(blur(picture, scale * regions.period) for scale in _SCALES[:4])]
+    band = levels[2] - levels[4]
+    squared = blur(band * band, 0.42 * regions.period)[regions.cells]
+    mean = blur(levels[4][regions.cells], 0.4 * regions.period / regions.step)
+    contrast = np.sqrt(blur(squared, 0.3 * regions.period / regions.step))
+    return {
+        "texture": dict(
+            [*_texture(regions, levels, mean, contrast), *_neighbours(regions, picture)]
+        ),
+        "shading": dict(_shading(regions, picture, mean, contrast)),
+        "ground": dict(_background(regions, levels, mean)),
+    }
+
+
+def _texture(regions: Regions, levels: list[Array], mean: Array, contrast: Array) -> Named:
+    at, stride = regions.pixels, levels[0].shape[1]
+    values = [level.take(at) for level in levels]
+    broad = blur(mean, 0.75 * regions.period / regions.step)
+    values.append(broad.take(regions.cell_of_pixel))
+    for share, grey in zip(_SHARES, _quantiles(values[0], _SHARES), strict=True):
+        yield f"grey at {share:.1%}", grey
+    ridges = values[2] - values[4]
+    swing = _size(ridges)
+    yield "ridge contrast", np.log(swing)
+    for scale, (fine, coarse) in zip(_SCALES, pairwise(values), strict=True):
+        yield from _shape(f"detail under {scale} periods", fine - coarse, swing)
+
+    tangent = _tangents(regions, levels[2])
+    # Blur and stretch between rows show on level ridges, and between columns on upright ones.
+    levelness = (tangent * tangent).real
+    levelness -= levelness.mean()
+
+    def leaning(values: Array) -> float:
+        return float(abs(values) @ levelness / (abs(values).sum() * (levelness.var() + 0.05) + 1))
+
+    yield "contrast of level against upright ridges", leaning(ridges)
+    order = np.argsort(ridges / (contrast.take(regions.cell_of_pixel) + 0.5))
+    phases = dict(zip(_PHASES, np.array_split(order, len(_PHASES)), strict=True))
+    for scale, level, centre in zip(
+        (0, *_SCALES[1:3]), (levels[0], *levels[2:4]), (values[0], *values[2:4]), strict=True
+    ):
+        east, west, north, south = (level.take(at + d) for d in (1, -1, stride, -stride))
+        diagonal = level.take(at + stride + 1) + level.take(at - stride - 1)
+        diagonal -= level.take(at + stride - 1) + level.take(at - stride + 1)
+        dx, dy, xx, yy = (
+            east - west,
+            north - south,
+            east + west - 2 * centre,
+            north + south - 2 * centre,
         )
+        cos, sin = tangent.real, tangent.imag
+        along, across = dx * cos + dy * sin, dy * cos - dx * sin
+        bend = xx * cos**2 + yy * sin**2 + diagonal * cos * sin / 2
+        where = f"at {scale} periods" if scale else "between pixels"
+        yield f"slope across ridges {where}", np.log(_size(across) / swing)
+        yield f"slope of level against upright ridges {where}", leaning(across) - leaning(ridges)
+        yield f"sharpness of ridge edges {where}", _peakedness(across)
+        yield f"slope along ridges {where}", np.log(_size(along) / _size(across))
+        yield f"patchiness along ridges {where}", _peakedness(along)
+        yield from _shape(f"curvature along ridges {where}", bend, swing)
+        if scale < _SCALES[2]:
+            for phase, chosen in phases.items():
+                yield (
+                    f"unevenness of {phase} {where}",
+                    np.log(_size(along[chosen]) / _size(along)),
+                )
+            for phase in _PHASES[::3]:
+                yield f"pits in {phase} {where}", _skew(bend[phases[phase]])
+            yield f"lighting from the side {where}", _skew(dx)
+            yield f"lighting from above {where}", _skew(dy)
+        if not scale:
+            yield "fine detail along rows", np.log(_size(xx) / _size(dx))
+            yield "fine detail along columns", np.log(_size(yy) / _size(dy))
+            yield "fine detail on diagonals", np.log(_size(diagonal) / _size(xx + yy))
+    local = values[0] - values[5]
+    for phase, chosen in phases.items():
+        yield f"grey of {phase}", local[chosen].mean() / swing
+        yield f"spread of {phase}", np.log(_size(local[chosen] - local[chosen].mean()) / swing)
+    for phase in _PHASES[::3]:
+        greys = values[0][phases[phase]]
+        yield f"range of {phase}", np.log(greys.std() + 1)
 
-    def _sampled(self, cells: Array, shape: tuple[int, ...], count: int) -> Array:
-        """Return flat indices of pixels in the cells, clear of the picture's border."""
-        rng, (rows, columns) = np.random.default_rng(0), np.nonzero(cells)
-        if len(rows) < _FEWEST:
-            return np.empty(0, np.intp)
-        chosen = rng.integers(len(rows), size=count)
-        row, column = self._step * np.array([rows, columns])[:, chosen] + rng.integers(
-            self._step, size=(2, count)
-        )
-        return np.sort(row.clip(3, shape[0] - 4) * shape[1] + column.clip(3, shape[1] - 4))
 
-    def statistics(self, picture: Array) -> dict[str, float]:
-        """Return each statistic by name, always in the same order."""
-        groups = self.grouped_statistics(picture).values()
-        return {name: value for group in groups for name, value in group.items()}
+def _tangents(regions: Regions, smooth: Array) -> Array:
+    """Return the ridges' unit direction at each sampled pixel."""
+    dx, dy = np.zeros((2, *smooth[regions.cells].shape), np.float32)
+    first, step = regions.step // 2, regions.step
+    right, up = smooth[first::step, first + 1 :: step], smooth[first + 1 :: step, first::step]
+    dx[:, : right.shape[1]] = right - smooth[first::step, first - 1 :: step][:, : right.shape[1]]
+    dy[: len(up)] = up - smooth[first - 1 :: step, first::step][: len(up)]
+    scale = 0.9 * regions.period / step
+    angle = np.arctan2(blur(-2 * dx * dy, scale), blur(dy * dy - dx * dx, scale)) / 2
+    return np.asarray((np.cos(angle) + 1j * np.sin(angle)).take(regions.cell_of_pixel))
 
-    def grouped_statistics(self, picture: Array) -> dict[str, dict[str, float]]:
-        levels = [picture, *(blur(picture, scale * self.period) for scale in _SCALES[:4])]
-        band = levels[2] - levels[4]
-        squared = blur(band * band, 0.42 * self.period)[self._cells]
-        mean = blur(levels[4][self._cells], 0.4 * self.period / self._step)
-        contrast = np.sqrt(blur(squared, 0.3 * self.period / self._step))
-        return {
-            "texture": dict([*self._texture(levels, mean, contrast), *self._neighbours(picture)]),
-            "shading": dict(self._shading(picture, mean, contrast)),
-            "ground": dict(self._background(levels, mean)),
-        }
 
-    def _texture(self, levels: list[Array], mean: Array, contrast: Array) -> Named:
-        at, stride = self._pixels, levels[0].shape[1]
-        values = [level.take(at) for level in levels]
-        broad = blur(mean, 0.75 * self.period / self._step)
-        values.append(broad.take(self._cell_of_pixel))
-        for share, grey in zip(_SHARES, _quantiles(values[0], _SHARES), strict=True):
-            yield f"grey at {share:.1%}", grey
-        ridges = values[2] - values[4]
-        swing = _size(ridges)
-        yield "ridge contrast", np.log(swing)
-        for scale, (fine, coarse) in zip(_SCALES, pairwise(values), strict=True):
-            yield from _shape(f"detail under {scale} periods", fine - coarse, swing)
+def _neighbours(regions: Regions, picture: Array) -> Named:
+    """How a pixel ranks among its eight neighbours: this shows noise and clipping."""
+    stride = picture.shape[1]
+    ring = [1, stride + 1, stride, stride - 1, -1, -stride - 1, -stride, 1 - stride]
+    steps = picture.take(regions.pixels + np.array(ring)[:, None]) - picture.take(regions.pixels)
+    lighter = steps >= 0
+    turns = (lighter != np.roll(lighter, 1, axis=0)).sum(0)
+    ranks = np.bincount(lighter.sum(0), minlength=9) / len(turns)
+    for rank, share in enumerate(ranks):
+        yield f"pixels darker than {rank} neighbours", np.sqrt(share)
+    yield "ragged neighbourhoods", np.sqrt((turns > 2).mean())
+    yield "equal neighbours", np.sqrt((steps == 0).mean() + 0.003)
+    yield "nearly equal neighbours", np.sqrt((abs(steps) <= 3).mean() + 0.003)
 
-        tangent = self._tangents(levels[2])
-        order = np.argsort(ridges / (contrast.take(self._cell_of_pixel) + 0.5))
-        phases = dict(zip(_PHASES, np.array_split(order, len(_PHASES)), strict=True))
-        for scale, level, centre in zip(
-            (0, *_SCALES[1:3]), (levels[0], *levels[2:4]), (values[0], *values[2:4]), strict=True
+
+def _shading(regions: Regions, picture: Array, mean: Array, contrast: Array) -> Named:
+    usual = _quantiles(contrast[regions.inside], [0.8])[0] + 0.3
+    relative, residuals = contrast / usual, []
+    for name, cells in (("grey", mean), ("contrast", relative)):
+        trends = regions.to_trends @ cells[regions.inside]
+        for trend, slope in zip(("rightward", "upward", "outward"), trends[1:], strict=True):
+            yield f"{name} trend {trend}", slope
+        residual = cells[regions.inside] - regions.trends @ trends
+        fine = (cells - blur(cells, 1.5 * regions.period / regions.step))[regions.inside]
+        unit = usual if name == "grey" else 1
+        yield f"broad unevenness of {name}", np.log(_size(residual / unit, 0.01))
+        yield f"fine unevenness of {name}", np.log(_size(fine / unit, 0.01))
+        yield f"skew of local {name}", _skew(fine)
+        residuals.append(residual / _size(residual, 0.01))
+        for zone, chosen in regions.zones.items():
+            yield f"{name} in the {zone} zone", _mean(cells[chosen])
+    yield "contrast with grey", np.mean(residuals[0] * residuals[1])
+    for level in (0.15, 0.35, 0.6, 0.85):
+        shown = np.clip((relative[regions.touched] - level) * 8 + 0.5, 0, 1)
+        yield f"area with {level:.0%} of the contrast", _mean(shown)
+    yield "fade at the top", _mean((relative * regions.rim_height)[regions.touched])
+    yield (
+        "reach at the ends",
+        3 * _mean((np.minimum(relative, 0.5) * regions.rim_ends)[regions.touched]),
+    )
+    greys = picture[regions.cells]
+    for zone in ("middle", "outer", "rim"):
+        dark, light = _quantiles(greys[regions.zones[zone]], (0.08, 0.92))
+        yield f"ridge grey in the {zone} zone", dark
+        yield f"valley grey in the {zone} zone", light
+
+
+def _background(regions: Regions, levels: list[Array], mean: Array) -> Named:
+    picture, stride = levels[0], levels[0].shape[1]
+    for name, at in regions.ground_pixels.items():
+        raw, fine, middling, broad = (levels[k].take(at) for k in (0, 1, 2, 4))
+        yield f"grey of the {name} ground", _mean(raw)
+        specks = middling - broad
+        for kind, detail in (
+            ("noise", raw - fine),
+            ("grain", fine - middling),
+            ("mottle", specks),
         ):
-            east, west, north, south = (level.take(at + d) for d in (1, -1, stride, -stride))
-            diagonal = level.take(at + stride + 1) + level.take(at - stride - 1)
-            diagonal -= level.take(at + stride - 1) + level.take(at - stride + 1)
-            dx, dy, xx, yy = (
-                east - west,
-                north - south,
-                east + west - 2 * centre,
-                north + south - 2 * centre,
-            )
-            cos, sin = tangent.real, tangent.imag
-            along, across = dx * cos + dy * sin, dy * cos - dx * sin
-            bend = xx * cos**2 + yy * sin**2 + diagonal * cos * sin / 2
-            where = f"at {scale} periods" if scale else "between pixels"
-            yield f"slope across ridges {where}", np.log(_size(across) / swing)
-            yield f"sharpness of ridge edges {where}", _peakedness(across)
-            yield f"slope along ridges {where}", np.log(_size(along) / _size(across))
-            yield f"patchiness along ridges {where}", _peakedness(along)
-            yield from _shape(f"curvature along ridges {where}", bend, swing)
-            if scale < _SCALES[2]:
-                for phase, chosen in phases.items():
-                    yield (
-                        f"unevenness of {phase} {where}",
-                        np.log(_size(along[chosen]) / _size(along)),
-                    )
-                for phase in _PHASES[::3]:
-                    yield f"pits in {phase} {where}", _skew(bend[phases[phase]])
-                yield f"lighting from the side {where}", _skew(dx)
-                yield f"lighting from above {where}", _skew(dy)
-            if not scale:
-                yield "fine detail along rows", np.log(_size(xx) / _size(dx))
-                yield "fine detail along columns", np.log(_size(yy) / _size(dy))
-                yield "fine detail on diagonals", np.log(_size(diagonal) / _size(xx + yy))
-        local = values[0] - values[5]
-        for phase, chosen in phases.items():
-            yield f"grey of {phase}", local[chosen].mean() / swing
-            yield f"spread of {phase}", np.log(_size(local[chosen] - local[chosen].mean()) / swing)
-        for phase in _PHASES[::3]:
-            greys = values[0][phases[phase]]
-            yield f"range of {phase}", np.log(greys.std() + 1)
-
-    def _tangents(self, smooth: Array) -> Array:
-        """Return the ridges' unit direction at each sampled pixel."""
-        dx, dy = np.zeros((2, *smooth[self._cells].shape), np.float32)
-        first, step = self._step // 2, self._step
-        right, up = smooth[first::step, first + 1 :: step], smooth[first + 1 :: step, first::step]
-        dx[:, : right.shape[1]] = (
-            right - smooth[first::step, first - 1 :: step][:, : right.shape[1]]
-        )
-        dy[: len(up)] = up - smooth[first - 1 :: step, first::step][: len(up)]
-        scale = 0.9 * self.period / step
-        angle = np.arctan2(blur(-2 * dx * dy, scale), blur(dy * dy - dx * dx, scale)) / 2
-        return np.asarray((np.cos(angle) + 1j * np.sin(angle)).take(self._cell_of_pixel))
-
-    def _neighbours(self, picture: Array) -> Named:
-        """How a pixel ranks among its eight neighbours: this shows noise and clipping."""
-        stride = picture.shape[1]
-        ring = [1, stride + 1, stride, stride - 1, -1, -stride - 1, -stride, 1 - stride]
-        steps = picture.take(self._pixels + np.array(ring)[:, None]) - picture.take(self._pixels)
-        lighter = steps >= 0
-        turns = (lighter != np.roll(lighter, 1, axis=0)).sum(0)
-        ranks = np.bincount(lighter.sum(0), minlength=9) / len(turns)
-        for rank, share in enumerate(ranks):
-            yield f"pixels darker than {rank} neighbours", np.sqrt(share)
-        yield "ragged neighbourhoods", np.sqrt((turns > 2).mean())
-        yield "equal neighbours", np.sqrt((steps == 0).mean() + 0.003)
-        yield "nearly equal neighbours", np.sqrt((abs(steps) <= 3).mean() + 0.003)
-
-    def _shading(self, picture: Array, mean: Array, contrast: Array) -> Named:
-        usual = _quantiles(contrast[self._inside], [0.8])[0] + 0.3
-        relative, residuals = contrast / usual, []
-        for name, cells in (("grey", mean), ("contrast", relative)):
-            trends = self._to_trends @ cells[self._inside]
-            for trend, slope in zip(("rightward", "upward", "outward"), trends[1:], strict=True):
-                yield f"{name} trend {trend}", slope
-            residual = cells[self._inside] - self._trends @ trends
-            fine = (cells - blur(cells, 1.5 * self.period / self._step))[self._inside]
-            unit = usual if name == "grey" else 1
-            yield f"broad unevenness of {name}", np.log(_size(residual / unit, 0.01))
-            yield f"fine unevenness of {name}", np.log(_size(fine / unit, 0.01))
-            yield f"skew of local {name}", _skew(fine)
-            residuals.append(residual / _size(residual, 0.01))
-            for zone, chosen in self._zones.items():
-                yield f"{name} in the {zone} zone", _mean(cells[chosen])
-        yield "contrast with grey", np.mean(residuals[0] * residuals[1])
-        for level in (0.15, 0.35, 0.6, 0.85):
-            shown = np.clip((relative[self._touched] - level) * 8 + 0.5, 0, 1)
-            yield f"area with {level:.0%} of the contrast", _mean(shown)
-        yield "fade at the top", _mean((relative * self._rim_height)[self._touched])
-        greys = picture[self._cells]
-        for zone in ("middle", "outer", "rim"):
-            dark, light = _quantiles(greys[self._zones[zone]], (0.08, 0.92))
-            yield f"ridge grey in the {zone} zone", dark
-            yield f"valley grey in the {zone} zone", light
-
-    def _background(self, levels: list[Array], mean: Array) -> Named:
-        picture, stride = levels[0], levels[0].shape[1]
-        for name, at in self._ground_pixels.items():
-            raw, fine, middling, broad = (levels[k].take(at) for k in (0, 1, 2, 4))
-            yield f"grey of the {name} ground", _mean(raw)
-            yield f"noise of the {name} ground", np.log(_mean(abs(raw - fine)) + 0.1)
-            yield f"grain of the {name} ground", np.log(_mean(abs(fine - middling)) + 0.1)
-            specks = middling - broad
-            yield f"mottle of the {name} ground", np.log(_mean(abs(specks)) + 0.1)
             yield (
-                f"specks on the {name} ground",
-                np.log(_mean(np.minimum(specks, 0) ** 2) + 0.02) / 2,
+                f"{kind} of the {name} ground",
+                np.log(_quantiles(abs(detail), [0.6])[0] + 0.1),
             )
-        ground = self._grounds["near"] | self._grounds["far"]
-        weight = blur(ground, 4) + 1e-6
-        clouds = (
-            blur(mean * ground, 1.5) / (blur(ground, 1.5) + 1e-6) - blur(mean * ground, 4) / weight
+        darkest, dark = np.log(np.maximum(-_quantiles(specks, (0.004, 0.04)), 0) + 0.2)
+        yield f"specks on the {name} ground", darkest
+        yield f"faint specks on the {name} ground", dark
+    yield "dirt on the far ground", np.log(_mean(np.minimum(specks, 0) ** 2) + 0.02) / 2
+    ground = regions.grounds["near"] | regions.grounds["far"]
+    weight = blur(ground, 4) + 1e-6
+    clouds = blur(mean * ground, 1.5) / (blur(ground, 1.5) + 1e-6) - blur(mean * ground, 4) / weight
+    yield "clouds on the ground", np.log(_mean(abs(clouds[ground])) + 0.1)
+    for axis, name in enumerate(("columns", "rows")):
+        crossed = np.broadcast_to(regions.inside.mean(axis, keepdims=True), ground.shape)[ground]
+        shadow = (crossed - _mean(crossed)) * (mean[ground] - _mean(mean[ground]))
+        yield f"shadow on the ground's {name}", _mean(shadow)
+        lines = (picture if axis == 0 else picture.T)[::STRIDE, 3:-3]
+        for gap, weights in zip(GAPS, regions.line_weights[axis], strict=True):
+            steps = np.einsum("ij,ij->j", lines[:, gap:] - lines[:, :-gap], weights)
+            yield f"stripes between {name} {gap} apart", np.log(abs(steps).mean() + 0.05)
+    at = np.concatenate(list(regions.ground_pixels.values()))
+    for gap in (1, 3):
+        sideways, upward = (
+            _mean(abs(levels[2].take(at + gap * d) - levels[2].take(at))) + 0.1 for d in (1, stride)
         )
-        yield "clouds on the ground", np.log(_mean(abs(clouds[ground])) + 0.1)
-        for axis, name in enumerate(("columns", "rows")):
-            crossed = np.broadcast_to(self._inside.mean(axis, keepdims=True), ground.shape)[ground]
-            shadow = (crossed - _mean(crossed)) * (mean[ground] - _mean(mean[ground]))
-            yield f"shadow on the ground's {name}", _mean(shadow)
-            line = (picture[::2] if axis == 0 else picture[:, ::2]).mean(axis)[None, 3:-3]
-            smooth = blur(line, 1.0)
-            yield f"fine stripes in {name}", np.log(abs(line - smooth).mean() + 0.03)
-            yield f"broad stripes in {name}", np.log(abs(smooth - blur(line, 5.0)).mean() + 0.03)
-        at = np.concatenate(list(self._ground_pixels.values()))
-        for gap in (1, 3):
-            sideways, upward = (
-                _mean(abs(levels[2].take(at + gap * d) - levels[2].take(at))) + 0.1
-                for d in (1, stride)
-            )
-            yield f"streaks on the ground over {gap} pixels", np.log(sideways / upward)
-        seams = abs(picture[2:, ::4] + picture[:-2, ::4] - 2 * picture[1:-1, ::4]).mean(1)[None]
-        yield (
-            "seams between rows",
-            np.log(_size(seams - blur(seams, 2.0), 0.02) / (seams.mean() + 0.1)),
-        )
+        yield f"streaks on the ground over {gap} pixels", np.log(sideways / upward)
+    seams = abs(picture[2:, ::4] + picture[:-2, ::4] - 2 * picture[1:-1, ::4]).mean(1)[None]
+    yield (
+        "seams between rows",
+        np.log(_size(seams - blur(seams, 2.0), 0.02) / (seams.mean() + 0.1)),
+    )
 
 
 def finest_step(name: str) -> float:
@@ -255,11 +220,11 @@ def finest_step(name: str) -> float:
 
 
 def _mean(values: Array) -> float:
-    return float(values.sum()) / values.size if values.size >= _FEWEST else np.nan
+    return float(values.sum()) / values.size if values.size >= FEWEST else np.nan
 
 
 def _quantiles(values: Array, shares: tuple[float, ...] | list[float]) -> Array:
-    if values.size < _FEWEST:
+    if values.size < FEWEST:
         return np.full(len(shares), np.nan)
     return np.asarray(np.sort(values)[(np.array(shares) * values.size).astype(int)])
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..model import Array, Canvas, Field
 
-_SCARS_PER_FINGER = 0.15
+_SCARS_PER_FINGER = 0.08
 _PULL_REACH = 1.6  # periods
 
 
@@ -27,7 +27,7 @@ def draw_scars(
         Scar(
             complex(*rng.uniform(0.25, 0.75, 2) * (canvas.width, canvas.height)),
             period * rng.uniform(6, 18) * np.exp(2j * np.pi * rng.random()),
-            rng.uniform(0.6, 1.8),
+            rng.uniform(0.4, 1.3),
             _PULL_REACH * period,
         )
         for _ in range(rng.poisson(_SCARS_PER_FINGER * wear))

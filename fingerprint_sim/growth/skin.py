@@ -153,6 +153,15 @@ def _grooves(layer: Array, skin: Skin, amount: float, rng: np.random.Generator) 
     layer *= amount**0.5 * np.cos(4.2 * np.clip(skin.heights, -1.1, 1.1) + 1.6)
 
 
+def _saddles(layer: Array, skin: Skin, amount: float, rng: np.random.Generator) -> None:
+    """Where ridges nearly join, the skin between stays low, so pressure seldom joins them."""
+    by_y, by_x = np.gradient(skin.heights)
+    swing = np.sqrt(
+        skin.heights**2 + (by_x**2 + by_y**2) * np.float32(skin.period / (2 * np.pi)) ** 2
+    )
+    layer += min(amount, 1) * np.maximum(1 - swing / 0.8, 0)
+
+
 def _incipients(layer: Array, skin: Skin, amount: float, rng: np.random.Generator) -> None:
     """Thin, broken ridges on the valleys' floors, in patches."""
     if rng.random() > _SHARE_WITH_INCIPIENTS:
@@ -209,6 +218,7 @@ LAYERS: dict[str, tuple[Callable[[Array, Skin, float, np.random.Generator], None
     "roughness": (_roughness, "pores"),
     "wobble": (_wobble, "pores"),
     "grooves": (_grooves, "pores"),
+    "saddles": (_saddles, "pores"),
     "incipients": (_incipients, "pores"),
     "creases": (_creases, "creases"),
     "furrows": (_furrows, "creases"),

@@ -16,6 +16,7 @@ def blur(picture: Array, sigma: float, sigma_y: float | None = None) -> Array:
     return _blur(np.ascontiguousarray(picture, np.float32), across, down)
 
 
+@lru_cache(64)
 def blur_gain(sigma: float) -> float:
     """The deviation that unit white noise keeps, when blurred along one axis."""
     half = _half_kernel(sigma)

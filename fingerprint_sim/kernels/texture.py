@@ -28,7 +28,7 @@ def fine_noise(rng: np.random.Generator, shape: Sequence[int], across: float, do
     # The blur repeats its edge, which would be noisier than the rest.
     top, side = int(2 * down) + 1, int(2 * across) + 1
     rows, columns = shape[0] + 2 * top, shape[1] + 2 * side
-    words = rng.integers(0, 2**64, rows * columns // 8 + 1, np.uint64)
+    words = rng.bit_generator.random_raw(rows * columns // 8 + 1)
     quantiles = _NORMAL_QUANTILES / np.float32(blur_gain(across) * blur_gain(down))
     white = _looked_up(quantiles, words.view(np.uint8))[: rows * columns].reshape(rows, columns)
     return np.ascontiguousarray(blur(white, across, down)[top:-top, side:-side])

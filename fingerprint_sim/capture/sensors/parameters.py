@@ -34,6 +34,7 @@ POSE = {
 PRESS = {
     "distortion": P(1, 0, 0, 4, "drag, twist and stretch of the skin", "distortion"),
     "margin": P(0, 0, -2, 3, "mm added all round the contact"),
+    "end_margin": P(0, 0, -2, 3, "mm more at its two ends"),
     "wetness": P(0, 0.7, -3, 3, "below 0 is dry and light; above is wet and hard"),
 }
 SKIN = {
@@ -44,6 +45,7 @@ SKIN = {
     "roughness": P(0.15, 0, 0, 1, "fine grain and flaking"),
     "wobble": P(0.15, 0, 0, 0.7, "sideways shifts of the ridges"),
     "grooves": P(0.06, 0, 0, 0.45, "changes in the ridges' cross-section"),
+    "saddles": P(0.9, 0, 0, 1.5, "depth of the skin where ridges nearly join"),
     "incipients": P(
         0.8, 0, 0, 1.2, "height of the thin ridges that some fingers have in the valleys"
     ),
@@ -86,12 +88,12 @@ RESPONSE = {
     "haze_relief": P(0.02, 0, 0, 0.5, "its gain where skin is near the sensor"),
     "haze_grain": P(0, 0, 0, 0.25, "its unevenness, as from droplets of sweat", "noise"),
     "gamma": P(0, 0, -0.9, 0.9, "how much the middle tones are raised"),
-    "floor": P(0, 0, -40, 120, "the grey levels short of the ink at which the sensor saturates"),
+    "floor": P(0, 0, -25, 120, "the grey levels short of the ink at which the sensor saturates"),
     "blur_x": P(0.65, 0, 0.3, 3, "deviation in pixels", "blur"),
     "blur_y": P(0.65, 0, 0.3, 3, "deviation in pixels", "blur"),
     "sharpening": P(0, 0, -0.7, 2.5, "an unsharp mask; below 0 is a glow"),
-    "relief_x": P(0, 0, -2, 2, "shading by the slope, as if lit from the side"),
-    "relief_y": P(0, 0, -2, 2, "shading by the slope, as if lit from above"),
+    "relief_x": P(0, 0, -3.5, 3.5, "shading by the slope, as if lit from the side"),
+    "relief_y": P(0, 0, -3.5, 3.5, "shading by the slope, as if lit from above"),
     "resampling": P(1, 0, 0, 2, "a factor on the ground's smoothing of rows and columns"),
     "column_shadow": P(0, 0, -0.6, 1, "how much a finger darkens its whole columns"),
     "row_shadow": P(0, 0, -0.6, 1, "how much a finger darkens its whole rows"),
@@ -104,8 +106,9 @@ NOISE = {
     "fixed_pattern": P(1, 0, -1, 6, "a factor on the ground's columns and rows", "noise"),
     "clouds": P(0, 0, 0, 30, "broad unevenness of the ground, in grey levels", "noise"),
     "streaks": P(0, 0, 0, 20, "noise from column to column", "noise"),
+    "streak_width": P(0.7, 0, 0.3, 3, "its blur, in pixels"),
     "bands": P(0, 0, 0, 20, "noise from row to row", "noise"),
-    "band_height": P(1, 0, 0.3, 12, "the rows over which that runs"),
+    "band_height": P(2, 0, 1, 16, "the rows over which that runs"),
     "band_shift": P(0, 0, 0, 1, "sideways slips between those bands, in pixels", "noise"),
     "noise": P(0, 0, 0, 40, "on the ground, in grey levels", "noise"),
     "ridge_noise": P(1, 0, 0, 40, "on the ridges, in grey levels", "noise"),

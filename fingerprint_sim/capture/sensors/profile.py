@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 
@@ -11,8 +11,10 @@ from ...formats.atomic import write_bytes
 from ...model import Canvas, FpsimError
 from ...model.canvas import TYPICAL_PERIOD_MM, SizeSource, parse_size
 from ...model.errors import unknown
+from .parameters import POSE
 
 DEFAULT_SENSOR = "optical"
+USUAL_PERIOD_SPREAD = 0.09
 _BUILT_IN = Path(__file__).with_name("profiles")
 
 Table = tuple[tuple[float, ...], ...]
@@ -68,6 +70,8 @@ class Profile:
         The picture's size and resolution.
     ridge_period : float
         The mean over adults, in millimetres at that resolution.
+    period_spread : float
+        The deviation of its logarithm. It can narrow the population's own, but not widen it.
     is_ink : bool
         Whether records call its prints inked, and not live-scan.
     ground : Ground
@@ -82,6 +86,7 @@ class Profile:
     about: str = field(default="", compare=False)
     frame: Canvas = field(default_factory=Canvas)
     ridge_period: float = TYPICAL_PERIOD_MM
+    period_spread: float = USUAL_PERIOD_SPREAD
     is_ink: bool = False
     ground: Ground = Ground()
     parameters: dict[str, tuple[float, float]] = field(default_factory=dict, hash=False)
@@ -95,6 +100,29 @@ class Profile:
         if size is None:
             size = round(own.width * dpi / own.dpi), round(own.height * dpi / own.dpi)
         return Canvas(*parse_size(size), dpi)
+
+    def magnification(self, period: float) -> float:
+        """Return the factor that takes a finger of this period, in mm, into the population."""
+        narrowing = min(max(self.period_spread / USUAL_PERIOD_SPREAD, 0.5), 1) - 1
+        # Past the range of adults, a finger keeps its difference.
+        coarseness = min(max(period / TYPICAL_PERIOD_MM, 0.8), 1.25)
+        return float(self.ridge_period / TYPICAL_PERIOD_MM * coarseness**narrowing)
+
+    def with_pose_of(self, other: Profile) -> Profile:
+        """Return this profile's look, for any frame, with the other's pose and distortion."""
+        taken, ground = {*POSE, "distortion", "margin", "end_margin"}, self.ground
+        kept = [place for place, name in enumerate(self.columns) if name not in taken]
+        return replace(
+            self,
+            ground=Ground(shading=ground.shading, ink=ground.ink, greys=ground.greys),
+            parameters={name: pair for name, pair in self.parameters.items() if name not in taken}
+            | {name: pair for name, pair in other.parameters.items() if name in taken},
+            columns=tuple(self.columns[place] for place in kept),
+            fingers=tuple(
+                tuple(tuple(row[place] for place in kept) for row in finger)
+                for finger in self.fingers
+            ),
+        )
 
     def to_toml(self) -> str:
         """Return the text of the profile's file."""

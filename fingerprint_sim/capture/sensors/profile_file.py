@@ -6,6 +6,7 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
+from ..._version import __version__
 from ...formats.toml import read_toml, toml_value
 from ...model import Canvas, FpsimError
 from ...model.canvas import parse_size
@@ -19,11 +20,14 @@ SIDE_RANGE = (32, 8192)
 RIDGE_PERIOD_RANGE = (0.15, 1.5)  # mm
 _GREATEST_SCORE = 20
 _TOP_KEYS = (
+    "written_by",
+    "end",
     "profile",
     "about",
     "size",
     "dpi",
     "ridge_period",
+    "period_spread",
     "inked",
     "ground",
     "presses",
@@ -46,8 +50,12 @@ def read_profile(path: Path) -> Profile:
             "Make one with 'fpsim fit'."
         )
     try:
-        if _number("profile", version, 1, 1e9) > VERSION:
+        if type(version) is not int or version < 1:
+            raise FpsimError(f"Its version is {repr(version)[:40]}. Write profile = {VERSION}.")
+        if version > VERSION:
             raise FpsimError(f"Its version is {version}, from a newer fpsim. Upgrade fpsim.")
+        if "written_by" in table and "end" not in table:
+            raise FpsimError("It is cut short: its last line, [end], is missing. Copy it again.")
         return _profile(table, path.stem)
     except FpsimError as error:
         raise FpsimError(f"Cannot use the profile {path}. {error}") from error
@@ -57,10 +65,12 @@ def _lines(profile: Profile) -> Iterator[str]:
     frame, ground = profile.frame, profile.ground
     yield "# A sensor profile for fpsim. Each parameter is [mean, spread between presses]."
     yield f"profile = {VERSION}"
+    yield f"written_by = {toml_value(f'fpsim {__version__}')}"
     yield f"about = {toml_value(profile.about)}"
     yield f'size = "{frame.width}x{frame.height}"'
     yield f"dpi = {frame.dpi}"
     yield f"ridge_period = {profile.ridge_period!r}  # mm"
+    yield f"period_spread = {profile.period_spread!r}  # the deviation of its logarithm"
     yield f"inked = {toml_value(profile.is_ink)}  # whether records say ink, and not live-scan"
     for section, parameters in SECTIONS.items():
         yield f"\n[{section}]"
@@ -85,6 +95,7 @@ def _lines(profile: Profile) -> Iterator[str]:
         for finger in profile.fingers:
             yield from ("  [", *(f"    {_row(row).replace(' ', '')}," for row in finger), "  ],")
         yield "]"
+    yield "\n[end]  # shows that the file is whole"
 
 
 def _text(value: float) -> str:
@@ -112,11 +123,8 @@ def _profile(table: Mapping[str, Any], name: str) -> Profile:
     parameters = {}
     for section, known in SECTIONS.items():
         for key, value in _check_keys(f"[{section}] key", table.get(section, {}), known).items():
-            pair, low, high = (
-                value if isinstance(value, list) else [value, 0],
-                known[key].low,
-                known[key].high,
-            )
+            pair = value if isinstance(value, list) else [value, 0]
+            low, high = known[key].low, known[key].high
             if len(pair) != 2:
                 raise FpsimError(f"'{key}' has {len(pair)} numbers. Give [mean, spread].")
             spread = _number(f"the spread of {key}", pair[1], 0, high - low)
@@ -138,6 +146,9 @@ def _profile(table: Mapping[str, Any], name: str) -> Profile:
         about=str(table.get("about", "")),
         frame=frame,
         ridge_period=_number("ridge_period", period, *RIDGE_PERIOD_RANGE),
+        period_spread=_number(
+            "period_spread", table.get("period_spread", usual.period_spread), 0, 1
+        ),
         is_ink=is_ink,
         ground=_ground(table.get("ground", {})),
         parameters=parameters,

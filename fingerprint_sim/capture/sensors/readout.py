@@ -18,7 +18,7 @@ from .profile import Profile
 from .residue import add_latent, add_specks
 from .response import skin_tone
 
-_CELL = 8  # pixels
+_CELL, _BUNCH = 8, 12  # pixels
 _CLOUDS = 1.8  # mm
 _UNSHARP, _SHADOW_BLUR = 0.17, 0.6  # periods
 _KNEE = 12.0  # grey levels over which saturation sets in
@@ -75,11 +75,11 @@ class Readout:
 
     def picture(
         self, touch: Touch, left: int, bottom: int, press: Values, rng: np.random.Generator
-    ) -> Array:
-        """Return uint8 greys, for a touch whose corner lies at (left, bottom)."""
-        skin, dirt, noise = rng.spawn(3)
+    ) -> tuple[Array, Array]:
+        """Return uint8 greys, and how fully the skin touches in the touch at (left, bottom)."""
+        skin, dirt, noise = rng.spawn(3)  # so that changing one leaves the others as they were
         pixel, (height, width) = touch.dpi / self._dpi, touch.relief.shape
-        tone, own = np.zeros(self._shape, real), skin_tone(touch, press, pixel, skin)
+        tone, (own, touching) = np.zeros(self._shape, real), skin_tone(touch, press, pixel, skin)
         add_specks(tone, touch, left, bottom, press, dirt)
         if press["latent"]:
             add_latent(tone, own, left, bottom, touch.period, press["latent"], dirt)
@@ -101,7 +101,7 @@ class Readout:
         picture = np.frombuffer(levels, np.uint8).reshape(self._shape)
         if self.window is not None:
             picture[~self.window] = self._surround
-        return picture
+        return picture, touching
 
     def _greys(
         self, tone: Array, touch: Touch, press: Values, pixel: float, rng: np.random.Generator
@@ -112,15 +112,17 @@ class Readout:
         if press["clouds"]:
             scale = _CLOUDS * touch.dpi / MM_PER_INCH / _CELL
             ground += press["clouds"] * smooth_noise(rng, ground.shape, scale)
-        # Streaks come in bunches.
-        streaks, bunches = (
-            fine_noise(rng, (1, self._shape[1]), n * pixel, 0)[0] for n in (0.8, 12)
-        )
-        streaks = press["streaks"] * streaks * np.exp(0.7 * bunches - 0.5)
+        streaks = np.zeros(self._shape[1])
+        if press["streaks"]:  # they come in bunches
+            scales = pixel * press["streak_width"], pixel * _BUNCH
+            fine, bunches = (fine_noise(rng, (1, len(streaks)), scale, 0)[0] for scale in scales)
+            streaks = press["streaks"] * fine * np.exp(0.7 * bunches - 0.5)
         bands = press["bands"] * self._band_noise(press, pixel, rng)
 
-        def gains(means: Array, name: str) -> Array:
-            return 1 - press[name] * blur(means[None], _SHADOW_BLUR * touch.period)[0]
+        def gains(lines: Array, shadow: float) -> Array:
+            if not shadow:
+                return np.ones(lines.shape[1], real)
+            return 1 - shadow * blur(lines[::4].mean(0)[None], _SHADOW_BLUR * touch.period)[0]
 
         given = press | {"ink": self._ink, "sign": self._sign}
         given["floor"] = min(press["floor"], self._highest_floor)
@@ -130,8 +132,8 @@ class Readout:
             blur(tone, _UNSHARP * touch.period),
             enlarge(self._sign * (ground - self._ink), self._shape, _CELL, -_CELL / 2),
             fine_noise(rng, self._shape, pixel * press["noise_x"], pixel * press["noise_y"]),
-            gains(tone[::4].mean(0), "column_shadow"),
-            gains(tone[:, ::4].mean(1), "row_shadow"),
+            gains(tone, press["column_shadow"]),
+            gains(tone.T, press["row_shadow"]),
             (press["fixed_pattern"] * self._columns + streaks).astype(real),
             (press["fixed_pattern"] * self._rows + bands).astype(real),
         )

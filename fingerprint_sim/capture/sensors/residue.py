@@ -17,6 +17,8 @@ def add_specks(
     tone: Array, touch: Touch, left: int, bottom: int, press: Values, rng: np.random.Generator
 ) -> None:
     """Scatter dirt over the whole tone, and droplets round the touch."""
+    if not (press["dirt"] or press["residue"]):
+        return
     mm = touch.dpi / MM_PER_INCH
     step = max(1, round(_CELL * mm))
     near = np.zeros([-(-n // step) for n in tone.shape], np.float32)

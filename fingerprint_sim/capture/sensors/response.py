@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...kernels.filters import enlarge
+from ...kernels.filters import blur, enlarge
 from ...kernels.jit import jit
 from ...kernels.texture import smooth_noise
 from ...model import Array
@@ -16,6 +16,8 @@ from ...model.touch import Touch
 from .presses import Values
 
 _CELL, _MOTTLE = 0.6, 0.3  # periods
+_LEAST_TOUCHING = 0.07  # the share of the skin that must touch for ridges to be seen
+_RIM = 0.4  # of the pressure dome
 _GRAIN = 0.55  # pixels
 
 real = np.float32
@@ -38,8 +40,13 @@ class _Fine(NamedTuple):
     haze_grain: real
 
 
-def skin_tone(touch: Touch, press: Values, pixel: float, rng: np.random.Generator) -> Array:
-    """Return the tone at each pixel. `pixel` is the size of the profile's, in the touch's."""
+def skin_tone(
+    touch: Touch, press: Values, pixel: float, rng: np.random.Generator
+) -> tuple[Array, Array]:
+    """Return the tone at each pixel, and how fully the skin touches there.
+
+    `pixel` is the size of the profile's pixels, in the touch's.
+    """
     shape = touch.relief.shape
     pores = np.zeros(shape, real) if touch.pores is None else touch.pores
     noises = (smooth_noise(rng, shape, scale) for scale in (_MOTTLE * touch.period, _GRAIN * pixel))
@@ -58,7 +65,19 @@ def skin_tone(touch: Touch, press: Values, pixel: float, rng: np.random.Generato
         tone[:, 1:-1] += press["relief_x"] * pixel / 2 * (touching[:, 2:] - touching[:, :-2])
     if press["relief_y"]:
         tone[1:-1] += press["relief_y"] * pixel / 2 * (touching[2:] - touching[:-2])
-    return tone
+    return tone, touching
+
+
+def visible_contact(touch: Touch, touching: Array) -> Array:
+    """Return the contact without the parts of its rim where the skin has lifted clear."""
+    step = max(1, round(_CELL * touch.period))
+    sparse = touching[::step, ::step]
+    share = blur(sparse, 0.8 * touch.period / step)
+    dome = touch.pressure[::step, ::step]
+    shown = np.minimum(np.maximum(share * (0.5 / _LEAST_TOUCHING), dome * (0.5 / _RIM)), 1)
+    return np.asarray(
+        np.minimum(touch.contact, enlarge(shown, touching.shape, step, 0.5 - step / 2))
+    )
 
 
 @jit
@@ -95,7 +114,10 @@ def _shade(
         hole = max(hole, zero) + p.pits * max(-grain[i] - one, zero)
         tone *= strength[i] * max(one - hole, zero)
         droplet = max(grain[i], zero)
-        near = p.haze_relief * max(skin + one, zero) + p.haze_grain * droplet * droplet
+        near = (
+            p.haze_relief * min(max(depth + real(1.5), zero), real(2))
+            + p.haze_grain * droplet * droplet
+        )
         valley = haze[i] + contact[i] * near
         tones[i], touches[i] = valley + touching * max(tone - valley, zero), touching
     return tones, touches

@@ -43,7 +43,7 @@ def _drawn_by(name: str, touch: Touch, rng: np.random.Generator) -> Array:
         noise=touch.noise / 2, blur=touch.blur / 2, pressure=(touch.wetness + 1) / 2
     )
     press = Presses(profile, conditions).draw(rng)
-    return Readout(profile, touch.relief.shape).picture(touch, 0, 0, press, rng) / 255
+    return Readout(profile, touch.relief.shape).picture(touch, 0, 0, press, rng)[0] / 255
 
 
 @hookimpl

@@ -39,14 +39,15 @@ _HARDWARE = (
         "noise_x",
         "noise_y",
         "speck_size",
+        "streak_width",
         "band_height",
         "band_shift",
         "column_shadow",
         "row_shadow",
-        "speck_tone",
     ),
-    *("creases", "incipients", "margin"),
+    *("creases", "incipients", "margin", "end_margin", "aspect"),
 )
+_RELIEF, _STRONG_RELIEF = ("relief_x", "relief_y"), 0.7
 _PULL_TO_USUAL = 0.05  # for each picture
 _FIRST_PROBES = 3
 _MEMORY = 0.8  # the weight that a round's slopes keep in the next
@@ -77,15 +78,26 @@ def calibrate(
     scale = np.sqrt((target**2).sum(0) / is_known.sum(0).clip(1) + finest**2)
     likeness = _likeness(target / scale)
 
+    def errors(number: int, pair: Array) -> Array:
+        scores = np.nan_to_num((simulate(number, low + unit * pair) - wanted[:, None]) / scale)
+        return np.asarray(2 * np.arcsinh(scores / 2))  # so that one wild picture does not rule
+
+    is_relief = np.isin(names, _RELIEF)
     inputs = np.zeros((len(now), len(names), len(names)))
     outputs = np.zeros((len(now), len(names), wanted.shape[1]))
     luck, last = np.eye(wanted.shape[1]), np.zeros_like(wanted)
     reach = np.full(len(names), _NUDGES[1])
     for number in range(rounds):
+        if number == rounds // 2 and abs(now[:, is_relief].mean(0) - 5).max() > _STRONG_RELIEF:
+            # Light from the opposite side looks nearly the same, and no small step leads there.
+            sides = np.stack([now, np.where(is_relief, 10 - now, now)], axis=1)
+            if (errors(number, sides).mean(0) ** 2).sum(1).argmin():
+                now, signs = sides[:, 1], np.where(is_relief, -1, 1)
+                inputs *= 0.2 * signs[:, None] * signs
+                outputs *= 0.2 * signs[:, None]
         nudge = reach * rng.choice([-1, 1], now.shape)
         pair = np.stack([now + nudge, now - nudge], axis=1).clip(0, 10)
-        drawn = np.nan_to_num((simulate(number, low + unit * pair) - wanted[:, None]) / scale)
-        drawn = 2 * np.arcsinh(drawn / 2)  # so that one wild picture does not rule
+        drawn = errors(number, pair)
         moved, changed = pair[:, 0] - pair[:, 1], drawn[:, 0] - drawn[:, 1]
         inputs += moved[:, :, None] * moved[:, None]
         outputs += moved[:, :, None] * changed[:, None]
@@ -138,7 +150,7 @@ def _step(
         own = np.linalg.inv(held + np.diag(stiffness + 1))
         own_pull = pushed - stiffness * (now - mean)
         passed = held @ own
-        system = (held - passed @ held).sum(0) + count * (_PULL_TO_USUAL + 0.3) * identity
+        system = (held - passed @ held).sum(0) + count * (_PULL_TO_USUAL + 0.15) * identity
         pull = (pushed - (passed @ own_pull[..., None])[..., 0]).sum(0)
         shared = np.linalg.solve(system, pull - count * _PULL_TO_USUAL * (mean - usual))
         step = (shared + (own @ (own_pull - held @ shared)[..., None])[..., 0]) * is_free

@@ -16,7 +16,8 @@ from ...model import Array
 from ...model.canvas import MM_PER_INCH
 from ...model.seeds import generator
 from ..layout import find_layout
-from ..statistics import Regions, finest_step
+from ..regions import Regions
+from ..statistics import finest_step, statistics
 from .calibration import calibrate
 from .ground import FittedGround, fit_ground
 from .poses import Pair, genuine_pairs, measure_distortion, measure_poses
@@ -24,30 +25,18 @@ from .registration import Difference, register
 from .replicas import Replicas, grow_fingers
 from .survey import Survey
 
-ROUNDS = 18
-_MEASURED = ("brightness_x", "brightness_y", "vignette", "fixed_pattern")
-# What would show on a ground that is burnt out, and so must stay at nothing.
-_OF_THE_GROUND = (
-    "brightness",
-    "clouds",
-    "streaks",
-    "bands",
-    "noise",
-    "column_shadow",
-    "row_shadow",
-    "latent",
-    "residue",
-)
+_ROUNDS, _REPLICA_PAIRS = (22, 32), 1500  # few pictures need more rounds to find their slopes
 # Noise that starts at nothing has no slope to follow.
-_ON_A_GREY_GROUND = {
+_SOME_NOISE = {
     "noise": 2,
     "ridge_noise": 2,
     "clouds": 2,
     "streaks": 0.5,
     "residue": 2,
-    "dirt": 0.7,
     "latent": 0.02,
 }
+# Below these, an effect cannot be seen and is not worth its time.
+_TOO_FAINT = {"relief_x": 0.1, "relief_y": 0.1, "band_shift": 0.03, "latent": 0.004, "dirt": 0.05}
 _PRESSES_PER_FINGER = 4  # of those that stand for one finger, where the names show none
 _MOST_THREADS = 4
 
@@ -56,29 +45,34 @@ def fit_profile(
     survey: Survey,
     show: Callable[[float], None] = lambda fraction: None,
     seed: int = 0,
-    rounds: int = ROUNDS,
+    rounds: int | None = None,
 ) -> tuple[Profile, list[MasterPrint]]:
     """Return the profile that draws prints like these, and the fingers grown to fit it.
 
     `show` is told the fraction done.
     """
     pictures, layouts, rng = survey.pictures, survey.layouts, generator(seed, "fit")
+    rounds = rounds or int(np.clip(_REPLICA_PAIRS / len(pictures), *_ROUNDS))
     fitted = fit_ground(pictures, layouts, survey.window)
     profile = Profile(frame=survey.frame, ground=fitted.ground)
     regions = [Regions(layout, pictures.shape[1:], survey.window) for layout in layouts]
-    fixed = (*_MEASURED, *(_OF_THE_GROUND if fitted.is_burnt_out else ()))
-    names = [name for name in ("margin", *SKIN, *CONTACT, *RESPONSE, *NOISE) if name not in fixed]
+    fixed = _not_fitted(fitted)
+    names = [
+        name
+        for name in ("aspect", "margin", "end_margin", *SKIN, *CONTACT, *RESPONSE, *NOISE)
+        if name not in fixed
+    ]
     indices, pairs = range(len(pictures)), genuine_pairs(survey.fingers, rng)
 
-    def statistics(index: int, picture: Array) -> Values:
-        return regions[index].statistics(abs(picture - np.float32(fitted.ground.ink)))
+    def measure(index: int, picture: Array) -> Values:
+        return statistics(regions[index], abs(picture - np.float32(fitted.ground.ink)))
 
     def real_difference(pair: Pair) -> Difference | None:
         a, b = pair
         return register(pictures[a], layouts[a], pictures[b], layouts[b])
 
     with ThreadPoolExecutor(min(available_cpus(), _MOST_THREADS)) as pool:
-        wanted = list(pool.map(statistics, indices, pictures))
+        wanted = list(pool.map(measure, indices, pictures))
         differences = list(filter(None, pool.map(real_difference, pairs)))
         presses = _first_guesses(fitted, wanted, measure_poses(survey, differences, rng))
         masters = grow_fingers(seed, pool)
@@ -95,7 +89,7 @@ def fit_profile(
             def measured(index: int) -> list[list[float]]:
                 changes = (dict(zip(names, row, strict=True)) for row in nudged[index].tolist())
                 drawn = (replicas.picture(index, number, each) for each in changes)
-                return [list(statistics(index, picture).values()) for picture in drawn]
+                return [list(measure(index, picture).values()) for picture in drawn]
 
             show((number + 2) / (rounds + 4))
             return np.array(list(pool.map(measured, indices)))
@@ -122,8 +116,25 @@ def fit_profile(
 
     period = np.exp(np.log(replicas.periods).mean()) * MM_PER_INCH / survey.frame.dpi
     profile = replace(profile, ridge_period=round(float(np.clip(period, *RIDGE_PERIOD_RANGE)), 4))
-    presses = [press | {"distortion": distortion} for press in presses]
+    profile = replace(
+        profile, period_spread=round(min(float(np.log(replicas.periods).std()), 0.3), 3)
+    )
+    # One picture says too little about its stretch for the differences to be believed.
+    aspect = float(np.median([press["aspect"] for press in presses]))
+    presses = [press | {"distortion": distortion, "aspect": aspect} for press in presses]
     return _with_distribution(profile, presses, survey.fingers, rng), masters
+
+
+def _not_fitted(fitted: FittedGround) -> set[str]:
+    """Return the parameters that are measured directly, or that these pictures cannot show."""
+    names = {"brightness_x", "brightness_y", "vignette", "fixed_pattern", "saddles"}
+    if fitted.is_burnt_out or fitted.is_hidden:
+        names |= {"clouds", "column_shadow", "row_shadow", "latent", "residue", "residue_reach"}
+    if fitted.is_burnt_out:
+        names |= {"brightness", "streaks", "streak_width", "bands", "noise"}
+    if not (fitted.ground.row_smoothing or fitted.ground.column_smoothing):
+        names.add("resampling")
+    return names
 
 
 def _first_guesses(
@@ -138,7 +149,9 @@ def _first_guesses(
     ranks = tones.sum(1).argsort().argsort()
     wetness = 2.2 * ((ranks + 0.5) / len(ranks) - 0.5)
     usual = {name: each.mean for name, each in PARAMETERS.items()}
-    usual |= {} if fitted.is_burnt_out else _ON_A_GREY_GROUND
+    usual |= {name: _SOME_NOISE[name] for name in _SOME_NOISE.keys() - _not_fitted(fitted)}
+    usual["floor"] = float(np.percentile([each["grey at 0.5%"] for each in wanted], 15)) - 4
+    usual["dirt"] = 0 if fitted.is_burnt_out else 0.7
     return [
         usual | pose | own | {"wetness": float(wet), "tone": float(np.clip(tone, 0.1, 1))}
         for pose, own, wet, tone in zip(poses, fitted.presses, wetness, tones[:, 0], strict=True)
@@ -159,6 +172,9 @@ def _with_distribution(
     low, high = np.array([(each.low, each.high) for each in PARAMETERS.values()]).T
     values = np.array([[press[name] for name in PARAMETERS] for press in presses]).clip(low, high)
     mean, spread = values.mean(0).round(4), values.std(0).round(4)
+    for place, name in enumerate(PARAMETERS):
+        if abs(mean[place]) + spread[place] < _TOO_FAINT.get(name, 0):
+            mean[place] = spread[place] = 0
     varies = spread > 0
     scores = ((values - mean)[:, varies] / spread[varies]).round(2)
     labels = np.unique([str(finger) for finger in fingers], return_inverse=True)[1]

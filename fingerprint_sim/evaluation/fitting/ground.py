@@ -21,6 +21,7 @@ from ..layout import Layout
 _MOST_CELLS = 40  # along a side of the shading
 _SMALLEST_CELL = 1.3  # periods
 _CLEARANCE = 4  # cells of a layout, between its print and the ground
+_LEAST_SEEN = 0.02
 _MOST_SPOTS = 300
 _FAINTEST_SPOT = 10  # grey levels
 
@@ -30,6 +31,7 @@ class FittedGround:
     ground: Ground
     presses: list[Values]  # the ground's parameters in each picture
     is_burnt_out: bool  # whether the ground lies at the end of the range of greys
+    is_hidden: bool  # whether fingers cover nearly all of it
 
 
 def find_window(pictures: Array) -> Array | None:
@@ -69,8 +71,9 @@ def fit_ground(pictures: Array, layouts: Sequence[Layout], window: Array | None)
         shading, presses = np.full((1, 1), float(end)), [Values() for _ in layouts]
     else:
         # Where fingers always lie, the ground is guessed from its surroundings and the valleys.
-        valleys = np.percentile(pictures[:, seen][:, ::7], 3 if is_light else 97)
-        shading, presses = _shading(greys, weights, float(valleys))
+        extreme = np.minimum if is_light else np.maximum
+        valleys = extreme.reduceat(extreme.reduceat(pictures, edges[0], axis=1), edges[1], axis=2)
+        shading, presses = _shading(greys, weights, np.median(valleys, axis=0).ravel())
     smooth = resize(shading, shape, order=1, mode="edge").astype(np.float32)
     patterns = [_fixed_pattern(pictures, smooth, clear, seen, axis, period) for axis in (0, 1)]
     (columns, by_column), (rows, by_row) = patterns
@@ -90,15 +93,12 @@ def fit_ground(pictures: Array, layouts: Sequence[Layout], window: Array | None)
         ink=255.0 if is_light else 0.0,
         greys=() if len(levels) == 256 else tuple(levels.astype(float).tolist()),
     )
-    return FittedGround(ground, presses, is_burnt_out)
+    return FittedGround(ground, presses, is_burnt_out, clear.mean() < _LEAST_SEEN)
 
 
 def _clear_of(layout: Layout, shape: tuple[int, ...]) -> Array:
     near = ndimage.binary_dilation(layout.mask | (layout.reach() < 1), iterations=_CLEARANCE)
-    row, column = (
-        np.minimum(np.arange(n) // layout.step, m - 1)
-        for n, m in zip(shape, near.shape, strict=True)
-    )
+    row, column = layout.cells_of_lines(shape)
     return np.asarray(~near[row][:, column])
 
 
@@ -112,7 +112,7 @@ def _has_light_ridges(pictures: Array, clear: Array, seen: Array) -> bool:
     return len(lighter) >= 3 and bool(np.median(lighter) > 3)
 
 
-def _shading(greys: Array, weights: Array, guess: float) -> tuple[Array, list[Values]]:
+def _shading(greys: Array, weights: Array, guess: Array) -> tuple[Array, list[Values]]:
     """Alternate between the shared shading and each picture's brightness, slope and vignette."""
     rows, columns = greys.shape[1:]
     y, x = np.meshgrid(*((np.arange(n) + 0.5) * 2 / n - 1 for n in (rows, columns)), indexing="ij")
@@ -123,7 +123,7 @@ def _shading(greys: Array, weights: Array, guess: float) -> tuple[Array, list[Va
         return second.T @ second + 0.01 * first.T @ first
 
     total = weights.sum(0).ravel()
-    pull = 1e-5 if total.mean() > 0.02 * len(greys) else 0.3
+    pull = 1e-5 if total.mean() > _LEAST_SEEN * len(greys) else 1.0
     system = sparse.diags(total + pull) + 2 * sparse.kronsum(bending(columns), bending(rows))
     own, terms = np.zeros_like(greys), np.zeros((len(greys), 4))
     for _ in range(4):
@@ -155,8 +155,11 @@ def _fixed_pattern(
         weights.append(weight[0] * (1 if part is ground else 0.02) + 1e-6)
     each, shares = np.array(lines), weights / np.sum(weights, axis=0)
     mean = (shares * each).sum(0)
-    doubt = (shares**2 * (each - mean) ** 2).sum(0) + (shares**2).sum(0) * np.median(each**2)
-    return mean * np.maximum(1 - 4 * doubt / (mean**2 + 1e-9), 0), each
+    doubt = (shares**2 * (each - mean) ** 2).sum(0) + (shares**2).sum(0) * np.median(each**2) / 4
+    # A line is believed if it stands out alone, or as far as lines in general do.
+    alone = np.maximum(1 - 6 * doubt / (mean**2 + 1e-9), 0)
+    usual = max(np.median(mean**2) / 0.455 - 1.5 * np.median(doubt), 0)
+    return mean * np.maximum(alone, usual / (usual + doubt + 1e-9)), each
 
 
 def _smoothing(pictures: Array) -> tuple[float, ...]:

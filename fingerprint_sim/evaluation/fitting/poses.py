@@ -17,7 +17,8 @@ from .survey import Survey
 Pair = tuple[int, int]
 
 _MOST_PAIRS, _FEWEST_PAIRS = 40, 5
-_TRIED = (0.4, 2.0)  # distortions
+_TRIED = (0.4, 1.4)  # distortions
+_TRUST = 0.7  # the measure is noisy, so its logarithm is drawn toward the usual
 _FILLED = 0.92  # the share of a frame, past which a contact's outline says nothing
 
 log = logging.getLogger(__name__)
@@ -68,11 +69,9 @@ def measure_distortion(
     drawn = [replicated(distortion) for distortion in _TRIED]
     if min(map(len, drawn)) < _FEWEST_PAIRS:
         return usual.mean
-    real, low, high = (_strains(each) ** 2 for each in (differences, *drawn))
-    # Noise and distortion add as squares.
-    share = (real - low) / max(high - low, 0.2 * high)
-    squared = _TRIED[0] ** 2 + share * (_TRIED[1] ** 2 - _TRIED[0] ** 2)
-    return float(np.sqrt(np.clip(squared, 0.2**2, 3.0**2)))
+    real, low, high = map(_strains, (differences, *drawn))
+    found = _TRIED[0] + (real - low) / max(high - low, 0.25 * high) * (_TRIED[1] - _TRIED[0])
+    return float(np.clip(found, 0.2, 3.0) ** _TRUST)
 
 
 def _strains(differences: Sequence[Difference]) -> Array:

@@ -60,7 +60,7 @@ class Replicas:
         capture = plain(
             master, self._frame, Press(values, Conditions(), zoom, is_cropped=True), rng
         )
-        picture = self._readout.picture(capture.touch, capture.left, capture.bottom, values, rng)
+        picture, _ = self._readout.picture(capture.touch, capture.left, capture.bottom, values, rng)
         return picture.astype(np.float32)
 
 

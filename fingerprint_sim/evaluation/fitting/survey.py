@@ -67,7 +67,11 @@ def survey_of(scans: Sequence[Scan], dpi: int | None = None) -> Survey:
     shared = np.median(pictures, axis=0).astype(np.float32)
     change = blur(np.median([abs(each - shared) for each in pictures[::3]], axis=0), period)
     shared += np.minimum(3 * change / (change.max() + 1e-6), 1) * (blur(shared, period) - shared)
-    found = [find_layout(each - shared, period) if np.ptp(each) > 8 else None for each in pictures]
+    window = find_window(pictures)
+    found = [
+        find_layout(each - shared, period, window) if np.ptp(each) > 8 else None
+        for each in pictures
+    ]
     kept = [place for place, layout in enumerate(found) if layout]
     if len(kept) < len(scans) / 2:
         raise FpsimError(
@@ -86,7 +90,7 @@ def survey_of(scans: Sequence[Scan], dpi: int | None = None) -> Survey:
         if claimed is None or round(claimed) != dpi:
             log.info("Taking the images to be at %d dpi. If they are not, give --dpi.", dpi)
     frame = Canvas(pictures.shape[2], pictures.shape[1], dpi)
-    return Survey(frame, pictures, layouts, [scan.finger for scan in scans], find_window(pictures))
+    return Survey(frame, pictures, layouts, [scan.finger for scan in scans], window)
 
 
 def _require_enough(count: int) -> None:

@@ -1,0 +1,124 @@
+"""Fitting sensors to real prints: how well it generalises, and the built-in profiles.
+
+    python benchmarks/sensors.py held-out FOLDER OUT    fit on half the fingers, compare the rest
+    python benchmarks/sensors.py built-in NAME FOLDER   refit a built-in profile, in the source tree
+    python benchmarks/sensors.py default                make `optical` from two of the others
+
+Prints are named <finger>_<impression>. OUT gets both halves, the profile and a dataset.
+"""
+
+import itertools
+import shutil
+import subprocess
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from fingerprint_sim.capture.sensors import profile as profiles
+from fingerprint_sim.capture.sensors.profile import Ground, Profile, load_profile
+from fingerprint_sim.dataset.store.location import Location
+from fingerprint_sim.evaluation.fitting.fit import fit_profile
+from fingerprint_sim.evaluation.fitting.survey import Scan, read_scans, survey_of
+from fingerprint_sim.evaluation.stored import real_prints
+
+FOLDER = Path(profiles.__file__).with_name("profiles")
+FVC = "of FVC2002, by Maio, Maltoni, Cappelli, Wayman and Jain."
+ABOUT = {
+    "optical": "A prism scanner, and the default: optical-large, with some of optical-small's "
+    "smaller and more central presses.",
+    "optical-large": "A prism scanner with a white ground and crisp pores. Fitted to "
+    "Neurotechnology's CrossMatch sample database.",
+    "optical-small": f"A softer prism scanner with a white ground. Fitted to DB1_B {FVC}",
+    "optical-grey": f"A prism scanner with a vignetted grey ground. Fitted to DB2_B {FVC}",
+    "capacitive": f"A silicon array with streaks and droplets. Fitted to DB3_B {FVC}",
+    "ink": "Ink on a card. Its look, but not its poses, is fitted to seven rolled prints that "
+    "come with NIST's NBIS.",
+}
+DPI = {"optical-grey": 569}
+SHARE_OF_SMALL = 0.4
+TILE = (340, 320)  # rows and columns
+
+
+def fpsim(*arguments):
+    subprocess.run([sys.executable, "-m", "fingerprint_sim", *map(str, arguments)], check=True)
+
+
+def held_out(folder, out):
+    out, fingers = Path(out), real_prints(Path(folder), 500)
+    for half, name in enumerate(("fitted", "rest")):
+        (out / name).mkdir(parents=True)
+        for each in itertools.chain(*fingers[half::2]):
+            shutil.copy(each.path, out / name)
+    profile, prints = out / "sensor.toml", out / "prints"
+    fpsim("fit", out / "fitted", "-o", profile)
+    fpsim(
+        "batch", "--sensor", profile, "--fingers", 20, "--impressions", 4, "--seed", 7, "-o", prints
+    )
+    fpsim("compare", out / "rest", prints)
+
+
+def tiles(scans):
+    """Cards are cut to many sizes, and there are few, so each gives its four corners."""
+    rows, columns = ((np.s_[:side], np.s_[-side:]) for side in TILE)
+    return [
+        Scan(scan.name, (scan.name, place), scan.pixels[corner])
+        for scan in scans
+        for place, corner in enumerate(itertools.product(rows, columns))
+    ]
+
+
+def on_blank_paper(profile):
+    """The cards' rules and writing pass for bands and dirt, and the tiles' poses mean nothing."""
+    usual, look = Profile(), profile.with_pose_of(Profile())
+    absent = ("bands", "band_shift", "streaks", "latent", "row_shadow", "column_shadow")
+    blank = dict.fromkeys(absent, (0.0, 0.0)) | {
+        "dirt": (0.2, 0.1),
+        "residue": (0.6, 0.3),
+        "clouds": (1.5, 0.0),
+    }
+    return replace(
+        look,
+        frame=usual.frame,
+        ridge_period=usual.ridge_period,
+        period_spread=usual.period_spread,
+        parameters=look.parameters | blank,
+        ground=Ground(shading=((round(np.median(look.ground.shading)),),)),
+        is_ink=True,
+    )
+
+
+def built_in(name, folder):
+    scans = read_scans(Location.of(folder))
+    profile, _ = fit_profile(
+        survey_of(tiles(scans) if name == "ink" else scans, DPI.get(name, 500))
+    )
+    if name == "ink":
+        profile = on_blank_paper(profile)
+    replace(profile, about=ABOUT[name]).save(FOLDER / f"{name}.toml")
+
+
+def default():
+    large, small = load_profile("optical-large"), load_profile("optical-small")
+    shares, pooled = [1 - SHARE_OF_SMALL, SHARE_OF_SMALL], {}
+    for name in ("width", "length", "aim_y", "rotation"):
+        means, spreads = np.array([large.parameters[name], small.parameters[name]]).T
+        mean = shares @ means
+        spread = np.sqrt(shares @ (spreads**2 + (means - mean) ** 2))
+        pooled[name] = round(float(mean), 4), round(float(spread), 4)
+    profile = replace(
+        large,
+        about=ABOUT["optical"],
+        frame=Profile().frame,
+        ground=Ground(shading=large.ground.shading),
+        parameters=large.parameters | pooled,
+    )
+    profile.save(FOLDER / "optical.toml")
+
+
+if __name__ == "__main__":
+    commands = {"held-out": held_out, "built-in": built_in, "default": default}
+    if len(sys.argv) < 2 or sys.argv[1] not in commands:
+        sys.exit(__doc__)
+    commands[sys.argv[1]](*sys.argv[2:])

@@ -1,0 +1,169 @@
+"""Fitting is tried on sensors that are invented here, and drawn without the profile's response."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+from scipy import ndimage
+
+from fingerprint_sim import Canvas, load_field, load_force
+from fingerprint_sim.capture.impression import impress
+from fingerprint_sim.capture.sensor import Sensor
+from fingerprint_sim.capture.sensors.profile import Profile, load_profile
+from fingerprint_sim.capture.style import Style
+from fingerprint_sim.evaluation import nist
+from fingerprint_sim.evaluation.classifier import accuracy
+from fingerprint_sim.evaluation.fitting import fit, replicas
+from fingerprint_sim.evaluation.fitting.registration import register
+from fingerprint_sim.evaluation.layout import find_layout
+from fingerprint_sim.growth.master import grow_master
+from fingerprint_sim.growth.solver import RidgeSolver
+from fingerprint_sim.model.conditions import Conditions
+from fingerprint_sim.plugin.registry import Registry
+
+FRAME = Canvas(200, 220)
+POSES = Profile(
+    ridge_period=0.4,
+    parameters={"width": (7, 0.5), "length": (9, 0.5), "x": (0.6, 0.4), "y": (0, 0.5)},
+)
+
+
+def round_and_light(touch, rng):
+    """Light ridges, blurred sideways, on a sloping ground in a round window."""
+    depth = touch.relief + 0.3 * touch.wetness - 4 * (1 - touch.contact)
+    ridges = ndimage.gaussian_filter(1 / (1 + np.exp(-4 * depth)), (0.5, 1.4))
+    y, x = np.indices(ridges.shape)
+    grey = 0.1 + 0.1 * x / 200 + 0.6 * ridges + 0.02 * rng.normal(size=ridges.shape)
+    return np.where(np.hypot(x - 100, y - 110) < 108, grey, 0.5)
+
+
+@pytest.fixture(scope="module")
+def fingers():
+    solver = RidgeSolver(load_force("ridge"))
+    return [
+        grow_master(load_field("left-loop", seed=n), solver, Conditions(), np.random.default_rng(n))
+        for n in range(6)
+    ]
+
+
+def pictures(fingers, profile, style=None, frame=FRAME, **controls):
+    sensor = Sensor(profile, style and Style(style, Registry()), Conditions(**controls))
+    return {
+        f"{n}_{k}": impress(finger, "plain", frame, sensor, np.random.default_rng([n, k])).image
+        for n, finger in enumerate(fingers)
+        for k in range(4)
+    }
+
+
+def save(images, folder):
+    Path(folder).mkdir(exist_ok=True)
+    for name, pixels in images.items():
+        Image.fromarray(pixels).save(f"{folder}/{name}.png")
+
+
+@pytest.fixture(scope="module")
+def scans(fingers):
+    return pictures(fingers, POSES, round_and_light)
+
+
+def test_fit_recovers_an_invented_sensor(fpsim, scans, fingers, monkeypatch):
+    monkeypatch.setattr(fit, "_ROUNDS", (12, 12))
+    monkeypatch.setattr(replicas, "FINGERS", 4)
+    save(scans, "scans")
+    Path("scans/7_1.png").write_bytes(b"cut")
+    result = fpsim("fit", "scans", "-o", "s.toml")
+    assert result.status == 0 and "7_1.png" in result.err
+    assert Image.open("s.sheet.png").width > 5 * FRAME.width
+
+    profile = load_profile("s.toml")
+    mean = {name: pair[0] for name, pair in profile.parameters.items()}
+    assert (profile.frame, profile.ground.ink, profile.ground.surround) == (FRAME, 255, 128)
+    grown = np.mean([finger.period for finger in fingers]) * 25.4 / 500
+    assert profile.ridge_period == pytest.approx(grown * 0.4 / 0.465, rel=0.07)
+    assert mean["x"] == pytest.approx(0.6, abs=0.3)
+    assert mean["width"] + 2 * mean["margin"] == pytest.approx(7, abs=0.8)
+    assert mean["noise"] == pytest.approx(0.02 * 255, rel=0.2)
+    assert mean["blur_x"] > mean["blur_y"] + 0.2
+    real, ours = (np.array([*each.values()]) for each in (scans, pictures(fingers, profile)))
+    assert np.mean((real == 128).all(0) != (ours == 128).all(0)) < 0.005
+    assert abs(np.sort(ours, None).astype(int) - np.sort(real, None)).mean() < 6  # grey levels
+    assert abs(ours.mean(0) - real.mean(0))[:, 10:25].mean() < 3  # the ground's slope
+    # The ground is kept at less than one value a ridge, so that it cannot hold any.
+    assert np.shape(profile.ground.shading)[1] < FRAME.width / (0.4 * 500 / 25.4)
+
+
+def test_registration_finds_the_turn_and_sees_distortion(fingers):
+    sensor, strains = Profile(parameters={"aim_y": (0, 0.5)}), {}
+    for distortion in (0, 1):
+        drawer = Sensor(sensor, None, Conditions(distortion=distortion))
+        found = []
+        for seed, finger in enumerate(fingers[:4]):
+            a, b = (
+                impress(finger, "plain", Canvas(), drawer, np.random.default_rng([seed, k]))
+                for k in (0, 1)
+            )
+            one, other = (each.image[::-1].astype(np.float32) for each in (a, b))
+            if difference := register(one, find_layout(one), other, find_layout(other)):
+                turn = b.truth.rotation - a.truth.rotation
+                assert difference.turn == pytest.approx(turn, abs=0.03 + 0.15 * distortion)
+                found.append(difference.strain)
+        strains[distortion] = np.median(found)
+    assert strains[1] > 2.5 * strains[0]
+
+
+@pytest.mark.parametrize(
+    ("change", "reason"),
+    [
+        (lambda n, p: p if n < 19 else None, "too few"),
+        (lambda n, p: p if n % 2 else p[:150], "differ in size"),
+        (lambda n, p: p // 2 + 110 * (n % 2), "two sensors"),
+        (
+            lambda n, p: np.random.default_rng(n).integers(0, 255, p.shape, np.uint8),
+            "show a finger",
+        ),
+        (lambda n, p: np.full_like(p, n), "show a finger"),
+    ],
+)
+def test_a_folder_that_cannot_be_fitted_is_one_line(fpsim, scans, change, reason):
+    changed = {name: change(n, pixels) for n, (name, pixels) in enumerate(scans.items())}
+    save({name: pixels for name, pixels in changed.items() if pixels is not None}, "scans")
+    assert reason in fpsim("fit", "scans", "-o", "s.toml").refusal()
+    assert not Path("s.toml").exists()
+
+
+def test_the_classifier_is_at_chance_on_fingers_alone_and_sees_a_lone_trait():
+    rng, fingers = np.random.default_rng(0), np.arange(160) // 4
+    rows = rng.normal(size=(40, 60))[fingers] + 0.2 * rng.normal(size=(160, 60))
+    is_second = fingers >= 20
+    alike = accuracy(rows, is_second, fingers)
+    assert alike.low < 0.5 < alike.high < 0.8
+    rows[:, 7] += 6 * is_second
+    assert accuracy(rows, is_second, fingers).value > 0.9
+
+
+def test_compare_tells_a_noisier_sensor_and_finds_a_shared_finger(fpsim, fingers):
+    pytest.importorskip("nbis")
+    for name, noise, some in (("a", 2, fingers[:3]), ("b", 25, fingers[2:5])):
+        profile = Profile(parameters={"ridge_noise": (noise, 0)})
+        save(pictures(some, profile, frame=Canvas(240, 280), difficulty=0.3), name)
+    found = json.loads(fpsim("compare", "a", "b", "--json", "--sample", 12, "-o", "c.html").out)
+    assert found["accuracy"]["texture"]["value"] > 0.9
+    assert found["traits"][0]["separation"] == 1
+    best = found["highest_match"]
+    assert best["score"] > 40 and [name[0] for name in best["images"]] == ["2", "0"]
+    assert "Likeness" in Path("c.html").read_text()
+    assert "95 % interval" in fpsim("compare", "a", "b", "--no-nist").out
+    save({"grey": np.full((99, 99), 7, np.uint8)}, "none")
+    assert "shows a fingerprint" in fpsim("compare", "a", "none", "--no-nist").refusal()
+
+
+def test_an_image_too_large_for_nfiq_is_cropped_and_still_matched(fingers):
+    pytest.importorskip("nbis")
+    small = next(iter(pictures(fingers[:1], Profile(), frame=Canvas(300, 360)).values()))
+    large = np.hstack([small, small[::-1], small[:, ::-1]])
+    large[:, [0, -1]] = 0  # so that no white margin can be trimmed
+    scores = nist.score([(1, small, 500), (1, large, 500)])
+    assert (scores.refused, scores.cropped, len(scores.quality)) == (0, 1, 2)
+    assert scores.genuine[0] > 40
