@@ -31,13 +31,13 @@ class Source:
     field: Field | None = None  # one given in Python
 
     def __str__(self) -> str:
-        """As `--field` takes it."""
+        """The source as `--field` takes it."""
         if self.path is None:
             return self.name
         return f"{self.path}:{self.options}" if self.options else str(self.path)
 
     def checksum(self) -> str:
-        """Of the file's content; empty if there is no file to read."""
+        """A hash of the file's content; empty if there is no file to read."""
         if self.path is None:
             return ""
         try:
@@ -48,7 +48,7 @@ class Source:
 
 
 class Sources:
-    """Finger n takes a folder's nth file in order of name, starting again when they run out."""
+    """The fingers' fields. Finger n takes a folder's nth file by name, and they go round."""
 
     def __init__(
         self, field: FieldSource | None, registry: Registry, output: Path | None = None
@@ -88,7 +88,7 @@ class Sources:
 
 
 def files_under(folder: Path, endings: tuple[str, ...], skip: Path | None = None) -> list[Path]:
-    """In an order that is the same on every system. Hidden files and folders are left out."""
+    """List the files with these endings, less hidden ones, in the same order on every system."""
 
     def refuse(error: OSError) -> None:
         raise FpsimError(f"Cannot list {error.filename}: {error.strerror}. Check the path.")

@@ -14,7 +14,7 @@ _COARSE_FROM = 2.5  # periods: a larger disc is as well drawn on every second ce
 
 
 def area(mask: Array) -> float:
-    """In square periods."""
+    """The mask's area in square periods."""
     return float(mask.sum() / CELLS_PER_PERIOD**2)
 
 
@@ -30,7 +30,7 @@ def dilated(mask: Array, radius: float) -> Array:
 
 
 def eroded(mask: Array, radius: float) -> Array:
-    """The grid's edge does not erode."""
+    """The mask shrunk by a disc, but not from the grid's edge."""
     return ~dilated(~mask, radius)
 
 
@@ -54,7 +54,7 @@ def nearest_cells(mask: Array) -> tuple[Array, ...]:
 
 
 def without_holes(mask: Array, largest: float = np.inf) -> Array:
-    """With the holes filled whose area is up to `largest`."""
+    """The mask with its holes filled, up to an area of `largest`."""
     labels, _ = ndimage.label(np.pad(~mask, 1, constant_values=True))
     small = np.bincount(labels.ravel()) <= largest * CELLS_PER_PERIOD**2
     small[labels[0, 0]] = False

@@ -54,17 +54,20 @@ class Evidence:
         if self.clear_area < _LEAST_CLEAR:
             return False
         if self.curviness > 0.27 and self.clear_area > 100:
-            least = 0.2 if self.period > 5 else 0.3  # a latent is never a thumbnail
+            least = 0.2 if self.period > 5 or self.purity > 0.35 else 0.3  # else roof tiles pass
             return self.clarity > 0.45 or (
                 self.clarity > least and self.purity > 0.26 and self.stands_out
             )
         # Few or nearly straight rows are common in things that people make, so they need more.
         if self.period > _WIDEST_STRAIGHT:
             return self.curviness > 0.27 and self.clarity > 0.55
+        is_window = (
+            self.fill > 0.55 and self.period > 5 and self.clear_area < 150
+        )  # a small sensor's
+        if is_window and self.curviness > _STRAIGHT / 3 and self.purity > 0.25:
+            return self.clarity > (0.35 if self.curviness > 0.27 else 0.45)
         if self.curviness < _STRAIGHT:
-            return self.clarity > (0.7 if self.period < 13 else 0.82) and self.fill > 0.5
-        if self.fill > 0.7 and self.period > 5 and self.clear_area < 150:  # a small sensor's window
-            return self.clarity > 0.4
+            return self.clarity > (0.7 if self.period < 13 else 0.86) and self.fill > 0.5
         needed = np.interp(self.curviness, [_STRAIGHT, 0.06, 0.27], [0.7, 0.55, 0.45])
         return self.clear_area > 40 and bool(self.clarity > (needed if self.stands_out else 0.7))
 
@@ -82,7 +85,7 @@ def evidence_for(texture: Texture, mask: Array, searched: float) -> Evidence:
         fill=area(mask) * texture.period**2 / searched,
         clarity=float(clarity.mean()),
         clear_area=area(clarity / (1 + (texture.clutter[near][inside] / 0.6) ** 2) > 0.3),
-        curviness=float(1 - abs(np.average(flow**2, weights=clarity**2 + 1e-12))),
+        curviness=max(0.0, float(1 - abs(np.average(flow**2, weights=clarity**2 + 1e-12)))),
         purity=float(along.max() / (along.clip(min=0).sum() + 1e-9)),
     )
 

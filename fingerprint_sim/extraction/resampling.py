@@ -2,7 +2,7 @@
 
 import numpy as np
 from PIL import Image
-from scipy import fft
+from scipy import fft, ndimage
 
 from ..model import Array
 
@@ -21,8 +21,16 @@ def resampled(grey: Image.Image, bounds: Bounds, rows: int, columns: int) -> Arr
     part = grey.crop(bounds) if bounds != (0, 0, *grey.size) else grey
     if columns < 1.3 * part.width:
         return np.asarray(part.resize((columns, rows), Image.Resampling.LANCZOS), np.float32)
-    spectrum = fft.dctn(np.asarray(part, np.float32), norm="forward")
-    return fft.idctn(spectrum, s=(rows, columns), norm="forward")
+    pixels = np.asarray(part, np.float32)
+    enlarged = fft.idctn(fft.dctn(pixels, norm="forward"), s=(rows, columns), norm="forward")
+    # Such ridges also ring far out into blank paper, which must stay blank.
+    low, high = (
+        np.asarray(
+            Image.fromarray(extreme(pixels, 5)).resize((columns, rows), Image.Resampling.BOX)
+        )
+        for extreme in (ndimage.minimum_filter, ndimage.maximum_filter)
+    )
+    return enlarged.clip(2 * low - high, 2 * high - low)
 
 
 def inside_frame(grey: Image.Image) -> Bounds:

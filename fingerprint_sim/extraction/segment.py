@@ -98,6 +98,9 @@ def _outline(body: Array, inked: Array, amplitude: Array, slope: Array) -> Array
     # Where other ink lies just beyond the rim, the rim may be its near side.
     foreign = (distance > _RIM) & (slope > 0.8 * np.median(slope[body]))
     rim = (distance <= _RIM) & inked & ~spread
+    full = (inner | rim) & ~dilated(foreign, _RIM + 0.7)
     # Not mirrored at the picture's edge, which would draw a nearby outline out to it.
-    full = ((inner | rim) & ~dilated(foreign, _RIM + 0.7)).astype(np.float32)
-    return ndimage.gaussian_filter(full, 1.5 * CELLS_PER_PERIOD, mode="nearest", truncate=3) > 0.45
+    smooth = ndimage.gaussian_filter(
+        full.astype(np.float32), 1.5 * CELLS_PER_PERIOD, mode="nearest", truncate=3
+    )
+    return smooth > 0.45

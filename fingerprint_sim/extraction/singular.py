@@ -55,7 +55,7 @@ def winding(shape: tuple[int, ...], cores: list[complex], deltas: list[complex])
 def supported(
     votes: Array, mask: Array, cores: list[complex], deltas: list[complex]
 ) -> tuple[list[complex], list[complex]]:
-    """Without the cores and deltas that are only a scar, a minutia, noise or the print's rim.
+    """The cores and deltas, less those that are only a scar, a minutia, noise or the rim.
 
     `votes` is the raw flow, with modulus near 1 where ridges are clear. A true point explains the
     votes around it: they agree better once it is divided out. A point can only vanish together

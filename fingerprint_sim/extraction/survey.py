@@ -17,7 +17,8 @@ from .resampling import Bounds, resampled
 TILE = 32
 PERIOD_RANGE = (2.0, 144.0)  # pixels: from the Nyquist limit to a fingertip in close-up
 _LEVELS = 5
-_THUMBNAIL, _LARGEST_ENLARGED = 40_000, 4_000_000  # pixels: always, and at most, seen doubled too
+_THUMBNAIL = 40_000  # pixels: a smaller picture is always searched at twice its size too
+_LARGEST_ENLARGED = 4_000_000  # and one up to this size is, if it shows no coarser ridges
 _OCTAVE = (3.0, 9.0)  # the periods that a level sees, overlapping its neighbours'
 _CLEAR = 0.5  # the share of a tile's power in its peak, above which it shows clear ridges
 _FAIR = 0.4
@@ -46,7 +47,7 @@ def _bin_weights() -> tuple[Array, Array]:
     return once * own, once * ~own * (comparable + np.float32(4) * halfway)
 
 
-_PEAK, _RIVALS = _bin_weights()
+_PEAK, _OFF_PEAK = _bin_weights()
 _TILE_RECORD = np.dtype(
     [(name, np.float32) for name in ("x", "y", "area", "period", "purity", "power", "angle")]
 )
@@ -100,7 +101,7 @@ def _ridged_tiles(grey: Image.Image) -> Array:
         tiles = _measure_level(np.asarray(picture), 2**level)
         found.append(tiles)
         clear = tiles[(tiles["purity"] > _CLEAR) & (tiles["period"] > 5.5 * 2**level)]
-        if _worth(clear) > 0.1 * grey.width * grey.height:
+        if _curved_area(clear) > 0.1 * grey.width * grey.height:
             return np.concatenate(found)  # the costly finer levels hold only this print's pores
     tiles = np.concatenate(found)
     pixels = grey.width * grey.height
@@ -143,8 +144,8 @@ def _measure_tiles(pixels: Array) -> Array:
     tiles["period"] = TILE / (peak @ _CYCLES / tiles["power"]).clip(min=1)
     tiles["angle"] = np.angle(_WAVES[strongest])
     in_octave = (tiles["period"] > _OCTAVE[0]) & (tiles["period"] < _OCTAVE[1])
-    rivals = np.einsum("ij,ij->i", power, _RIVALS[strongest])
-    tiles["purity"] = in_octave * tiles["power"] / (tiles["power"] + rivals + 1e-3)
+    off_peak = np.einsum("ij,ij->i", power, _OFF_PEAK[strongest])
+    tiles["purity"] = in_octave * tiles["power"] / (tiles["power"] + off_peak + 1e-3)
     return tiles
 
 
@@ -162,12 +163,12 @@ def _vote(tiles: Array) -> Array:
     return tiles["area"] * (tiles["purity"] - _FAIR) ** 2 * np.sqrt(tiles["power"])
 
 
-def _worth(tiles: Array) -> float:
+def _curved_area(tiles: Array) -> float:
     return float(tiles["area"].sum() * _curviness(tiles))
 
 
 def _curviness(tiles: Array) -> float:
-    """Near 0 for lines of text, rulers and halftone screens, which keep to two directions."""
+    """The spread of the tiles' directions: near 0 for text, rulers and halftone screens."""
     if not tiles.size:
         return 0.0
     return float(1.02 - abs(np.average(np.exp(4j * tiles["angle"]), weights=tiles["area"])))

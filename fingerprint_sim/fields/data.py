@@ -123,7 +123,7 @@ def read_points(
 
 
 def _is_image(path: Path) -> bool:
-    """An image is read as one whatever its name says."""
+    """Whether the file is an image or a record, whatever its name says."""
     from ..formats.decode import SIGNATURE_BYTES, has_signature
 
     try:
@@ -175,7 +175,7 @@ def _is_header(cells: list[str]) -> bool:
 
 
 def _unit_of_column(table: Table, column: int) -> str | None:
-    """From the header, a row of units under it, or a degree sign in the values."""
+    """The unit named by the header, a row of units under it, or a degree sign in the values."""
     texts = [row[column] for row in (table.header, *table.subheadings) if len(row) > column]
     return next(filter(None, map(unit_in, [*texts, table.columns[column][0]])), None)
 

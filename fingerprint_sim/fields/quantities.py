@@ -29,7 +29,7 @@ _NAMES = {
 
 
 def quantity_of(name: str) -> str | None:
-    """x, y, angle, sxx, sxy, syy, stress, mask or period; None for anything else."""
+    """What a name stands for: x, y, angle, sxx, sxy, syy, stress, mask, period, or None."""
     text = re.sub(_BRACKETS, "", _plain(name)).strip()
     text = re.sub(rf"(?:\sin\s+)?(?:{_DEGREES}|{_RADIANS})|{_UNIT_AT_END}", "", text)
     text = re.sub(r"[\W_]", "", text)
@@ -77,5 +77,5 @@ def has_direction(found: Collection[str]) -> bool:
 
 
 def _plain(name: str) -> str:
-    """In lower case, with subscripts and full-width letters as plain ones."""
+    """The name in lower case, with subscripts and full-width letters as plain ones."""
     return unicodedata.normalize("NFKC", name.replace("º", "°")).lower().strip()

@@ -42,7 +42,7 @@ class Reading:
 
 
 def field_from_grids(values: Mapping[str, Array], canvas: Canvas, reading: Reading) -> Field:
-    """`values` are by quantity, each of shape (rows, columns). The cells are square."""
+    """Make a field from grids of square cells, by quantity, each of shape (rows, columns)."""
     layers = _layers(values, reading)
     rows, columns = layers["flow"].shape
     own = _canvas_for(columns, rows, canvas, reading)
@@ -50,7 +50,7 @@ def field_from_grids(values: Mapping[str, Array], canvas: Canvas, reading: Readi
 
 
 def field_from_points(values: Mapping[str, Array], canvas: Canvas, reading: Reading) -> Field:
-    """`values` are by quantity, with x and y, each of shape (N,)."""
+    """Make a field from values at points, by quantity, with x and y, each of shape (N,)."""
     x, y = values["x"].astype(float), values["y"].astype(float)
     with np.errstate(over="ignore"):
         width, height = np.ptp(x), np.ptp(y)
@@ -66,7 +66,7 @@ def field_from_points(values: Mapping[str, Array], canvas: Canvas, reading: Read
 
 
 def _layers(values: Mapping[str, Array], reading: Reading) -> Layers:
-    """A cell or point with a missing value is masked off."""
+    """The flow, mask and period of the values. A cell or point that lacks one is masked off."""
     with np.errstate(invalid="ignore", over="ignore"):
         if "angle" in values:
             if all(key in values for key in STRESS):
@@ -109,7 +109,7 @@ def _radians(angle: Array, reading: Reading) -> Array:
 
 
 def _stress_flow(values: Mapping[str, Array], reading: Reading) -> Array:
-    """Ridges run along the least compression: the larger eigenvalue, with tension positive."""
+    """The flow along the least compression: the larger eigenvalue, with tension positive."""
     xx, xy, yy = (values[key].astype(float) for key in STRESS)
     sign = 1 if reading.positive == "tension" else -1
     flow, mean = sign * (xx / 2 - yy / 2 + 1j * xy), sign * (xx / 2 + yy / 2)
@@ -191,7 +191,7 @@ def _means(values: Array, group: Array) -> Array:
 
 
 def _filled(layers: Layers) -> Layers:
-    """Each gap takes the nearest value, since ridges are also grown a little outside the mask."""
+    """Fill each gap with the nearest value, since ridges also grow a little outside the mask."""
     from scipy.ndimage import distance_transform_edt
 
     filled = dict(layers, mask=layers["mask"] > 0.5)

@@ -60,7 +60,7 @@ def _read_archive(path: Path, stream: IO[bytes]) -> dict[str, Array]:
 
 
 def _count_values(path: Path, stream: IO[bytes]) -> int:
-    """A value wider than eight bytes, such as a text, counts as several."""
+    """Count an array's values from its header. One wider than eight bytes counts as several."""
     old = npy.read_magic(stream) == (1, 0)
     shape, _, dtype = (npy.read_array_header_1_0 if old else npy.read_array_header_2_0)(stream)
     if dtype.hasobject:

@@ -34,7 +34,7 @@ def grey_from_image(image: Image.Image, name: str) -> Image.Image:
 
 
 def grey_from_array(pixels: Array, name: str) -> Image.Image:
-    """From rows x columns, perhaps x grey, grey and alpha, RGB or RGBA."""
+    """Convert rows x columns, perhaps x grey, grey and alpha, RGB or RGBA, to a grey picture."""
     pixels = np.asarray(pixels)
     channels = pixels.shape[2] if pixels.ndim == 3 else 1
     if pixels.ndim not in (2, 3) or not pixels.size or channels > 4:
@@ -61,7 +61,7 @@ def channels_last(pixels: Array) -> Array:
 
 
 def _stretched(values: Array) -> Image.Image:
-    """Deep pixels seldom fill their type's range, and may hold hot pixels or NaN for "no data"."""
+    """Stretch deep pixels to 0 to 255, ignoring hot pixels. NaN becomes white."""
     known = values if values.dtype.kind != "f" else values[np.isfinite(values)]
     if not known.size:
         return Image.new("L", values.shape[::-1])

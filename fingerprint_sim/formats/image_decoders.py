@@ -66,7 +66,7 @@ def _decode_with_pillow(stream: BinaryIO, path: Path, page: int) -> Scan:
 
 
 def _decode_rare_tiff(stream: BinaryIO, path: Path, page: int) -> Scan:
-    """Sample types that Pillow lacks: half and double precision, and float colour."""
+    """Decode the sample types that Pillow lacks: half and double precision, and float colour."""
     import tifffile
 
     stream.seek(0)
@@ -98,7 +98,7 @@ def check_page(path: Path, page: int, pages: int) -> None:
 
 @contextmanager
 def _libtiff_silenced(image: Image.Image) -> Iterator[None]:
-    """libtiff prints its complaints straight to descriptor 2; Pillow raises an error as well."""
+    """Hide what libtiff prints straight to descriptor 2, since Pillow raises an error as well."""
     noisy = getattr(image, "use_load_libtiff", False) and sys.__stderr__ is not None
     if not noisy or not _STDERR_TURN.acquire(blocking=False):
         yield

@@ -46,7 +46,7 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Table:
-    """`header` may be empty. `subheadings` lie between it and the numbers, and may hold units."""
+    """A table's cells as text. `subheadings` lie under the header, if any, and may hold units."""
 
     name: str
     header: list[str]
@@ -69,7 +69,7 @@ class Table:
 
 
 def read_table(path: Path, is_header: Callable[[list[str]], bool]) -> Table:
-    """`is_header` knows the names to expect. A table without them is read all the same."""
+    """Split a text file into a table. `is_header` knows the names to expect, if it has any."""
     lines = _lines(_read_text(path), path)
     opening = list(islice(lines, _LINES_SURVEYED))
     separator = _separator(opening, is_header)
@@ -173,7 +173,7 @@ def _with_continuation(row: str, following: deque[Line]) -> str:
 
 
 def _separator(lines: list[Line], is_header: Callable[[list[str]], bool]) -> str:
-    """Of those that split about the most lines into numbers, the first that splits a header too."""
+    """The separator that splits about the most lines into numbers, and at best a header too."""
     splits = {each: [row.cells for row in _rows(lines, each)] for each in _SEPARATORS}
     # In "1, 2, 3" the spaces only follow the commas.
     splits[_SPACES] = [
@@ -218,7 +218,7 @@ def _split(line: str, separator: str) -> list[str]:
 
 
 def _rows(lines: Iterable[Line], separator: str) -> Iterator[Row]:
-    """Those that are not empty."""
+    """The lines that are not empty, split into cells."""
     for number, line in lines:
         comment = _COMMENT.match(line)
         cells = _split(line[comment.end() :] if comment else line, separator)
@@ -231,7 +231,7 @@ def _is_data(cells: list[str]) -> bool:
 
 
 def _is_remark(cells: list[str]) -> bool:
-    """Words or a rule alone on a line, such as a footer."""
+    """Whether it is words or a rule alone on a line, such as a footer."""
     return not any(cells[1:]) and (cells[0][0].isalpha() or not re.search(r"\d", cells[0]))
 
 
