@@ -124,7 +124,7 @@ class Pad:
         width = self.crease_width * (1 + 4 * self.period_noise(3 * z).clip(-0.15))
         past = self.past_crease(z, flat_from) + 3 * self.angle_noise(2 * z)
         fade = 1 / (1 + (z.real / 15) ** 4)
-        return np.asarray(fade * np.exp(-((past / width) ** 2)))
+        return np.asarray(fade * np.exp(-np.minimum((past / width) ** 2, 30)))  # denormals are slow
 
 
 @dataclass(frozen=True)

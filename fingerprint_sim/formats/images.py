@@ -2,19 +2,21 @@
 
 import io
 import json
+import struct
+import zlib
 from collections.abc import Mapping
 from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
 from numpy.typing import DTypeLike
-from PIL import Image, PngImagePlugin
+from PIL import Image
 
 from ..model import Array, FpsimError
 from ..model.errors import unknown
 
 SUFFIXES = (".png", ".tif", ".tiff", ".bmp", ".pgm", ".jpg", ".jpeg", ".wsq")
-_ZLIB_RUN_LENGTH = 3  # on a print, as small as a search for repeats and several times faster
+_UP_FILTER = 2
 
 
 class ImageResult:
@@ -44,12 +46,10 @@ def encode_image(suffix: str, pixels: Array, dpi: int, settings: Mapping[str, An
     check_image_suffix(suffix)
     picture, stream, text = Image.fromarray(pixels), io.BytesIO(), json.dumps(settings)
     match suffix.lower():
-        case ".png":
-            info = PngImagePlugin.PngInfo()
-            info.add_text("fpsim", text)
-            picture.save(
-                stream, "PNG", dpi=(dpi, dpi), pnginfo=info, compress_type=_ZLIB_RUN_LENGTH
-            )
+        case ".png" if pixels.dtype == np.uint8 and pixels.ndim == 2:
+            return _png(pixels, dpi, text)
+        case ".png":  # a `Fingerprint` that was given another image
+            picture.save(stream, "PNG", dpi=(dpi, dpi))
         case ".tif" | ".tiff":
             picture.save(stream, "TIFF", dpi=(dpi, dpi), description=text)
         case ".bmp":
@@ -64,3 +64,21 @@ def encode_image(suffix: str, pixels: Array, dpi: int, settings: Mapping[str, An
 
             return encode_wsq(picture, dpi, text)
     return stream.getvalue()
+
+
+def _png(pixels: Array, dpi: int, text: str) -> bytes:
+    """Return a grey PNG. Pillow would try five filters on each row, at three times the cost."""
+    height, width = pixels.shape
+    rows = np.full((height, width + 1), _UP_FILTER, np.uint8)
+    rows[:, 1:] = np.diff(pixels, axis=0, prepend=np.uint8(0))
+    # On a print, run lengths pack as well as a search for repeats, and several times faster.
+    packer = zlib.compressobj(1, memLevel=9, strategy=zlib.Z_RLE)
+    chunks = (
+        b"IHDR" + struct.pack(">IIBBBBB", width, height, 8, 0, 0, 0, 0),
+        b"pHYs" + struct.pack(">IIB", *[round(dpi / 0.0254)] * 2, 1),
+        b"tEXtfpsim\0" + text.encode("ascii"),
+        b"IDAT" + packer.compress(rows.data) + packer.flush(),
+        b"IEND",
+    )
+    framed = ((len(each) - 4).to_bytes(4) + each + zlib.crc32(each).to_bytes(4) for each in chunks)
+    return b"\x89PNG\r\n\x1a\n" + b"".join(framed)
