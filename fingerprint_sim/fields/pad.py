@@ -121,10 +121,13 @@ class Pad:
 
     def crease_depth(self, z: Array, flat_from: float) -> Array:
         """Return 1 along the flexion crease, which is uneven and fades toward the nail."""
+        past, depth = self.past_crease(z, flat_from), np.zeros(z.shape, np.float32)
+        near = abs(past) < 5 * self.crease_width
+        z = z[near]
         width = self.crease_width * (1 + 4 * self.period_noise(3 * z).clip(-0.15))
-        past = self.past_crease(z, flat_from) + 3 * self.angle_noise(2 * z)
-        fade = 1 / (1 + (z.real / 15) ** 4)
-        return np.asarray(fade * np.exp(-np.minimum((past / width) ** 2, 30)))  # denormals are slow
+        across = (past[near] + 3 * self.angle_noise(2 * z)) / width
+        depth[near] = np.exp(-np.minimum(across**2, 30)) / (1 + (z.real / 15) ** 4)
+        return depth
 
 
 @dataclass(frozen=True)

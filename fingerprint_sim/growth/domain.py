@@ -62,19 +62,30 @@ def make_domain(field: Field, canvas: Canvas, mean_period: float) -> Domain:
     # Beyond the canvas the mask carries on as at its edge, so that ridges run off it whole.
     inner = np.s_[rim:-rim, rim:-rim]
     shown = require_print(field, sample_mask(field, x[inner], y[inner]))
+    distance = distance_transform_edt(~np.pad(shown, rim)) / CELLS_PER_PERIOD
+
+    # Sampling a field is dear, and no particle looks further out than this.
+    near = distance <= MARGIN + WALL + 1
+    x, y = x[near], y[near]
+
+    def spread(values: Array, elsewhere: float, dtype: type) -> Array:
+        grid: Array = np.full(near.shape, elsewhere, dtype)
+        grid[near] = values
+        return grid
+
     period = sample_period(field, x, y, mean_period)
-    period *= mean_period / mean_of_periods(field, period[inner][shown])
+    period *= mean_period / mean_of_periods(field, period[distance[near] == 0])
     period = period.clip(mean_period / _PERIOD_SPREAD, mean_period * _PERIOD_SPREAD)
     return Domain(
         canvas,
         -rim * spacing,
         spacing,
-        sample_direction(field, x, y).astype(np.complex64),
-        period.astype(np.float32),
+        spread(sample_direction(field, x, y), 1, np.complex64),
+        spread(period, mean_period, np.float32),
         np.pad(shown, rim, mode="edge"),
-        distance_transform_edt(~np.pad(shown, rim)) / CELLS_PER_PERIOD,
+        distance,
         mean_period,
-        None if field._crease is None else np.asarray(field._crease(x, y), np.float32),
+        None if field._crease is None else spread(field._crease(x, y), 0, np.float32),
     )
 
 
