@@ -15,7 +15,6 @@ from numbers import Real
 from types import NoneType
 from typing import Annotated, Any, Literal
 
-from ..capture.modes import MODES
 from ..capture.sensors.profile import built_in_names, load_profile
 from ..fingerprint import grow
 from ..model import FpsimError
@@ -28,11 +27,11 @@ from ..plugin.provider import Provider
 from ..plugin.registry import Registry
 from .upload import UPLOAD, Upload
 
-KINDS = ("field", "force", "style")
-_OPENING = {"field": "whorl", "force": DEFAULT_FORCE, "style": "optical"}
+KINDS = ("field", "force", "style", "capture")
+_NO_CAPTURE = "whole print"  # no provider's name has a space
+_OPENING = {"field": "whorl", "force": DEFAULT_FORCE, "style": "optical", "capture": _NO_CAPTURE}
 _SENSOR = "sensor:"  # before a profile's name, which the page lists among the styles
 _NOT_OFFERED = (*KINDS, "sensor", "labels", "animate", "threads", "plugins", "trackers")
-_CHOICES = {"capture": tuple(filter(None, MODES)), "stepper": STEPPER_NAMES}
 _PANELS = dict.fromkeys(("seed", "size", "period", "dpi"), "field") | dict.fromkeys(
     ("stepper", "steps"), "force"
 )
@@ -45,8 +44,8 @@ def _settings() -> dict[str, Parameter]:
     """Return those keywords of `grow` that are numbers or choices, and the conditions."""
     found = {}
     for name, parameter in parameters_of(grow, _NOT_OFFERED).items():
-        if name in _CHOICES:
-            found[name] = replace(parameter, kind=Literal[_CHOICES[name]])
+        if name == "stepper":
+            found[name] = replace(parameter, kind=Literal[STEPPER_NAMES])
         elif name == "size":
             found[name] = replace(parameter, kind=str)
         elif parameter.kind in (int, float):
@@ -76,13 +75,17 @@ def catalogue(registry: Registry, upload: Upload | None) -> dict[str, Any]:
             "settings": [
                 _control(parameter, _SLIDERS.get(name, _slider(parameter)), meanings.get(name))
                 for name, parameter in SETTINGS.items()
-                if _PANELS.get(name, "style") == kind
+                if _PANELS.get(name, "capture") == kind
             ],
         }
     panels["style"]["providers"] += [
         {"name": _SENSOR + name, "help": load_profile(name).about, "controls": []}
         for name in built_in_names()
     ]
+    in_place = "Lying over its field, unless a sensor or a control of the pose presses it."
+    panels["capture"]["providers"].insert(
+        0, {"name": _NO_CAPTURE, "help": in_place, "controls": []}
+    )
     return panels
 
 
@@ -93,6 +96,8 @@ def arguments_from(
     arguments: dict[str, Any] = {}
     for kind in KINDS:
         name, options = request[kind]["name"], request[kind]["options"]
+        if kind == "capture" and name == _NO_CAPTURE:
+            continue
         if kind == "style" and name in [_SENSOR + each for each in built_in_names()]:
             arguments["sensor"] = name.removeprefix(_SENSOR)
             continue
@@ -134,9 +139,9 @@ def _parsed(typed: Mapping[str, str], parameters: Mapping[str, Parameter]) -> di
 
 
 def _may_be_path(value: Any) -> bool:
-    """A plugin may open any text that it is given."""
+    """A plugin may open any text that it is given, and to pathlib "" is the current folder."""
     if isinstance(value, str):
-        return bool(re.search(r"[/\\]|^~", value)) or os.path.lexists(value)
+        return bool(re.search(r"[/\\]|^~|^$", value)) or os.path.lexists(value)
     return isinstance(value, Sequence) and any(map(_may_be_path, value))
 
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from ..capture.modes.catalogue import SLAP, name_of
 from ..dataset.recipe_file import VERSION
 from ..formats.toml import toml_value
 
@@ -26,9 +27,10 @@ def python(arguments: Arguments, plugins: Sequence[Path], output: str) -> str:
 
 
 def recipe(arguments: Arguments, plugins: Sequence[Path]) -> str:
-    """Return a recipe for many fingers with these settings. A batch always presses them."""
-    table = {"version": VERSION, "fingers": 100, "impressions": 4, **arguments}
-    table.pop("capture", None)
+    """Return a recipe for many fingers with these settings."""
+    is_hand = name_of(arguments.get("capture", "")) == SLAP
+    count = {"subjects": 10} if is_hand else {"fingers": 100}
+    table = {"version": VERSION, **count, "impressions": 4, **arguments}
     if plugins:
         table["plugins"] = [path.name for path in plugins]
     lines = "".join(f"{key} = {toml_value(value)}\n" for key, value in table.items())

@@ -39,7 +39,7 @@ def data_url(png: bytes) -> str:
 
 
 def layers(result: Fingerprint) -> dict[str, Any]:
-    """Return the flow's strokes as x, y and angle, and the particles as x and y, in flat lists."""
+    """Return the flow's strokes (x, y, angle) and the particles (x, y), as float32 in Base64."""
     field, canvas = result.field, result.field.canvas or Canvas()
     spacing = max(canvas.width, canvas.height) / _STROKES
     rows, columns = (max(round(side / spacing), 1) for side in (canvas.height, canvas.width))
@@ -47,11 +47,9 @@ def layers(result: Fingerprint) -> dict[str, Any]:
     strokes = np.stack([x, canvas.height - y, np.angle(sample_direction(field, x, y)) / 2], -1)
     particles = result.particles * (1, -1) + (0, canvas.height)
     return {
-        "flow": strokes[sample_mask(field, x, y)].round(2).ravel().tolist(),
+        "flow": _packed(strokes[sample_mask(field, x, y)]),
         "spacing": spacing,
-        "particles": particles.round(1).ravel().tolist()
-        if len(particles) < _MOST_PARTICLES
-        else [],
+        "particles": _packed(particles) if len(particles) < _MOST_PARTICLES else "",
     }
 
 
@@ -118,11 +116,15 @@ def impressions(
     given.update(sensor=sensor, conditions=Conditions(**among(Conditions)))
     pipeline = Pipeline(Settings(**given), registry)
     master = pipeline.grow(result.field, generator(result.seed, "finger"))
-    mode = result.settings["capture"]
+    digits, mode = [pipeline.digit(master)], result.settings["capture"]
     frame = canvas_at(result.dpi, result.image.shape[::-1] if mode else None)
     for number in range(IMPRESSIONS):
         rng = generator(result.seed, "impression", number)
-        yield _picture(pipeline.impress(master, mode or "plain", frame, rng).image)
+        yield _picture(pipeline.impress(digits, mode or "plain", frame, rng).image)
+
+
+def _packed(values: Array) -> str:
+    return base64.b64encode(values.astype("<f4").tobytes()).decode()
 
 
 def _picture(pixels: Array) -> str:

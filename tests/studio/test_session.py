@@ -1,5 +1,6 @@
 """What the page may ask for and what it is told, without a browser."""
 
+import base64
 import json
 import queue
 import threading
@@ -25,6 +26,7 @@ def request(field="whorl", options=(), number=1, force=DEFAULT_FORCE, **settings
         "field": {"name": field, "options": dict(options)},
         "force": {"name": force, "options": {}},
         "style": {"name": "clean", "options": {}},
+        "capture": {"name": "whole print", "options": {}},
         "settings": settings,
     }
 
@@ -57,6 +59,8 @@ def conversation(*plugins):
         request(animate="growth.gif"),
         request(plugins="slope.py"),
         request(sensor="sensor.toml"),
+        request() | {"capture": {"name": "latent", "options": {"surfaces": "."}}},
+        request() | {"capture": {"name": "latent", "options": {"surfaces": " "}}},
         request() | {"style": {"name": "sensor:sensor.toml", "options": {}}},
     ],
 )
@@ -131,10 +135,13 @@ def test_the_charts_of_a_force_match_closed_forms():
 
 def test_flow_and_particles_are_in_the_pictures_axes():
     result = fp.grow("vortex:centre=0.5/0.8", size="200x200", seed=1)
-    layers = views.layers(result)
-    x, y, angle = np.reshape(layers["flow"], (-1, 3)).T
+    flow, particles = (
+        np.frombuffer(base64.b64decode(views.layers(result)[name]), "<f4")
+        for name in ("flow", "particles")
+    )
+    x, y, angle = flow.reshape(-1, 3).T
     outward = np.arctan2(40 - y, x - 100)  # counter-clockwise as seen
     assert np.cos(angle - outward) == pytest.approx(0, abs=0.02)
-    x, y = np.reshape(layers["particles"], (-1, 2)).T
+    x, y = particles.reshape(-1, 2).T
     inside = (np.minimum(x, y) > 0) & (np.maximum(x, y) < 200)
     assert result.image[y[inside].astype(int), x[inside].astype(int)].mean() < 40

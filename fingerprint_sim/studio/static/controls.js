@@ -1,4 +1,4 @@
-// The three panels of controls, built from the server's catalogue. Every value is kept as text.
+// The panels of controls, built from the server's catalogue. Every value is kept as text.
 
 import { $, element } from "./dom.js";
 

@@ -1,5 +1,10 @@
 // The layers that are drawn over the print. Positions are in the print's pixels, with y down.
 
+function unpacked(base64) {
+  const text = atob(base64);
+  return new Float32Array(new Uint8Array(text.length).map((_, i) => text.charCodeAt(i)).buffer);
+}
+
 export class Overlay {
   /** Clear the canvas, and fit a picture of this width to it. */
   constructor(canvas, width) {
@@ -12,16 +17,17 @@ export class Overlay {
     this.pen.lineCap = this.pen.lineJoin = "round";
   }
 
-  particles({ particles, settings }) {
-    const side = Math.max(settings.asked_period / 5, this.unit);
+  particles(print) {
+    const particles = unpacked(print.particles);
+    const side = Math.max(print.settings.asked_period / 5, this.unit);
     this.pen.fillStyle = this.colour("particles");
     for (let i = 0; i < particles.length; i += 2) {
       this.pen.fillRect(particles[i] - side / 2, particles[i + 1] - side / 2, side, side);
     }
   }
 
-  flow({ flow, spacing }) {
-    const half = 0.38 * spacing;
+  flow(print) {
+    const [flow, half] = [unpacked(print.flow), 0.38 * print.spacing];
     for (let i = 0; i < flow.length; i += 3) this.#ray(...flow.slice(i, i + 3), -half, half);
     this.#stroke("flow", 0);
   }
