@@ -26,7 +26,7 @@ from torch.nn import functional as F
 
 import fingerprint_sim as fp
 
-SENSORS = ("optical", "capacitive", "ink")
+SENSORS = ("optical-large", "optical-small", "optical-grey", "capacitive", "ink")
 USUAL, HARD = {}, dict.fromkeys(("moisture", "creases", "scratches", "noise"), 0.85)
 MOST_PRINTS = 12_000  # about 2 GB
 CELL = 4  # pixels; the network answers once for each cell
