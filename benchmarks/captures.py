@@ -69,7 +69,8 @@ def rolled(options):
     counts = np.array([len(found.get()) for found, _ in gallery(options).values()])
     ratios = [gallery(options)[s.finger][1] / s.mask.sum() for s in dataset(options, "plain")]
     inked = [len(template(s.image).get()) for s in dataset(options, "rolled", style="ink")[:50]]
-    print("MINDTCT minutiae", spread(counts), f"{np.mean(abs(counts - 122.5) < 38):.0%} in 85-160")
+    print("MINDTCT minutiae", spread(counts), f"{np.mean(counts < 85):.0%} have under 85,", end=" ")
+    print(f"{np.mean(counts >= 150):.0%} reach 150, which is all that nbis-py reports")
     print("the same in ink", spread(inked))
     print("area over the plain print's", spread(ratios))
 
@@ -113,32 +114,40 @@ def latents(options):
         rank_one(options, "  whole picture", ((s.finger, s.image) for s in marks))
         if difficulty == 0.5:
             rank_one(options, "  cropped to the mark", ((s.finger, cropped(s)) for s in marks))
-            found = np.concatenate([agreement(s).any(axis=1) for s in marks])
+            found = np.concatenate(
+                [agreement(s.minutiae, template(s.image).get()).any(axis=1) for s in marks]
+            )
             visible = np.concatenate([s.minutia_visible for s in marks])
             shares = found[visible].mean(), found[~visible].mean()
             print("  MINDTCT finds {:.0%} of the visible, {:.0%} of the rest".format(*shares))
 
 
-def agreement(sample, detected=None):
+def agreement(truth, detected):
     """Whether each true minutia, by row, is each of MINDTCT's."""
-    detected, truth = detected or template(sample.image).get(), sample.minutiae
     theirs = np.array([complex(m.x(), m.y()) for m in detected])
     turn = truth["angle"][:, None] - np.radians([m.angle() for m in detected])
     is_near = abs((truth["x"] + 1j * truth["y"])[:, None] - theirs) <= NEAR
     return is_near & (np.cos(turn) >= np.cos(ALIKE))
 
 
+def single_fingers(sample):
+    """Yield the image and the mask of each finger alone, as nbis-py keeps only 150 minutiae."""
+    for x, y, width, height in (sample.boxes or {0: (0, 0, *sample.mask.shape[::-1])}).values():
+        inside = np.zeros_like(sample.mask)
+        inside[y : y + height, x : x + width] = True
+        yield np.where(inside, sample.image, np.uint8(255)), sample.mask & inside
+
+
 def labels(options):
     for capture, count in (("plain", 30), ("rolled", 30), ("slap", 9)):
         ours, theirs = [], []
         for s in dataset(options, capture, style="clean")[:count]:
-            inside = ndimage.distance_transform_edt(np.pad(s.mask, 1))[1:-1, 1:-1] > RIM
-            detected = template(s.image).get()
-            agree = agreement(s, detected)
-            ours += [
-                *agree.any(1)[inside[s.minutiae["y"].astype(int), s.minutiae["x"].astype(int)]]
-            ]
-            theirs += [*agree.any(0)[[inside[m.y(), m.x()] for m in detected]]]
+            for image, mask in single_fingers(s):
+                inside = ndimage.distance_transform_edt(np.pad(mask, 1))[1:-1, 1:-1] > RIM
+                detected, rows, columns = template(image).get(), s.minutiae["y"], s.minutiae["x"]
+                agree = agreement(s.minutiae, detected)
+                ours += [*agree.any(1)[inside[rows.astype(int), columns.astype(int)]]]
+                theirs += [*agree.any(0)[[inside[m.y(), m.x()] for m in detected]]]
         print(f"{capture}: MINDTCT finds {np.mean(ours):.1%} of the labels;", end=" ")
         print(f"{np.mean(theirs):.1%} of its minutiae are labelled")
 

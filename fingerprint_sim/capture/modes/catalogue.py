@@ -90,8 +90,8 @@ def find_mode(text: str | None, registry: Registry) -> Mode:
     """Return the mode of `name:key=value`, checked. None shows the whole print in place."""
     if text is None:
         return partial(_late, None)
-    if len(listed := parse_captures(text)) > 1:
-        raise FpsimError(f"{text!r} names several capture modes. Give one, or use 'fpsim batch'.")
+    if len(listed := parse_captures(text)) > 1 or not isinstance(text, str):
+        raise FpsimError(f"{text!r} is a list of capture modes. Give one, or use 'fpsim batch'.")
     name, _, options = listed[0].partition(":")
     provider = registry.find("capture", name)
     arguments = provider.arguments(options)

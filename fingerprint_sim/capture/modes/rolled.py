@@ -83,6 +83,10 @@ def _pose(digit: Digit, frame: Canvas, press: Press, rng: np.random.Generator) -
 def _extent(digit: Digit, draws: Array) -> tuple[float, float, float, float]:
     """Return the left, right, bottom and top of the skin that is rolled, with every delta."""
     marks, size = digit.landmarks, digit.flat.traits.size
+    if digit.whole is digit.flat:  # its field has no more skin, so all that it has is shown
+        corner = 1.1 * complex(marks.half_width, marks.half_height)
+        near, far = marks.middle - corner, marks.middle + corner
+        return near.real, far.real, near.imag, far.imag
     reach = 1.27 * marks.half_width * min(1.1, size**-0.55)  # a small finger is rolled further
     left, right = marks.middle.real + reach * (1 + 0.06 * draws[:2]) * (-1, 1)
     top = marks.middle.imag + marks.half_height * (0.74 + 0.07 * draws[2])
