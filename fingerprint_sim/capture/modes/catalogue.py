@@ -68,7 +68,7 @@ def slap(card: bool = False, missing: Share = 0.02) -> Mode:
 
 
 def latent(
-    surface: Surface | None = None, surfaces: str | None = None, overlap: Share = 0.15
+    surface: Surface | None = None, surfaces: Path | None = None, overlap: Share = 0.15
 ) -> Mode:
     """A partial, smeared mark, developed on a cluttered surface.
 
@@ -77,7 +77,7 @@ def latent(
     """
     if surface and surfaces is not None:
         raise FpsimError("Both surface and surfaces are given for the latents. Keep one of them.")
-    pictures = () if surfaces is None else _pictures_in(Path(surfaces).expanduser())
+    pictures = () if surfaces is None else _pictures_in(surfaces.expanduser())
     return partial(_late, LATENT, surface=surface, pictures=pictures, overlap=overlap)
 
 
