@@ -56,7 +56,7 @@ def held_out(folder, out):
     fpsim(
         "batch", "--sensor", profile, "--fingers", 20, "--impressions", 4, "--seed", 7, "-o", prints
     )
-    fpsim("compare", out / "rest", prints)
+    fpsim("compare", out / "rest", prints, "--no-nist")
 
 
 def tiles(scans):
@@ -69,7 +69,7 @@ def tiles(scans):
     ]
 
 
-def on_blank_paper(profile):
+def on_blank_paper(profile, scans):
     """The cards' rules and writing pass for bands and dirt, and the tiles' poses mean nothing."""
     usual, look = Profile(), profile.with_pose_of(Profile())
     absent = ("bands", "band_shift", "streaks", "latent", "row_shadow", "column_shadow")
@@ -78,13 +78,15 @@ def on_blank_paper(profile):
         "residue": (0.6, 0.3),
         "clouds": (1.5, 0.0),
     }
+    blank |= {"brightness": (0.0, 7.0), "noise": (6.0, 1.0)}
+    paper = round(np.median([np.percentile(scan.pixels, 93) for scan in scans]))
     return replace(
         look,
         frame=usual.frame,
         ridge_period=usual.ridge_period,
         period_spread=usual.period_spread,
         parameters=look.parameters | blank,
-        ground=Ground(shading=((round(np.median(look.ground.shading)),),)),
+        ground=Ground(shading=((paper,),)),
         is_ink=True,
     )
 
@@ -95,7 +97,7 @@ def built_in(name, folder):
         survey_of(tiles(scans) if name == "ink" else scans, DPI.get(name, 500))
     )
     if name == "ink":
-        profile = on_blank_paper(profile)
+        profile = on_blank_paper(profile, scans)
     replace(profile, about=ABOUT[name]).save(FOLDER / f"{name}.toml")
 
 
@@ -111,8 +113,9 @@ def default():
         large,
         about=ABOUT["optical"],
         frame=Profile().frame,
+        ridge_period=Profile().ridge_period,
         ground=Ground(shading=large.ground.shading),
-        parameters=large.parameters | pooled,
+        parameters=large.parameters | pooled | {"aspect": (1.0, 0.0)},
     )
     profile.save(FOLDER / "optical.toml")
 

@@ -117,7 +117,7 @@ class Pipeline:
 
     def mode(self, name: str | None) -> Mode:
         """Return the capture mode of `name:key=value`, checked. None shows a print in place."""
-        if name not in self._modes:
+        if not isinstance(name, str) or name not in self._modes:
             self._modes[name] = find_mode(name, self._registry)
         return self._modes[name]
 

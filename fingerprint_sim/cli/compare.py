@@ -10,6 +10,7 @@ from .options import FILE
 from .progress import progress_bar
 
 MAX_IMAGES = 1000
+_SPOT_CHECKS = 7
 
 
 @click.command("compare")
@@ -50,8 +51,9 @@ def command(
     from ..dataset.store.location import Location
     from ..evaluation import comparison_page as shown
     from ..evaluation.comparison import compare
+    from ..evaluation.layout import has_prints
     from ..evaluation.report_page import check_page_name
-    from ..evaluation.stored import prints_in
+    from ..evaluation.stored import prints_in, spread
     from ..formats.atomic import write_bytes
     from ..model import FpsimError
 
@@ -59,11 +61,14 @@ def command(
         check_page_name(output)
     folders = {"A": first, "B": second}
     sets = {name: prints_in(Location.of(folder), dpi, sample) for name, folder in folders.items()}
+    for name, fingers in sets.items():
+        sampled = (finger[0].pixels() for finger in spread(fingers, _SPOT_CHECKS))
+        if not has_prints([pixels for pixels in sampled if pixels is not None]):
+            raise FpsimError(
+                f"No image tried in {folders[name]} shows a fingerprint. Give a folder of prints."
+            )
     with progress_bar("Measuring") as show:
         found = compare(sets, not no_nist, show)
-    for name, folder in folders.items():
-        if not found.fingers[name]:
-            raise FpsimError(f"No image in {folder} shows a fingerprint. Give a folder of prints.")
     if output:
         title = " and ".join(Path(folder).resolve().name for folder in folders.values())
         write_bytes(output, shown.comparison_page(found, sets, title))

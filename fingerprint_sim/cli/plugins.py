@@ -13,13 +13,13 @@ from .options import plugin_option
 @click.option(
     "--check",
     metavar="NAME",
-    help="Test a field, force or style, a whole plugin, or the reader of a sample file.",
+    help="Test a field, force, capture mode, style, whole plugin, or a sample file's reader.",
 )
 @plugin_option
 def command(
     name: str | None, new: str | None, check: str | None, plugins: tuple[Path, ...]
 ) -> None:
-    """List the fields, forces, readers, styles and sensors, or explain the one called NAME."""
+    """List the fields, forces, readers, capture modes, styles and sensors, or explain NAME."""
     from ..plugin.registry import Registry
     from ..plugin_kit.listing import details, overview
 

@@ -3,17 +3,22 @@
 Pictures are float32 with row 0 at the bottom, and points are x + iy in pixels.
 """
 
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
+from PIL import Image
 from scipy import fft, ndimage, optimize
 
 from ..capture.pose import Outline
 from ..capture.sensors.parameters import LOBES
+from ..extraction.prints import prints_in
 from ..kernels.filters import blur
-from ..model import Array
+from ..model import Array, FpsimError
 
 _PERIODS = (4.0, 40.0)  # pixels
+_SPOT_CHECKS = 8
 _LEAST_AREA = 25  # square periods
 _LEAST_COHERENCE = 0.45  # the upper quartile: noise has about 0.35, and a print 0.6 to 0.95
 _EDGE_LEVEL = 0.24  # of the ridges' usual swing
@@ -75,6 +80,14 @@ def find_layout(
     core = _core(mask * flow / (abs(flow) + 0.05 * energy), mask, step, period)
     hidden = np.zeros_like(mask) if window is None else ~window[_cells(step)]
     return Layout(period, step, mask, *_fitted_outline(mask, hidden, step, period), core)
+
+
+def has_prints(pictures: Sequence[Array]) -> bool:
+    """Return whether a sample of the uint8 pictures holds a print, and not text or any lines."""
+    for picture in pictures[:: 1 + len(pictures) // _SPOT_CHECKS]:
+        with suppress(FpsimError):
+            return bool(prints_in(Image.fromarray(picture), "The image"))
+    return False
 
 
 def ridge_band(picture: Array, period: float) -> Array:

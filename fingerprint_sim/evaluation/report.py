@@ -2,11 +2,11 @@
 
 import itertools
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 from ..dataset.recipe_file import is_path
-from ..dataset.store.layout import FAILURES, MANIFEST
+from ..dataset.store.layout import FAILURES, MANIFEST, main_image
 from ..dataset.store.location import Location
 from ..dataset.store.manifest import cell, encode_csv
 from ..dataset.summary import Summary
@@ -17,7 +17,7 @@ from . import report_page as html
 from .comparison import compare
 from .comparison_page import likeness_section, nist_section, pictures
 from .report_charts import truth_charts
-from .stored import Fingers, dataset_prints, real_prints, spread
+from .stored import DatasetPrint, Fingers, dataset_prints, real_prints, spread
 
 _SHEET = 24
 _CLOSE_UPS = 12
@@ -53,6 +53,7 @@ def write_report(
     sections = [
         _contact_sheet(dataset),
         _close_ups(dataset),
+        *_other_modes(dataset),
         _beside_real(dataset, others),
         html.section(
             "Distributions",
@@ -95,6 +96,13 @@ def _close_ups(dataset: Summary) -> str:
     has_labels = "json" in dataset.recipe.write
     top = html.OVERLAY_SWITCH if has_labels else html.note("Overlays need json in --write.")
     return html.section("Impressions and minutiae", top, pictures("large", fingers, True))
+
+
+def _other_modes(dataset: Summary) -> Iterator[str]:
+    if main_image(dataset.recipe.write):
+        for name, samples in dataset.others.items():
+            shown = [[DatasetPrint(samples, n, n, each.dpi)] for n, each in enumerate(samples)]
+            yield html.section(f"Capture mode: {name}", pictures("large", shown, True))
 
 
 def _beside_real(dataset: Summary, others: Fingers) -> str:

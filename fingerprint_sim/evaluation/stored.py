@@ -92,7 +92,8 @@ class DatasetPrint:
         sample = self._sample
         if sample is None or sample.cores is None:
             return None
-        return Points(sample.minutiae, sample.cores, sample.deltas)
+        visible = slice(None) if sample.minutia_visible is None else sample.minutia_visible
+        return Points(sample.minutiae[visible], sample.cores, sample.deltas)
 
 
 Print = StoredPrint | DatasetPrint

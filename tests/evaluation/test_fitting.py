@@ -123,6 +123,7 @@ def test_registration_finds_the_turn_and_sees_distortion(fingers):
             lambda n, p: np.random.default_rng(n).integers(0, 255, p.shape, np.uint8),
             "show a finger",
         ),
+        (lambda n, p: (np.indices(p.shape, np.uint8)[0] // 15 % 2) * (200 + n), "show a finger"),
         (lambda n, p: np.full_like(p, n), "show a finger"),
     ],
 )

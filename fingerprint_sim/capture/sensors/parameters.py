@@ -103,7 +103,7 @@ NOISE = {
     "brightness_x": P(0, 0, -80, 80, "the same, at the right edge"),
     "brightness_y": P(0, 0, -80, 80, "the same, at the top edge"),
     "vignette": P(1, 0, 0, 3, "a factor on the ground's own shading"),
-    "fixed_pattern": P(1, 0, -1, 6, "a factor on the ground's columns and rows", "noise"),
+    "fixed_pattern": P(1, 0, 0, 6, "a factor on the ground's columns and rows", "noise"),
     "clouds": P(0, 0, 0, 30, "broad unevenness of the ground, in grey levels", "noise"),
     "streaks": P(0, 0, 0, 20, "noise from column to column", "noise"),
     "streak_width": P(0.7, 0, 0.3, 3, "its blur, in pixels"),

@@ -18,6 +18,7 @@ from .presses import Values
 _CELL, _MOTTLE = 0.6, 0.3  # periods
 _LEAST_TOUCHING = 0.07  # the share of the skin that must touch for ridges to be seen
 _RIM = 0.4  # of the pressure dome
+_FIRM, _GIVE = 0.25, 0.6  # the depth from which skin resists, and how much further it goes
 _GRAIN = 0.55  # pixels
 
 real = np.float32
@@ -145,6 +146,8 @@ def _broad_fields(touch: Touch, press: Values, rng: np.random.Generator) -> list
     level = press["depth"] + 0.3 * wetness + press["depth_dome"] * (dome - 0.6)
     level += press["depth_x"] * x + press["depth_y"] * y - press["depth_patches"] * uneven
     level -= press["fade"] * rim
+    # Ridges flatten only so far, so the valleys narrow but seldom close.
+    level = np.minimum(level, _FIRM) + _GIVE * np.tanh(np.maximum(level - _FIRM, 0) / _GIVE)
     gain = press["tone_dome"] * (dome - 0.6) + press["tone_x"] * x + press["tone_y"] * y
     gain += press["tone_patches"] * (0.85 * damp - 0.5 * uneven) - press["tone_rim"] * rim
     strength = press["tone"] * np.exp(gain + 0.1 * wetness)

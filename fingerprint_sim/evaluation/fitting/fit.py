@@ -112,7 +112,7 @@ def fit_profile(
             )
             return list(filter(None, found))
 
-        distortion = measure_distortion(differences, replicated)
+        distortion = measure_distortion(differences, len(pairs), replicated)
 
     period = np.exp(np.log(replicas.periods).mean()) * MM_PER_INCH / survey.frame.dpi
     profile = replace(profile, ridge_period=round(float(np.clip(period, *RIDGE_PERIOD_RANGE)), 4))

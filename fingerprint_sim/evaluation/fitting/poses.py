@@ -8,7 +8,7 @@ import numpy as np
 
 from ...capture.sensors.parameters import LOBES, PARAMETERS
 from ...capture.sensors.presses import Values
-from ...model import Array, Canvas
+from ...model import Canvas
 from ...model.canvas import MM_PER_INCH, TYPICAL_PERIOD_MM
 from ..layout import Layout
 from .registration import Difference
@@ -18,7 +18,7 @@ Pair = tuple[int, int]
 
 _MOST_PAIRS, _FEWEST_PAIRS = 40, 5
 _TRIED = (0.4, 1.4)  # distortions
-_TRUST = 0.7  # the measure is noisy, so its logarithm is drawn toward the usual
+_TRUST = 0.5  # the measure is noisy, so its logarithm is drawn toward the usual
 _FILLED = 0.92  # the share of a frame, past which a contact's outline says nothing
 
 log = logging.getLogger(__name__)
@@ -56,26 +56,27 @@ def measure_poses(
 
 
 def measure_distortion(
-    differences: Sequence[Difference], replicated: Callable[[float], Sequence[Difference]]
+    differences: Sequence[Difference],
+    pairs: int,
+    replicated: Callable[[float], Sequence[Difference]],
 ) -> float:
     """Return the distortion at which replicas of the pairs show the real pairs' strain."""
-    usual = PARAMETERS["distortion"]
     if len(differences) < _FEWEST_PAIRS:
         log.info(
             "Too few impressions of one finger were found, so the distortion is the usual one. "
             "To fit it, name the files <finger>_<impression>."
         )
-        return usual.mean
-    drawn = [replicated(distortion) for distortion in _TRIED]
-    if min(map(len, drawn)) < _FEWEST_PAIRS:
-        return usual.mean
-    real, low, high = map(_strains, (differences, *drawn))
-    found = _TRIED[0] + (real - low) / max(high - low, 0.25 * high) * (_TRIED[1] - _TRIED[0])
-    return float(np.clip(found, 0.2, 3.0) ** _TRUST)
+        return PARAMETERS["distortion"].mean
+    most = 1.3 * np.percentile([each.strain for each in differences], 90)
 
+    def strain(registered: Sequence[Difference]) -> float:
+        """Pairs that could not be registered count as the most strained."""
+        total = sum(min(each.strain, most) for each in registered)
+        return float(total + most * (pairs - len(registered))) / pairs
 
-def _strains(differences: Sequence[Difference]) -> Array:
-    return np.asarray(np.median([each.strain for each in differences]))
+    real, low, high = map(strain, (differences, *map(replicated, _TRIED)))
+    found = _TRIED[0] + (real - low) / max(high - low, 0.2 * high) * (_TRIED[1] - _TRIED[0])
+    return float(np.clip(found, 0.3, 2.5) ** _TRUST)
 
 
 def _pose(layout: Layout, frame: Canvas) -> Values:

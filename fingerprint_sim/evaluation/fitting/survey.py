@@ -14,7 +14,7 @@ from ...dataset.store.location import Location
 from ...extraction.period import true_dpi
 from ...kernels.filters import blur
 from ...model import Array, Canvas, FpsimError
-from ..layout import Layout, find_layout, ridge_period
+from ..layout import Layout, find_layout, has_prints, ridge_period
 from ..stored import prints_in
 from .ground import find_window
 
@@ -60,6 +60,8 @@ def read_scans(folder: Location) -> list[Scan]:
 
 def survey_of(scans: Sequence[Scan], dpi: int | None = None) -> Survey:
     """Return the usable scans, having warned of each other one."""
+    if scans and not has_prints([scan.pixels for scan in scans]):
+        raise FpsimError("The images do not show a fingerprint. Give a folder of prints.")
     scans = _of_one_size(_without_copies(scans))
     pictures = np.array([scan.pixels[::-1] for scan in scans])
     period = float(np.median([ridge_period(each.astype(np.float32)) for each in pictures[::3]]))
