@@ -15,6 +15,7 @@ _WETNESS = _NAMES.index("wetness")
 _ROTATION = _NAMES.index("rotation")
 _SIZES = [_NAMES.index("width"), _NAMES.index("length")]
 _IS_POSE = np.isin(_NAMES, list(POSE))
+_IGNORES_WETNESS = np.isin(_NAMES, list({*POSE, "brightness"} - {"width", "length"}))
 _LOW, _HIGH = np.array([(each.low, each.high) for each in PARAMETERS.values()]).T
 _SMOOTHING = 0.4  # the deviation of what is added to a measured press, in standard scores
 _LOYALTY = 0.8  # the share of a finger's presses that follow one measured finger
@@ -46,7 +47,7 @@ class Presses:
         else:
             self._with_wetness[_SIZES] = 0.5
         self._with_wetness[_WETNESS] = 1
-        self._with_wetness[_IS_POSE & ~np.isin(np.arange(len(_NAMES)), _SIZES)] = 0
+        self._with_wetness[_IGNORES_WETNESS] = 0
 
     def draw(
         self,

@@ -106,6 +106,9 @@ def fit_profile(
         for press, values in zip(presses, found.tolist(), strict=True):
             press.update(zip(names, values, strict=True))
 
+        # The fitted stretch and look change the period that is measured.
+        replicas.periods /= np.median(list(pool.map(period_error, indices)))
+
         def replicated(distortion: float) -> list[Difference]:
             found = pool.map(
                 lambda n: _replica_difference(replicas, pairs[n], n, distortion), range(len(pairs))
