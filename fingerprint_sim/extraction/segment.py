@@ -4,7 +4,7 @@ import numpy as np
 from scipy import ndimage
 
 from ..model import Array
-from .fingers import split_fingers
+from .fingers import SENSOR_AREA, split_fingers
 from .morphology import (
     area,
     closed,
@@ -34,12 +34,19 @@ def find_prints(texture: Texture) -> list[Array]:
     body &= ~upright_rules(texture, body)
     owners = split_fingers(body, inked, texture)
     sizes = np.bincount(owners[body], minlength=1)
+    # A sensor's frame holds nothing but the finger, so a smudge beside the ridges is part of it.
+    is_frame = body.size < SENSOR_AREA * CELLS_PER_PERIOD**2
+    smudged = opened(without_holes(inked, 4), 4) if is_frame else np.zeros_like(body)
     masks = []
     for number in np.argsort(-sizes, kind="stable")[: min(np.count_nonzero(sizes), _MOST_PRINTS)]:
         near = window_around(body & (owners == number), 8)
         own = owners[near] == number
         outline = _outline(
-            body[near] & own, inked[near] & own, amplitude[near], texture.slope[near]
+            body[near] & own,
+            inked[near] & own,
+            smudged[near] & own,
+            amplitude[near],
+            texture.slope[near],
         )
         outline &= ~punch_holes(texture.grey[near], outline)
         if outline.any():
@@ -87,7 +94,7 @@ def _ridge_cells(texture: Texture, amplitude: Array, pattern: Array) -> tuple[Ar
     return inked & even & (coherence > 0.35 * typical(coherence)), inked
 
 
-def _outline(body: Array, inked: Array, amplitude: Array, slope: Array) -> Array:
+def _outline(body: Array, inked: Array, smudged: Array, amplitude: Array, slope: Array) -> Array:
     """The body with its rim and its bays. A fingertip is convex, so a bay is a smudge or dry."""
     # A bold edge spreads in the filters' output for a period or so beyond itself.
     spread = amplitude < 0.55 * ndimage.maximum_filter(amplitude, 2 * CELLS_PER_PERIOD + 1)
@@ -96,8 +103,8 @@ def _outline(body: Array, inked: Array, amplitude: Array, slope: Array) -> Array
         return inner
     distance = ndimage.distance_transform_edt(~inner) / CELLS_PER_PERIOD
     # Where other ink lies just beyond the rim, the rim may be its near side.
-    foreign = (distance > _RIM) & (slope > 0.8 * np.median(slope[body]))
-    rim = (distance <= _RIM) & inked & ~spread
+    foreign = (distance > _RIM) & ~smudged & (slope > 0.8 * np.median(slope[body]))
+    rim = (distance <= _RIM * (1 + smudged)) & inked & ~spread
     full = (inner | rim) & ~dilated(foreign, _RIM + 0.7)
     # Not mirrored at the picture's edge, which would draw a nearby outline out to it.
     smooth = ndimage.gaussian_filter(
