@@ -145,6 +145,11 @@ def _undrawable_period(field: Field) -> float | None:
 
 def _resampled(field: Field, own: Canvas, dpi: int, period: float) -> Field:
     width, height = (max(1, round(side * dpi / own.dpi)) for side in (own.width, own.height))
+    if not PERIOD_RANGE[0] <= period * dpi / own.dpi <= PERIOD_RANGE[1]:
+        raise FpsimError(
+            f"At {dpi} dpi the ridges of '{field.name}' are {period * dpi / own.dpi:.3g} pixels "
+            "apart, which cannot be drawn. Give another resolution, such as 500."
+        )
     log.info(
         "The ridges of '%s' are %.3g pixels apart, too %s to draw at its %d x %d; drawing them at "
         "%d dpi, on %d x %d. Choose another resolution with --dpi.",

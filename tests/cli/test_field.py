@@ -99,6 +99,7 @@ def test_ridges_too_fine_to_draw_are_drawn_at_another_resolution(fpsim, options,
 
 def test_a_size_that_leaves_them_too_fine_is_refused(fpsim):
     assert "another size" in fpsim("run", "--field", THUMBNAIL, "--size", "80x86").refusal()
+    assert "At 100 dpi" in fpsim("run", "--field", THUMBNAIL, "--dpi", 100).refusal()
 
 
 def test_a_dump_lies_under_the_plot(fpsim, plotted):
