@@ -38,6 +38,7 @@ class Press:
     zoom: float = 1.0  # the sensor's pixels to one of the master print's
     is_cropped: bool = False  # whether the touch need only cover the contact
     shows_skin: bool = True
+    roams: bool = False  # whether the frame is smaller than the one that the poses were made for
 
     @property
     def wetness(self) -> float:

@@ -115,6 +115,12 @@ def draw_pose(master: MasterPrint, frame: Canvas, press: Press, rng: np.random.G
     stray = mm * complex(values["x"], values["y"])
     stray /= max(1, abs(stray.real) / (frame.width / 2 + across / 2))
     stray /= max(1, abs(stray.imag) / (frame.height / 2 + along / 2))
+    # A sensor that is hidden under the finger is hit with any part of the contact.
+    roam = 1 - max(frame.width / across, frame.height / along) / 2
+    if press.roams and roam > 0.5:
+        spot = min(roam * press.conditions.amount("placement"), 0.9) * 1.15 * np.sqrt(rng.random())
+        spot *= np.exp(2j * np.pi * rng.random())
+        stray = complex(across * spot.real, along * spot.imag)
     return Pose(
         on_sensor=complex(frame.width, frame.height) / 2 + stray,
         on_finger=_place_on_finger(master, aim, complex(across, along) / press.zoom),

@@ -37,6 +37,7 @@ class Sensor:
         keeps_period: bool = False,
     ) -> None:
         profile = profile or Profile()
+        self._own_width = profile.frame.width / profile.frame.dpi
         self._magnification = (Profile() if keeps_period else profile).magnification
         if style and style.profile:
             profile, style = load_profile(style.profile).with_pose_of(profile), None
@@ -59,6 +60,7 @@ class Sensor:
             zoom=self._magnification(master.domain.mean_period / dpi * MM_PER_INCH)
             * frame.dpi
             / dpi,
+            roams=frame.width / frame.dpi < 0.9 * self._own_width,
             is_cropped=self._style is None,
             shows_skin=not (self._style and self._style.is_clean),
         )

@@ -29,9 +29,9 @@ def finger():
     return grow_master(load_field("whorl", seed=1), solver, Conditions(), rng)
 
 
-def press(finger, profile, seed=0, **controls):
+def press(finger, profile, seed=0, frame=None, **controls):
     sensor = Sensor(profile, None, Conditions(**controls))
-    return impress(finger, "plain", profile.frame, sensor, np.random.default_rng(seed))
+    return impress(finger, "plain", frame or profile.frame, sensor, np.random.default_rng(seed))
 
 
 @pytest.mark.parametrize("name", built_in_names())
@@ -80,9 +80,13 @@ def test_presses_have_the_profiles_means_spreads_and_correlation():
 
 
 def test_presses_on_a_small_window_range_over_the_finger(finger):
-    seen = [press(finger, Profile(frame=SMALL), seed).capture for seed in range(30)]
-    middles = np.array([c.warp.to_master(np.array([48 + 48j]))[0] for c in seen]) * 25.4 / 500
-    assert np.ptp(middles.real) > 4 and np.ptp(middles.imag) > 9  # mm; the window is 4.9
+    seen = [press(finger, Profile(), seed, SMALL).capture for seed in range(30)]
+    middles = (
+        np.array([c.warp.to_master(np.array([48 + 48j - c.left - 1j * c.bottom]))[0] for c in seen])
+        * 25.4
+        / 500
+    )
+    assert np.ptp(middles.real) > 7 and np.ptp(middles.imag) > 12  # mm; the window is 4.9
 
 
 def test_light_ridges_are_the_negative_of_dark_ones(finger):
