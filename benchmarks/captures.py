@@ -9,13 +9,11 @@
 
 import argparse
 import io
-import json
 import resource
 import subprocess
 import sys
-import tempfile
 import time
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -24,6 +22,11 @@ from scipy import ndimage
 from timing import baseline_step, scatter
 
 import fingerprint_sim as fp
+from fingerprint_sim.dataset.executors.work import perform
+from fingerprint_sim.dataset.maker import Maker
+from fingerprint_sim.dataset.recipe import recipe_from
+from fingerprint_sim.dataset.tasks import Task
+from fingerprint_sim.plugin.registry import Registry
 
 RIM = 16  # pixels; nearer the edge, MINDTCT's minutiae are artefacts of the edge
 NEAR, ALIKE = 8, np.radians(20)
@@ -165,36 +168,29 @@ def coverage(options):
 
 
 def cost(options):
-    for write in ("png,json", "an2"):
-        command = [sys.executable, __file__, "--timed", write, "--seed", str(options.seed)]
-        print(write, subprocess.check_output(command, text=True).splitlines()[-1])
+    for modes in ("rolled,slap", "plain"):
+        command = [sys.executable, __file__, "--timed", modes, "--seed", str(options.seed)]
+        print(modes, subprocess.check_output(command, text=True).splitlines()[-1])
 
 
 def timed(options):
-    """Time subjects in this process, in turns with the baseline step. Both by processor time."""
-    from fingerprint_sim.cli.main import cli
+    """Time a worker's subjects, in turns with the baseline step. Both by processor time."""
 
     def seconds(work):
         start = time.process_time()
         work()
         return time.process_time() - start
 
-    def batch(subjects):
-        with tempfile.TemporaryDirectory() as folder:
-            flags = f"batch --subjects {subjects} --capture rolled,slap -j 1 --seed {options.seed}"
-            cli.main(
-                [*flags.split(), "--write", options.timed, "-o", folder], standalone_mode=False
-            )
-
-    batch(1)
+    settings = {"subjects": 7, "capture": options.timed, "seed": options.seed}
+    maker = Maker(recipe_from(settings), Registry())
     points, steps = scatter()[:2], []
-    for _ in range(2):
-        step = np.median([seconds(lambda: baseline_step(*points)) for _ in range(9)])
-        steps.append(seconds(lambda: batch(3)) / 3 / step)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
-        1e6 if sys.platform == "darwin" else 1e3
-    )
-    print(json.dumps({"baseline steps a subject": round(min(steps), 1), "MB": round(peak)}))
+    for first in range(1, 71, 10):
+        step = np.median([seconds(lambda: baseline_step(*points)) for _ in range(5)])
+        task = Task(tuple(range(first, first + 10)), {})
+        steps.append(seconds(partial(perform, maker, task)) / step)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    megabytes = peak / (1e6 if sys.platform == "darwin" else 1e3)
+    print(f"{spread(steps[1:])} baseline steps a subject, and {megabytes:.0f} MB at most")
 
 
 def sheet(options):
