@@ -160,7 +160,7 @@ def test_a_card_only_adds_ink():
 def test_small_presses_cover_the_finger():
     settings = {"seed": 5, "style": "clean", "field": "left-loop"}
     places = np.array([s.pose @ (48, 48, 1) for s in fp.Dataset(1, 60, size="96x96", **settings)])
-    assert (np.ptp(places, axis=0) / 500 * 25.4 > (7, 12)).all()
+    assert (np.ptp(places, axis=0) / 500 * 25.4 > (9, 14)).all()
 
 
 def test_a_plugins_mode_gets_its_ground_truth(plugin):
