@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import numpy as np
-from PIL import Image
+from PIL import Image, ImageOps
 
 import fingerprint_sim as fp
 
@@ -11,12 +11,19 @@ HERE = Path(__file__).resolve().parent
 SAMPLES = [("left-loop", "optical", 7), ("whorl", "ink", 1), ("right-loop", "capacitive", 5)]
 STEADY_HAND = {"placement": 0, "partial": 0.1, "rotation": 0.25, "pressure": 0.48}
 
-row = []
 for field, style, seed in SAMPLES:
     dataset = fp.Dataset(
         fingers=1, field=field, style=style, seed=seed, size=(360, 480), **STEADY_HAND
     )
-    row.append(dataset[0].image)
-    Image.fromarray(row[-1]).save(HERE / f"{field}.png", dpi=(500, 500), optimize=True)
-row.insert(1, fp.grow(HERE / "left-loop.png", seed=1).image)
+    Image.fromarray(dataset[0].image).save(HERE / f"{field}.png", dpi=(500, 500), optimize=True)
+
+# One finger, taken in four ways.
+TAKES = [
+    {"sensor": "optical", "size": "360x560", **STEADY_HAND},
+    {"sensor": "capacitive", **STEADY_HAND},
+    {"sensor": "ink", "capture": "rolled", "size": "580x560"},
+    {"capture": "latent", "size": "440x560", "difficulty": 0.25},
+]
+row = (Image.fromarray(fp.grow("whorl", seed=11, **take).image) for take in TAKES)
+row = [ImageOps.expand(each, (6, (560 - each.height) // 2), 255) for each in row]
 Image.fromarray(np.hstack(row)).save(HERE.parent / "docs" / "img" / "prints.png", optimize=True)
