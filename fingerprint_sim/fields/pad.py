@@ -11,13 +11,16 @@ import numpy as np
 
 from ..model import Array, Canvas, Field, Point
 from ..model.canvas import MM_PER_INCH
+from ..model.grid import interpolator
 from .flow import Flow
 from .patterns import draw
+from .spacing import widening_by_flow
 
 _LIFE_SIZE = Canvas()
 _MEDIAN_PERIOD = 0.46  # mm
 _ROLLED_WIDTH = 1.62  # times that of the flat
 _LONGEST_TIP = 3.0  # mm
+_STEP, _COLUMNS, _ROWS = 1.0, 15, 18  # mm, and cells each way, of the survey of the period
 _WAVES = 10
 _RANGES = {
     "half_width": (8.6, 10.0),
@@ -86,8 +89,8 @@ class Pad:
             **draw(_RANGES, rng),
             widenings=widenings,
             mean_period=_MEDIAN_PERIOD * math.exp(0.058 * coarseness + 0.008 * coarseness**2),
-            period_noise=PlaneWaveNoise.drawn(rng, rms=0.07, shortest=6.0),
-            angle_noise=PlaneWaveNoise.drawn(rng, rms=math.radians(2.0), shortest=7.0),
+            period_noise=PlaneWaveNoise.drawn(rng, rms=0.055, shortest=7.0),
+            angle_noise=PlaneWaveNoise.drawn(rng, rms=math.radians(1.3), shortest=9.0),
         )
 
     def covers(self, z: Array) -> Array:
@@ -147,8 +150,7 @@ class Finger:
         def on_pad(x: Array, y: Array) -> Array:
             return np.asarray((x + 1j * y - middle) / scale).astype(np.complex64)
 
-        def angle(x: Array, y: Array) -> Array:
-            z = on_pad(x, y)
+        def angle_at(z: Array) -> Array:
             # Past the crease the ridges lose most of the pattern's slant, and take their own.
             turn = pad.beyond_tilt - 0.7 * flow.base_angle((z - centre).real)
             beyond = turn * np.tanh(pad.past_crease(z, flat_from).clip(0) / 3) ** 2
@@ -157,13 +159,24 @@ class Finger:
         def on_canvas(points: tuple[complex, ...]) -> list[Point]:
             return [(z.real, z.imag) for z in (middle + scale * (centre + p) for p in points)]
 
-        survey = np.add.outer(np.arange(-10, 11), 1j * np.arange(-14, 15))
-        relative = pad.relative_period(survey[self.pad.covers(survey)] - centre, flow.crease)
-        pixels = float(pad.mean_period * np.mean(1 / relative)) * canvas.dpi / MM_PER_INCH
+        survey = _STEP * np.add.outer(
+            1j * np.arange(-_ROWS, _ROWS + 1), np.arange(-_COLUMNS, _COLUMNS + 1)
+        )
+        relative = pad.relative_period(survey - centre, flow.crease)
+        widening = np.exp(widening_by_flow(angle_at(survey), np.log(relative), _STEP))
+        widening_at = interpolator(widening.astype(np.float32), Canvas(*survey.shape[::-1]))
+        on_flat = (relative * widening)[self.pad.covers(survey)]
+        pixels = float(pad.mean_period * np.mean(1 / on_flat)) * canvas.dpi / MM_PER_INCH
+
+        def period(x: Array, y: Array) -> Array:
+            z = on_pad(x, y)
+            wider = widening_at(z.real / _STEP + _COLUMNS + 0.5, z.imag / _STEP + _ROWS + 0.5)
+            return np.asarray(pixels * wider * pad.relative_period(z - centre, flow.crease))
+
         field = Field.from_angle(
-            angle,
+            lambda x, y: angle_at(on_pad(x, y)),
             mask=lambda x, y: pad.covers(on_pad(x, y)),
-            period=lambda x, y: pixels * pad.relative_period(on_pad(x, y) - centre, flow.crease),
+            period=period,
             cores=on_canvas(flow.cores),
             deltas=on_canvas(flow.deltas),
             pattern=pattern,
