@@ -38,6 +38,7 @@ ABOUT = {
 }
 DPI = {"optical-grey": 569}
 SHARE_OF_SMALL = 0.4
+SADDLES = 0.55  # at which MINDTCT finds about the real share of bifurcations
 TILE = (340, 320)  # rows and columns
 
 
@@ -115,7 +116,7 @@ def default():
         frame=Profile().frame,
         ridge_period=Profile().ridge_period,
         ground=Ground(shading=large.ground.shading),
-        parameters=large.parameters | pooled | {"aspect": (1.0, 0.0)},
+        parameters=large.parameters | pooled | {"aspect": (1.0, 0.0), "saddles": (SADDLES, 0.0)},
     )
     profile.save(FOLDER / "optical.toml")
 
