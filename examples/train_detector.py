@@ -1,7 +1,7 @@
 """Train a minutiae detector on fpsim's prints alone, and score it beside NIST's MINDTCT.
 
     pip install ".[train]"
-    python examples/train_detector.py DB1_B DB2_B --minutes 27
+    python examples/train_detector.py DB1_B DB2_B --minutes 25
 
 Each folder holds real prints of about 500 dpi, named <finger>_<impression>. They are only scored:
 the weights and the threshold come from synthetic prints. docs/training.md explains the design.
@@ -311,7 +311,7 @@ def read_folder(name):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("folders", nargs="*", type=read_folder, help="real prints to score")
-    parser.add_argument("--minutes", type=float, default=27, help="for growing and training")
+    parser.add_argument("--minutes", type=float, default=25, help="for growing and training")
     parser.add_argument("--sensors", nargs="+", default=SENSORS, help="profiles: names or files")
     parser.add_argument("--save", type=Path, help="a new file for the weights")
     parser.add_argument("--load", type=argparse.FileType("rb"), help="score saved weights instead")

@@ -4,7 +4,6 @@ import logging
 import os
 import sys
 from importlib import import_module
-from importlib.util import find_spec
 from typing import NoReturn
 
 import click
@@ -17,7 +16,6 @@ COMMANDS = (
     *("batch", "verify", "pairs", "report", "fit", "compare"),
     *("simulate", "analyze", "reproduce"),
 )
-COMMANDS = tuple(name for name in COMMANDS if find_spec(f".{name}", __package__))  # type: ignore
 INTERRUPTED = 130
 
 

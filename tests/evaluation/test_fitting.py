@@ -70,7 +70,7 @@ def scans(fingers):
 
 def test_fit_recovers_an_invented_sensor(fpsim, scans, fingers, monkeypatch):
     monkeypatch.setattr(fit, "_ROUNDS", (12, 12))
-    monkeypatch.setattr(replicas, "FINGERS", 4)
+    monkeypatch.setattr(replicas, "FINGERS", 10)
     save(scans, "scans")
     Path("scans/7_1.png").write_bytes(b"cut")
     result = fpsim("fit", "scans", "-o", "s.toml")
@@ -107,7 +107,8 @@ def test_registration_finds_the_turn_and_sees_distortion(fingers):
             one, other = (each.image[::-1].astype(np.float32) for each in (a, b))
             if difference := register(one, find_layout(one), other, find_layout(other)):
                 turn = b.truth.rotation - a.truth.rotation
-                assert difference.turn == pytest.approx(turn, abs=0.03 + 0.15 * distortion)
+                slack = np.radians(2) + 0.15 * distortion  # two steps of the search
+                assert difference.turn == pytest.approx(turn, abs=slack)
                 found.append(difference.strain)
         strains[distortion] = np.median(found)
     assert strains[1] > 2.5 * strains[0]
