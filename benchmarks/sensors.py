@@ -38,7 +38,7 @@ ABOUT = {
 }
 DPI = {"optical-grey": 569}
 SHARE_OF_SMALL = 0.4
-SADDLES = 0.55  # at which MINDTCT finds about the real share of bifurcations
+SADDLES = 0.45  # at which MINDTCT finds about the real share of bifurcations
 TILE = (340, 320)  # rows and columns
 
 

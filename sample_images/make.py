@@ -9,7 +9,13 @@ import fingerprint_sim as fp
 
 HERE = Path(__file__).resolve().parent
 SAMPLES = [("left-loop", "optical", 21), ("whorl", "ink", 3), ("right-loop", "capacitive", 8)]
-STEADY_HAND = {"placement": 0, "partial": 0.1, "rotation": 0.25, "pressure": 0.42, "difficulty": 0.35}
+STEADY_HAND = {
+    "placement": 0,
+    "partial": 0.1,
+    "rotation": 0.25,
+    "pressure": 0.42,
+    "difficulty": 0.35,
+}
 
 for field, style, seed in SAMPLES:
     dataset = fp.Dataset(

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..model import Array
 
-_MEMORY = 3.6  # mm along a ridge, over which a change of spacing fades
+_MEMORY = 2.6  # mm along a ridge, over which a change of spacing fades
 _SMOOTHNESS = 0.12  # the cost of a change in any direction, against one that defies the flow
 _MOST_FANNING = 0.25  # a millimetre; more is a core or a delta
 _ROUNDS = 20

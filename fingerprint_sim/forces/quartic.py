@@ -24,11 +24,11 @@ RIDGE_ALONG = (5.85, -27.75, 44.87, -24.35)
 RIDGE_ACROSS = (-1.0, 8.13, -16.83, 10.85)
 
 # Found by benchmarks/force_search.py, starting from the two above. It gave a rate of 0.0099, which
-# left whole datasets with fewer minutiae than real sets have.
+# left whole datasets with fewer close minutiae than real sets have.
 _DERMAL_ALONG = (7.108, -42.085, 82.561, -52.063)
 _DERMAL_ACROSS = (-1.399, 10.682, -20.913, 12.632)
 _PROLIFERATION = Proliferation(
-    rate=0.0115,
+    rate=0.0118,
     length=2.19,
     density=6.5,
     shortening=0.292,
