@@ -1,6 +1,5 @@
-"""How real the prints are, by NIST's MINDTCT, BOZORTH3 and NFIQ 2 (the `nist` extra).
+"""How real the prints are, by NIST's MINDTCT and BOZORTH3 (the `nist` extra).
 
-    python benchmarks/realism.py set [FOLDER...]   default datasets, then any real ones
     python benchmarks/realism.py layout            close pairs and straightness, for each force
     python benchmarks/realism.py impostors [FOLDER...]   the tail of the impostor scores
     python benchmarks/realism.py truth [FORCE]     true minutiae against MINDTCT's
@@ -18,30 +17,29 @@ from pathlib import Path
 
 import nbis
 import numpy as np
-from layout import SQUARE_MM_PER_PIXEL, layout_of, straightness
+from layout import layout_of, straightness
 from PIL import Image
 from scipy import ndimage
 
 import fingerprint_sim as fp
-from fingerprint_sim.evaluation.nist import equal_error_rate
 from fingerprint_sim.model.canvas import cell_centres
 from fingerprint_sim.model.field import sample_direction, sample_mask, sample_period
 
-SEED = 4001  # and the next; nothing was tuned on them
+SEED = 4001  # no search used it
 
 
 @cache
-def extractor(quality):
+def extractor():
     settings = nbis.NbisExtractorSettings(
-        min_quality=0.0, get_center=False, check_fingerprint=False, compute_nfiq2=quality, ppi=None
+        min_quality=0.0, get_center=False, check_fingerprint=False, compute_nfiq2=False, ppi=None
     )
     return nbis.new_nbis_extractor(settings)
 
 
-def template_of(image, quality=False):
+def template_of(image):
     stream = io.BytesIO()
     Image.fromarray(image).save(stream, "PNG")
-    return extractor(quality).extract_minutiae(stream.getvalue())
+    return extractor().extract_minutiae(stream.getvalue())
 
 
 def away_from_edge(mask):
@@ -64,32 +62,6 @@ def real_prints(folder):
 
 def spread(values):
     return "{1:.3g} ({0:.3g}–{2:.3g})".format(*np.percentile(values, [10, 50, 90]))
-
-
-def describe(name, prints):
-    rows, templates = [], []
-    for finger, image in prints:
-        template, (inside, _, period) = template_of(image, quality=True), read(image)
-        bifurcations = ["BIF" in str(m.kind()) for m in template.get() if inside[m.y(), m.x()]]
-        density = len(bifurcations) / inside.sum() / SQUARE_MM_PER_PIXEL
-        rows.append(
-            (template.quality().score, density, np.mean(bifurcations), period[inside].mean())
-        )
-        templates.append((finger, template))
-    pairs = itertools.combinations(templates, 2)
-    same, scores = np.transpose([(f == g, a.compare(b)) for (f, a), (g, b) in pairs])
-    genuine, impostor = scores[same == 1], scores[same == 0]
-    rates = f"{equal_error_rate(genuine, impostor):.1%}", f"{(impostor >= 40).mean():.2%}"
-    print(name, *map(spread, np.transpose(rows)), spread(genuine), *rates, sep=" | ", flush=True)
-
-
-def sets(*folders):
-    print("set | NFIQ 2 | minutiae/mm² | bifurcations | period | genuine | EER | impostors from 40")
-    for seed in (SEED, SEED + 1):
-        samples = fp.Dataset(fingers=30, impressions=4, seed=seed)
-        describe(f"seed {seed}", ((sample.finger, sample.image) for sample in samples))
-    for folder in folders:
-        describe(Path(folder).name, real_prints(folder))
 
 
 def layout():
@@ -160,7 +132,6 @@ def regrow(*folders):
 
 if __name__ == "__main__":
     parts = {
-        "set": sets,
         "layout": layout,
         "impostors": impostors,
         "truth": truth,
