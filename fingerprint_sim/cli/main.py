@@ -1,5 +1,7 @@
 """The `fpsim` command: finds the subcommand, and turns every failure into one line."""
 
+import atexit
+import gc
 import logging
 import os
 import sys
@@ -17,6 +19,7 @@ COMMANDS = (
     *("simulate", "analyze", "reproduce"),
 )
 INTERRUPTED = 130
+_BRIEF = ("run", "field")  # over before their garbage matters
 
 
 class LazyGroup(click.Group):
@@ -51,6 +54,8 @@ def main(arguments: list[str] | None = None) -> NoReturn:
     """Set FPSIM_DEBUG=1 to see the traceback behind an error."""
     # Our own threads and processes use the cores; starting BLAS's as well only costs time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if arguments is None:  # the process is ours, not a caller's
+        _spare_the_collector()
     from ..model.errors import FpsimError, warn_once
 
     warn_once.cache_clear()
@@ -74,6 +79,13 @@ def main(arguments: list[str] | None = None) -> NoReturn:
         _fail(str(error))
     finally:
         log.removeHandler(handler)
+
+
+def _spare_the_collector() -> None:
+    """Keep it from searching the modules' objects, which takes a third of a short run's time."""
+    atexit.register(gc.freeze)
+    if sys.argv[1:] and sys.argv[1] in _BRIEF:
+        gc.disable()
 
 
 def _fail(message: str, status: int = 1) -> NoReturn:
