@@ -1,10 +1,10 @@
 """Grouping ridged areas into fingers: neighbours come apart, and a broken print stays whole."""
 
 import numpy as np
-from scipy import ndimage
 
+from ..kernels.grids import label, nearest_cells, windows_of
 from ..model import Array
-from .morphology import area, closed, eroded, nearest_cells, without_holes
+from .morphology import area, closed, distance, eroded, without_holes
 from .smoothing import CELLS_PER_PERIOD, blur, unit
 from .texture import Texture
 
@@ -13,10 +13,11 @@ _GAP = 3.5  # periods: half the widest crease or scar
 _FINGER_AREAS = (900, 1700)  # square periods: a usual plain print, and a small rolled one
 SENSOR_AREA = 2400  # square periods: a picture no larger has room for one finger
 _MOST_PIECES = 500
+_OWNED = 15  # periods from the body: no outline reaches further, even across a bay
 
 
 def split_fingers(body: Array, inked: Array, texture: Texture) -> Array:
-    """For every cell, the number from 1 of the finger that it is nearest to.
+    """For every cell near the body, the number from 1 of the finger that it is nearest to.
 
     The body is cut at its necks. Two pieces are joined again if they meet without a deep waist,
     and either are small enough for one finger or have ridges that run from one into the other.
@@ -24,39 +25,41 @@ def split_fingers(body: Array, inked: Array, texture: Texture) -> Array:
     pieces = _cut_at_necks(body, texture)
     if pieces.max() <= 1:
         return np.ones(body.shape, int)
-    nearest = nearest_cells(body)
-    zones = pieces[nearest]
+    nearest = nearest_cells(body, _OWNED * CELLS_PER_PERIOD)
     if pieces.max() > _MOST_PIECES:  # too many to compare in pairs
-        return ndimage.label(body)[0][nearest]
+        return label(body).take(nearest)
+    zones = pieces.take(nearest)
     solid = without_holes(closed(body, _GAP) | (closed(body, 2 * _GAP) & inked), 150)
-    flow = unit(blur(texture.votes * body, 1.5))[nearest]
+    flow = unit(blur(texture.votes * body, 1.5)).take(nearest)
     areas = np.bincount(zones[solid], minlength=zones.max() + 1) / CELLS_PER_PERIOD**2
     return _joined(areas, _seams(zones, solid, body, flow))[zones]
 
 
 def _cut_at_necks(body: Array, texture: Texture) -> Array:
     """Labels from 1 for the body's wide parts, by a watershed of its distance transform."""
-    islands, _ = ndimage.label(body)
+    islands = label(body)
     if body.size < SENSOR_AREA * CELLS_PER_PERIOD**2:
         return islands
     uneven = np.zeros_like(body)
-    for number, window in enumerate(ndimage.find_objects(islands), 1):
+    for number, window in enumerate(windows_of(islands), 1):
         if not _is_one_finger(island := islands[window] == number):
             uneven[window] |= island
     if not uneven.any():
         return islands
-    from skimage.measure import label  # slow to import, and seldom needed for a scan
-    from skimage.segmentation import watershed
-
     # Where two prints touch, their ridges cross or end, which narrows the bridge between them.
     seam = texture.coherence < 0.7 * np.median(texture.coherence[body])
-    distance = ndimage.distance_transform_edt(without_holes(uneven & ~seam, 20)) / CELLS_PER_PERIOD
+    width = distance(~without_holes(uneven & ~seam, 20), _NECKS[-1])
     peaks = np.zeros_like(body)
     for neck in reversed(_NECKS):
-        parts = label(distance > neck)
+        parts = label(width > neck, corners=True)
         peaks |= ~np.isin(parts, np.r_[0, parts[peaks]])
-    basins = watershed(-distance, label(peaks), mask=uneven)
-    return label(np.where(basins, islands.max() + basins, islands), connectivity=1)
+    markers = label(peaks, corners=True)
+    if markers.max() <= len(set(islands[peaks & uneven].tolist())):  # none has two wide parts
+        return islands
+    from skimage import measure, segmentation  # slow to import, and seldom needed for a scan
+
+    basins = segmentation.watershed(-width, markers, mask=uneven)
+    return measure.label(np.where(basins, islands.max() + basins, islands), connectivity=1)
 
 
 def _is_one_finger(island: Array) -> bool:

@@ -1,12 +1,8 @@
-"""Binary morphology on the grid of cells, with radii and areas in ridge periods.
-
-It is built on distance transforms, whose cost does not grow with the radius. Importing
-`skimage.morphology`, as `skimage.measure.label` does too, takes longer than reading a scan.
-"""
+"""Binary morphology on the grid of cells, with radii and areas in ridge periods."""
 
 import numpy as np
-from scipy import ndimage
 
+from ..kernels.grids import distance_to, label
 from ..model import Array
 from .smoothing import CELLS_PER_PERIOD
 
@@ -18,15 +14,18 @@ def area(mask: Array) -> float:
     return float(mask.sum() / CELLS_PER_PERIOD**2)
 
 
-def depth(mask: Array) -> Array:
-    """Each cell's distance from the outline or the grid's edge, in periods."""
-    return ndimage.distance_transform_edt(np.pad(mask, 1))[1:-1, 1:-1] / CELLS_PER_PERIOD
+def distance(mask: Array, limit: float) -> Array:
+    """Each cell's distance from the mask. Beyond `limit` it is only known to be larger."""
+    return distance_to(mask, limit * CELLS_PER_PERIOD) / CELLS_PER_PERIOD
+
+
+def depth(mask: Array, limit: float) -> Array:
+    """Each cell's distance from the outline or the grid's edge, likewise."""
+    return distance(~np.pad(mask, 1), limit)[1:-1, 1:-1]
 
 
 def dilated(mask: Array, radius: float) -> Array:
-    if not mask.any():
-        return mask
-    return ndimage.distance_transform_edt(~mask) <= radius * CELLS_PER_PERIOD
+    return distance(mask, radius) <= radius if mask.any() else mask
 
 
 def eroded(mask: Array, radius: float) -> Array:
@@ -47,15 +46,9 @@ def closed(mask: Array, radius: float) -> Array:
     return mask | full[: mask.shape[0], : mask.shape[1]]
 
 
-def nearest_cells(mask: Array) -> tuple[Array, ...]:
-    """For every cell, the row and column of the nearest one in the mask."""
-    found = ndimage.distance_transform_edt(~mask, return_distances=False, return_indices=True)
-    return tuple(found)
-
-
 def without_holes(mask: Array, largest: float = np.inf) -> Array:
     """The mask with its holes filled, up to an area of `largest`."""
-    labels, _ = ndimage.label(np.pad(~mask, 1, constant_values=True))
+    labels = label(np.pad(~mask, 1, constant_values=True))
     small = np.bincount(labels.ravel()) <= largest * CELLS_PER_PERIOD**2
     small[labels[0, 0]] = False
     return mask | small[labels[1:-1, 1:-1]]

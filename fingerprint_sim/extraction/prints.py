@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from PIL import Image
-from scipy import ndimage
 
 from ..model import Array, Canvas, Field, FpsimError, Point
 from ..model.grid import interpolator
@@ -43,7 +42,7 @@ class FoundPrint:
     def centre(self) -> Point:
         """In pixels from the picture's top left corner."""
         left, top, right, bottom = self.texture.bounds
-        up, across = (np.array(ndimage.center_of_mass(self.mask)) + 0.5) / self.mask.shape
+        up, across = (np.mean(np.nonzero(self.mask), axis=1) + 0.5) / self.mask.shape
         return left + across * (right - left), bottom - up * (bottom - top)
 
 

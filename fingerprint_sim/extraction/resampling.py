@@ -2,8 +2,8 @@
 
 import numpy as np
 from PIL import Image
-from scipy import fft, ndimage
 
+from ..kernels.grids import maximum_filter
 from ..model import Array
 
 Bounds = tuple[int, int, int, int]
@@ -21,14 +21,14 @@ def resampled(grey: Image.Image, bounds: Bounds, rows: int, columns: int) -> Arr
     part = grey.crop(bounds) if bounds != (0, 0, *grey.size) else grey
     if columns < 1.3 * part.width:
         return np.asarray(part.resize((columns, rows), Image.Resampling.LANCZOS), np.float32)
+    from scipy import fft  # slow to import, and needed only for small pictures
+
     pixels = np.asarray(part, np.float32)
     enlarged = fft.idctn(fft.dctn(pixels, norm="forward"), s=(rows, columns), norm="forward")
     # Such ridges also ring far out into blank paper, which must stay blank.
     low, high = (
-        np.asarray(
-            Image.fromarray(extreme(pixels, 5)).resize((columns, rows), Image.Resampling.BOX)
-        )
-        for extreme in (ndimage.minimum_filter, ndimage.maximum_filter)
+        np.asarray(Image.fromarray(extreme).resize((columns, rows), Image.Resampling.BOX))
+        for extreme in (-maximum_filter(-pixels, 5), maximum_filter(pixels, 5))
     )
     return enlarged.clip(2 * low - high, 2 * high - low)
 

@@ -1,8 +1,8 @@
 """Segmentation: which cells hold ridges, and the outline of each print that they make up."""
 
 import numpy as np
-from scipy import ndimage
 
+from ..kernels.grids import gaussian_filter, label, maximum_filter
 from ..model import Array
 from .fingers import SENSOR_AREA, split_fingers
 from .morphology import (
@@ -10,6 +10,7 @@ from .morphology import (
     closed,
     depth,
     dilated,
+    distance,
     eroded,
     opened,
     window_around,
@@ -58,9 +59,9 @@ def find_prints(texture: Texture) -> list[Array]:
 def _body(ridges: Array, inked: Array, least_radius: float) -> Array:
     """The wide areas of ridges, without letters, rules and the picture's own edge."""
     body = opened(without_holes(ridges, 12), 1.2)
-    pieces, _ = ndimage.label(body)
+    pieces = label(body)
     least = min(least_radius, 0.25 * min(body.shape) / CELLS_PER_PERIOD)
-    body &= np.isin(pieces, pieces[depth(body) > least])
+    body &= np.isin(pieces, pieces[depth(body, least) > least])
     # Where blots hide much of a print's middle, they hide as much along its rim.
     middle = eroded(without_holes(inked, 12), 5)
     if area(middle & ~body) > 0.2 * area(middle):
@@ -83,7 +84,7 @@ def _ridge_cells(texture: Texture, amplitude: Array, pattern: Array) -> tuple[Ar
 
     strong = amplitude > typical(amplitude) * np.interp(coherence, [0.25, 0.6], [0.3, 0.16])
     grain = np.percentile(amplitude[::2, ::2], 15)  # of the background, if any shows
-    own = amplitude > 0.5 * ndimage.maximum_filter(amplitude, 4 * CELLS_PER_PERIOD + 1)
+    own = amplitude > 0.5 * maximum_filter(amplitude, 4 * CELLS_PER_PERIOD + 1)
     inked = (
         strong
         & ~pattern
@@ -97,17 +98,14 @@ def _ridge_cells(texture: Texture, amplitude: Array, pattern: Array) -> tuple[Ar
 def _outline(body: Array, inked: Array, smudged: Array, amplitude: Array, slope: Array) -> Array:
     """The body with its rim and its bays. A fingertip is convex, so a bay is a smudge or dry."""
     # A bold edge spreads in the filters' output for a period or so beyond itself.
-    spread = amplitude < 0.55 * ndimage.maximum_filter(amplitude, 2 * CELLS_PER_PERIOD + 1)
+    spread = amplitude < 0.55 * maximum_filter(amplitude, 2 * CELLS_PER_PERIOD + 1)
     inner = without_holes(closed(body & ~spread, 12))
     if not inner.any():
         return inner
-    distance = ndimage.distance_transform_edt(~inner) / CELLS_PER_PERIOD
+    beyond = distance(inner, 2 * _RIM)
     # Where other ink lies just beyond the rim, the rim may be its near side.
-    foreign = (distance > _RIM) & ~smudged & (slope > 0.8 * np.median(slope[body]))
-    rim = (distance <= _RIM * (1 + smudged)) & inked & ~spread
+    foreign = (beyond > _RIM) & ~smudged & (slope > 0.8 * np.median(slope[body]))
+    rim = (beyond <= _RIM * (1 + smudged)) & inked & ~spread
     full = (inner | rim) & ~dilated(foreign, _RIM + 0.7)
     # Not mirrored at the picture's edge, which would draw a nearby outline out to it.
-    smooth = ndimage.gaussian_filter(
-        full.astype(np.float32), 1.5 * CELLS_PER_PERIOD, mode="nearest", truncate=3
-    )
-    return smooth > 0.45
+    return gaussian_filter(full.astype(np.float32), 1.5 * CELLS_PER_PERIOD, mirrored=False) > 0.45

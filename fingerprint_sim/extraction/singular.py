@@ -65,7 +65,7 @@ def supported(
         return [], []
     points = dict(enumerate([(z, 1) for z in cores] + [(z, -1) for z in deltas]))
     gaps = abs(np.subtract.outer(cores, deltas)) / CELLS_PER_PERIOD
-    inside = depth(mask)
+    inside = depth(mask, 2 * _RIM)
 
     def drop_if_weak(chosen: list[int], least: float) -> None:
         if points.keys() >= set(chosen):

@@ -1,8 +1,8 @@
 """Blurs on the grid of cells, with widths given in ridge periods."""
 
 import numpy as np
-from scipy import ndimage
 
+from ..kernels.grids import gaussian_filter
 from ..model import Array
 
 CELLS_PER_PERIOD = 3
@@ -12,9 +12,9 @@ def blur(values: Array, periods: float) -> Array:
     """A Gaussian blur. A wide one is made at half the resolution, for a third of the cost."""
     sigma = periods * CELLS_PER_PERIOD
     if sigma < 3 or values.size < 4000:
-        return ndimage.gaussian_filter(values, sigma, truncate=3)
+        return gaussian_filter(values, sigma)
     # Shrinking and stretching add a variance of 0.75 each.
-    coarse = ndimage.gaussian_filter(_shrunk(values), (sigma**2 - 1.5) ** 0.5 / 2, truncate=3)
+    coarse = gaussian_filter(_shrunk(values), (sigma**2 - 1.5) ** 0.5 / 2)
     return _stretched(coarse, values.shape)
 
 

@@ -1,8 +1,10 @@
 """What a card or a document adds to a print: security patterns, rules and punch holes."""
 
-import numpy as np
-from scipy import ndimage
+from collections.abc import Iterator
 
+import numpy as np
+
+from ..kernels.grids import maximum_filter
 from ..model import Array
 from .morphology import area, dilated, eroded, opened
 from .smoothing import CELLS_PER_PERIOD, blur
@@ -19,18 +21,30 @@ def upright_rules(texture: Texture, body: Array) -> Array:
     upright = texture.direction.real < -0.85
     if not body.any():
         return rules
-    clear = ~ndimage.maximum_filter(body, 5 * CELLS_PER_PERIOD)
+    clear = ~maximum_filter(body, 5 * CELLS_PER_PERIOD)
     strokes = upright & clear & (texture.slope > 0.5 * np.median(texture.slope[body]))
     strokes[:, :CELLS_PER_PERIOD] = strokes[:, -CELLS_PER_PERIOD:] = False
     if np.convolve(strokes.sum(axis=0), np.ones(3)).max() < _SHORTEST_RULE:
         return rules
-    from skimage.transform import hough_line, hough_line_peaks  # slow to import
-
     rows, columns = np.ogrid[: body.shape[0], : body.shape[1]]
-    _, skews, offsets = hough_line_peaks(*hough_line(strokes, _SKEWS), threshold=_SHORTEST_RULE)
-    for skew, offset in zip(skews, offsets, strict=True):
+    for skew, offset in _upright_lines(*np.nonzero(strokes)):
         rules |= abs(columns * np.cos(skew) + rows * np.sin(skew) - offset) < CELLS_PER_PERIOD
     return rules & upright
+
+
+def _upright_lines(rows: Array, columns: Array) -> Iterator[tuple[float, int]]:
+    """The skew and offset of each line through enough of these cells, by a Hough transform."""
+    offsets = np.rint(np.outer(np.cos(_SKEWS), columns) + np.outer(np.sin(_SKEWS), rows))
+    least = int(offsets.min())
+    places = offsets.astype(int) - least
+    while places.size:
+        votes = [np.bincount(each) for each in places]
+        best = int(np.argmax([each.max() for each in votes]))
+        if votes[best].max() <= _SHORTEST_RULE:
+            return
+        place = int(votes[best].argmax())
+        yield float(_SKEWS[best]), least + place
+        places = places[:, abs(places[best] - place) > 3 * CELLS_PER_PERIOD]
 
 
 def bare_pattern(texture: Texture, amplitude: Array) -> Array:

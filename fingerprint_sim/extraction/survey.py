@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from PIL import Image
-from scipy import fft, ndimage
 
+from ..kernels.grids import label, maximum_filter, windows_of
 from ..model import Array
 from .resampling import Bounds, resampled
 
@@ -25,7 +25,7 @@ _FAIR = 0.4
 _REACH = 10  # periods from a fair tile within which the same print may go on
 
 # The bins of a tile's half spectrum, as complex numbers of cycles per tile.
-_WAVES = (np.arange(TILE // 2 + 1) + 1j * fft.fftfreq(TILE, 1 / TILE)[:, None]).ravel()
+_WAVES = (np.arange(TILE // 2 + 1) + 1j * np.fft.fftfreq(TILE, 1 / TILE)[:, None]).ravel()
 _CYCLES = abs(_WAVES).astype(np.float32)
 _PROMINENCE = _CYCLES * (_CYCLES > 2.5)  # blind to shading, and fair to fine ridges
 
@@ -75,10 +75,10 @@ def find_patches(grey: Image.Image, bounds: Bounds) -> list[Patch]:
     cells = (tiles["y"] / cell).astype(int), (tiles["x"] / cell).astype(int)
     occupied = np.zeros((int(grey.height / cell) + 1, int(grey.width / cell) + 1), bool)
     occupied[cells] = True
-    labels, _ = ndimage.label(ndimage.maximum_filter(occupied, _REACH + 1))
+    labels = label(maximum_filter(occupied, _REACH + 1))
     patches = []
-    for label, (rows, columns) in enumerate(ndimage.find_objects(labels), 1):
-        own = tiles[labels[cells] == label]
+    for number, (rows, columns) in enumerate(windows_of(labels), 1):
+        own = tiles[labels[cells] == number]
         if own["area"][own["purity"] > _CLEAR].sum() < 8 * period**2:
             continue
         box = (
@@ -135,7 +135,9 @@ def _measure_level(pixels: Array, scale: float) -> Array:
 def _measure_tiles(pixels: Array) -> Array:
     taper = np.sin(np.pi * (np.arange(TILE, dtype=np.float32) + 0.5) / TILE)
     pixels -= pixels.mean(axis=(1, 2), keepdims=True)
-    power = abs(fft.rfft2(pixels * np.outer(taper, taper))).reshape(-1, _WAVES.size) ** 2
+    # Without a norm, NumPy would transform in double precision, at a quarter of the speed.
+    spectra = np.fft.rfft2(pixels * (TILE * np.outer(taper, taper)), norm="ortho")
+    power = abs(spectra).reshape(-1, _WAVES.size) ** 2
     strongest = (power * _PROMINENCE).argmax(axis=1)
     peak = power * _PEAK[strongest]
 

@@ -6,10 +6,10 @@ square has the doubled angle of the wave, and averages to nothing over noise wit
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import count
 
 import numpy as np
 from PIL import Image
-from scipy import fft
 
 from ..model import Array
 from .resampling import Bounds, resampled
@@ -74,10 +74,10 @@ def grid_shape(bounds: Bounds, period: float) -> tuple[int, int]:
 
 def measure_texture(grey: Image.Image, bounds: Bounds, period: float) -> Texture:
     """Filter a part of the picture for ridges about `period` pixels apart."""
-    rows, columns = (2 * count for count in grid_shape(bounds, period))
+    rows, columns = (2 * cells for cells in grid_shape(bounds, period))
     pixels = resampled(grey, bounds, rows, columns)[::-1]
-    shape = [fft.next_fast_len(n + _PADDING) for n in pixels.shape]
-    ky, kx = (fft.fftfreq(n, 1 / PIXELS_PER_PERIOD).astype(np.float32) for n in shape)
+    shape = [_fast_length(n + _PADDING) for n in pixels.shape]
+    ky, kx = (np.fft.fftfreq(n, 1 / PIXELS_PER_PERIOD).astype(np.float32) for n in shape)
     wave_vector = kx + 1j * ky[:, None]
     frequency = abs(wave_vector).clip(min=1e-6)
     log_frequency = np.log(frequency)
@@ -85,12 +85,13 @@ def measure_texture(grey: Image.Image, bounds: Bounds, period: float) -> Texture
     # Integrating the limited gradient gives a picture in which nothing is far bolder than ridges.
     slopes, steepness = _limited_gradient(pixels)
     sx, sy = (np.sin(k * np.float32(2 * np.pi / PIXELS_PER_PERIOD)) for k in (kx, ky[:, None]))
-    spectrum = sx * fft.fft2(slopes[0], shape) + sy * fft.fft2(slopes[1], shape)
+    along_x, along_y = np.fft.fft2(slopes, shape, norm="ortho")
+    spectrum = sx * along_x + sy * along_y
     # Central differences vanish at the Nyquist limit too, where nothing is to be restored.
     spectrum *= -0.5j / np.maximum(sx**2 + sy**2, np.float32(0.7) * (frequency > 1) + 1e-4)
 
     def filtered(response: Array) -> Array:
-        return fft.ifft2(spectrum * response, overwrite_x=True)[:rows, :columns]
+        return np.fft.ifft2(spectrum * response, norm="ortho")[:rows, :columns]
 
     # Flat over the periods of one finger, so as to favour none; blind to shading and harmonics.
     ridge_band = _bell(np.square(log_frequency / 0.62))
@@ -112,6 +113,11 @@ def measure_texture(grey: Image.Image, bounds: Bounds, period: float) -> Texture
         coarse_flow=2 * halved(coarse**2),
         bands=np.array(bands),
     )
+
+
+def _fast_length(least: int) -> int:
+    """The first length from `least` on with no prime factor above 11, which transforms quickly."""
+    return next(n for n in count(least) if (2 * 3 * 5 * 7 * 11) ** n.bit_length() % n == 0)
 
 
 def _limited_gradient(pixels: Array) -> tuple[Array, Array]:

@@ -2,7 +2,7 @@
 
 At density ρ, a mode of wavenumber k whose crests run along the ridge direction grows at the rate
 −ρ S_across(k), and one whose crests cross it at −ρ S_along(k). For either function f,
-S(k) = 2πk ∫ f(r) r² J₁(kr) dr.
+S(k) = k ∬ f(r) x sin(kx) dx dy, which is 2πk ∫ f(r) r² J₁(kr) dr.
 """
 
 import numpy as np
@@ -12,19 +12,21 @@ from .force import Force, coefficients
 from .types import Array
 
 _NODES = 256
+_CREST_NODES = 64
 _LONGEST_WAVE = 8  # in reaches; a force that prefers longer waves just clumps
 
 
 def dispersion_relation(force: Force, wavenumbers: Array) -> Array:
     """S_along and S_across, stacked on a new first axis."""
-    from scipy.special import j1
-
     k = np.asarray(wavenumbers, float)
     reach = effective_reach(force, 1e-9)
     count = max(_NODES, int(2 * reach * k.max()))
-    r = (np.arange(count) + 0.5) * reach / count
-    weighted = coefficients(force, r) * r**2 * (reach / count)
-    return 2 * np.pi * k * np.tensordot(weighted, j1(np.multiply.outer(r, k)), 1)
+    x = (np.arange(count) + 0.5) * reach / count
+    # Along each crest y = x sinh u, which crowds the nodes where a pole needs them.
+    end = np.arccosh(reach / x)
+    r = x[:, None] * np.cosh(np.outer(end, (np.arange(_CREST_NODES) + 0.5) / _CREST_NODES))
+    of_crest = 2 * end * (coefficients(force, r) * r).mean(axis=-1)
+    return 2 * k * np.tensordot(of_crest * x * (reach / count), np.sin(np.multiply.outer(x, k)), 1)
 
 
 def has_pole(force: Force) -> bool:

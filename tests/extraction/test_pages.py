@@ -151,5 +151,5 @@ def test_an_ordinary_scan_needs_no_slow_import(tmp_path):
     PRINT.save(tmp_path / "a.png")
     script = "import sys, fingerprint_sim as fp; fp.load_field(sys.argv[1]); print(*sys.modules)"
     done = subprocess.run([sys.executable, "-c", script, tmp_path / "a.png"], capture_output=True)
-    assert b"scipy.ndimage" in done.stdout
-    assert not any(name in done.stdout for name in (b"skimage", b"scipy.spatial", b"numba"))
+    assert b"extraction.prints" in done.stdout
+    assert not {b"scipy", b"skimage", b"numba"} & set(done.stdout.split())
