@@ -169,10 +169,11 @@ def _late(
     name: str | None, scene: Scene, rng: np.random.Generator, **options: object
 ) -> Impression:
     from ..impression import flat_impression
-    from . import latent, mapped, rolled, slap
 
     if name in (None, PLAIN):
         return flat_impression(scene, name, rng)
+    from . import latent, mapped, rolled, slap
+
     modes: dict[str | None, Callable[..., Impression]] = {
         ROLLED: rolled.rolled,
         SLAP: slap.slap,
