@@ -1,6 +1,6 @@
 """Numba's cache of machine code, made safe to share and quick to load.
 
-This file alone uses private parts of Numba. Where one is missing, the ordinary cache stays.
+It reaches into private parts of Numba. Where one is missing, the ordinary way stays.
 """
 
 import functools
@@ -9,19 +9,19 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import numba
+from llvmlite import binding
+
 from .cpus import processor_name
 
-# The files whose code or constants are compiled into other files' functions.
-_SHARED_STAMP = tuple(
-    zlib.crc32(path.read_bytes())
-    for name in ("jit", "simd", "cells", "force_fit")
-    for path in Path(__file__).parent.glob(f"{name}.py")
-)
+_NEWEST_TRIED = (0, 68)
+# Code and constants from this folder are compiled into other files' functions.
+_SHARED_STAMP = sorted(zlib.crc32(path.read_bytes()) for path in Path(__file__).parent.glob("*.py"))
 
 
 def adapt_cache(kernel: Any) -> None:
     """Change how a jitted function's cache names, checks and loads its files."""
-    for change in (_separate_files, _load_without_compiler):
+    for change in (_separate_files, _load_without_compiler, _save_without_imports):
         with suppress(AttributeError, ImportError, TypeError):
             change(kernel._cache)
 
@@ -49,15 +49,41 @@ def _load_without_compiler(cache: Any) -> None:
     Numba would first import all that it can compile, and SciPy's linear algebra with it. That
     takes longer than growing a print, and the compiler does it anyway when it is needed.
     """
-    from numba.core.runtime import rtsys
-
     ordinary = cache.load_overload
 
     def load(signature: Any, context: Any) -> Any:
         try:
-            rtsys.initialize(context)
+            _start_runtime(context)
             return cache._load_overload(signature, context)
         except Exception:
             return ordinary(signature, context)
 
     cache.load_overload = load
+
+
+@functools.cache
+def _start_runtime(context: Any) -> None:
+    from numba.core.runtime import _nrt_python, rtsys
+
+    # A missing symbol would end the process, so this shortcut is only for releases that were tried.
+    if numba.version_info.short > _NEWEST_TRIED or numba.config.NRT_STATS:
+        rtsys.initialize(context)
+        return
+    # The rest of the runtime would be compiled anew, though each cached kernel holds a copy.
+    for name, address in _nrt_python.c_helpers.items():
+        binding.add_symbol(name if name.startswith("_") else f"NRT_{name}", address)
+
+
+def _save_without_imports(cache: Any) -> None:
+    """Leave out the callees' empty environments. Loading one would import the callee's module."""
+    from numba.core.environment import Environment
+
+    ordinary = cache._impl.reduce
+
+    def reduce(result: Any) -> tuple[Any, ...]:
+        *rest, last = parts = ordinary(result)
+        if isinstance(last, tuple) and all(isinstance(each, Environment) for each in last):
+            return *rest, tuple(each for each in last if each.consts)
+        return tuple(parts)
+
+    cache._impl.reduce = reduce
