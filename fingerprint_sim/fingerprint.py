@@ -21,8 +21,6 @@ from .formats.animation import check_gif_name, write_gif
 from .formats.atomic import check_writable, write_together
 from .formats.images import ImageResult, check_image_suffix, encode_image
 from .formats.kinds import OUTPUTS, parse_kinds
-from .formats.labels import Points, points_in_picture
-from .formats.outputs import encode_output, facts_of
 from .model import Array, Canvas, Field, FpsimError
 from .model.canvas import SizeSource, canvas_at, parse_size
 from .model.conditions import CONTROLS, POSE_CONTROLS, Conditions
@@ -37,6 +35,7 @@ from .plugin.registry import PluginSource, Registry
 
 if TYPE_CHECKING:
     from .capture.impression import Impression
+    from .formats.labels import Points
     from .growth.master import MasterPrint
 
 
@@ -113,6 +112,8 @@ class Fingerprint(ImageResult):
         image, beside = Path(path), output_paths(Path(path), write, self._inputs)
         files = {image: encode_image(image.suffix, self.image, self.dpi, self.settings)}
         if beside:
+            from .formats.outputs import encode_output, facts_of
+
             truth = self._ground_truth
             facts = {"finger": 1, "impression": 1, "subject": None, "position": None}
             origin = {"source": self.field.name, "release": __version__}
@@ -134,6 +135,8 @@ class Fingerprint(ImageResult):
 
     @cached_property
     def _points(self) -> Points:
+        from .formats.labels import points_in_picture
+
         return points_in_picture(self._ground_truth)
 
 

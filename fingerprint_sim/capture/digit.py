@@ -8,7 +8,6 @@ import numpy as np
 from ..fields.classes import left_loop, right_loop, whorl
 from ..growth.master import MasterPrint, grow_master
 from ..growth.solver import RidgeSolver
-from ..growth.whole_pad import grow_whole_pad
 from ..model.canvas import canvas_at
 from ..model.traits import FingerTraits
 
@@ -34,6 +33,8 @@ class Digit:
 
     @cached_property
     def whole(self) -> MasterPrint:
+        from ..growth.whole_pad import grow_whole_pad
+
         return grow_whole_pad(self.flat, self.solver)
 
     @cached_property

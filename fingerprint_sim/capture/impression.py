@@ -11,7 +11,6 @@ from ..model import Array, Canvas
 from ..model.ground_truth import GroundTruth, ImpressionType
 from .contact import Capture
 from .digit import Digit
-from .ground_truth import ground_truth, joined
 from .modes.in_place import in_place
 from .modes.plain import plain
 from .sensor import Sensor
@@ -50,6 +49,8 @@ class Impression:
 
     @cached_property
     def truth(self) -> GroundTruth:
+        from .ground_truth import ground_truth, joined
+
         clarity = self.clarity() if self.clarity else None
 
         def truth_of(part: Part, capture: Capture) -> GroundTruth:

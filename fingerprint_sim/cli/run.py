@@ -70,7 +70,6 @@ def command(
     """Grow one fingerprint from a field or an image."""
     from ..fingerprint import grow, input_files, output_paths
     from ..formats.atomic import free_name
-    from ..formats.templates import check_iso_resolution
     from ..model.seeds import choose_seed
     from ..plugin.loading import file_named
     from ..plugin.registry import Registry
@@ -80,6 +79,8 @@ def command(
     stem = field_stem(field, file_named(field, registry))
     output = output or free_name(f"{stem[:60]}-grown-{chosen}", ".png")
     if "iso" in output_paths(output, write, input_files(field, registry)) and options["dpi"]:
+        from ..formats.templates import check_iso_resolution
+
         check_iso_resolution(options["dpi"])
 
     given = {key: value for key, value in options.items() if value is not None}
