@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..kernels.grids import label, nearest_cells, windows_of
+from ..kernels.grids import label, nearest_cells, watershed, windows_of
 from ..model import Array
 from .morphology import area, closed, distance, eroded, without_holes
 from .smoothing import CELLS_PER_PERIOD, blur, unit
@@ -53,13 +53,10 @@ def _cut_at_necks(body: Array, texture: Texture) -> Array:
     for neck in reversed(_NECKS):
         parts = label(width > neck, corners=True)
         peaks |= ~np.isin(parts, np.r_[0, parts[peaks]])
-    markers = label(peaks, corners=True)
-    if markers.max() <= len(set(islands[peaks & uneven].tolist())):  # none has two wide parts
-        return islands
-    from skimage import measure, segmentation  # slow to import, and seldom needed for a scan
-
-    basins = segmentation.watershed(-width, markers, mask=uneven)
-    return measure.label(np.where(basins, islands.max() + basins, islands), connectivity=1)
+    levels = (2 * CELLS_PER_PERIOD * width.clip(max=_NECKS[-1])).astype(int)
+    basins = watershed(levels, label(peaks, corners=True), uneven)
+    pieces = np.where(basins, islands.max() + basins, islands)
+    return np.searchsorted(np.unique(pieces[body]), pieces, side="right")  # without gaps
 
 
 def _is_one_finger(island: Array) -> bool:

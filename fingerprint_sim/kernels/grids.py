@@ -1,7 +1,7 @@
 """Filters, distances and connected components on small grids, in NumPy alone.
 
-`scipy.ndimage` has them all, and they are tested against it. But importing it takes longer than
-reading a print and growing it.
+SciPy and scikit-image have them all, and they are tested against those. But importing either takes
+longer than reading a print and growing it.
 """
 
 from functools import cache, reduce
@@ -105,6 +105,22 @@ def label(mask: Array, corners: bool = False) -> Array:
             first = first[first]
         one, other = first[one], first[other]
     return np.asarray(np.unique(first, return_inverse=True)[1].take(runs))
+
+
+def watershed(levels: Array, markers: Array, mask: Array) -> Array:
+    """Spread the markers' numbers over the mask, from high whole `levels` down to level 0."""
+    basins, is_free = np.pad(markers * mask, 1).ravel(), np.pad(mask & (markers == 0), 1).ravel()
+    heights, width = np.pad(levels, 1).ravel(), mask.shape[1] + 2
+    reached = np.flatnonzero(basins)
+    for level in range(levels.max(), -1, -1):
+        while (is_high := heights[reached] >= level).any():
+            front, found = reached[is_high], [reached[~is_high]]
+            for step in (-width, -1, 1, width):
+                sources = front[is_free[front + step]]
+                basins[sources + step], is_free[sources + step] = basins[sources], False
+                found.append(sources + step)
+            reached = np.concatenate(found)
+    return basins.reshape(-1, width)[1:-1, 1:-1]
 
 
 def windows_of(labels: Array) -> list[tuple[slice, slice]]:

@@ -3,6 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import ndimage
+from skimage.segmentation import watershed
 
 from fingerprint_sim.kernels import grids
 
@@ -58,3 +59,11 @@ def test_parts_and_their_windows_are_scipys(mask, corners):
     labels = grids.label(mask, corners)
     assert (labels == expected).all()
     assert grids.windows_of(labels) == ndimage.find_objects(expected)
+
+
+@given(masks(), st.integers(0, 99))
+def test_a_watershed_is_scikit_images_where_no_two_cells_tie(mask, seed):
+    mask = mask[:20, :20]
+    levels = np.random.default_rng(seed).permutation(mask.size).reshape(mask.shape)
+    markers = np.where(levels > 0.95 * mask.size, levels, 0)
+    assert (grids.watershed(levels, markers, mask) == watershed(-levels, markers, mask=mask)).all()
