@@ -1,5 +1,6 @@
 """Whole commands, each in a process of its own. Needs Linux, to pin a process to its cores."""
 
+import compileall
 import itertools
 import os
 import subprocess
@@ -9,7 +10,8 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-IMAGE = Path(__file__).resolve().parents[1] / "sample_images" / "left-loop.png"
+ROOT = Path(__file__).resolve().parents[1]
+IMAGE = ROOT / "sample_images" / "left-loop.png"
 
 
 def fpsim(*arguments, cores="0", **environment):
@@ -23,6 +25,7 @@ def start_up():
     import numpy as np
     from timing import baseline_seconds
 
+    compileall.compile_dir(ROOT / "fingerprint_sim", quiet=1)  # as installing does
     with tempfile.TemporaryDirectory() as folder:
         run = ("run", "--field", IMAGE, "-o", f"{folder}/out.png")
         for name, arguments, repeats in (
