@@ -101,13 +101,14 @@ def against_peers():
 @numba.njit
 def _multiply_adds(numbers, rounds):
     """Does nothing but independent multiply-adds. Returns their sums and the operations done."""
-    a = simd.particles((numbers[0], numbers[1], numbers[2], numbers[3]))
-    b, c, d, e, f = a + 1, a + 2, a + 3, a + 4, a + 5
-    m = simd.candidates(numbers, 8)
+    a = m = simd.load(numbers, 0)
+    b, c, d, e, f, g, h, i, j = a + 1, a + 2, a + 3, a + 4, a + 5, a + 6, a + 7, a + 8, a + 9
     for _ in range(rounds):
-        a, b, c, d, e, f = a * m + m, b * m + m, c * m + m, d * m + m, e * m + m, f * m + m
-    tile = simd.GROUP * simd.candidates_per_tile(numbers)
-    return simd.totals(a + b + c + d + e + f), 12 * tile * rounds
+        a, b, c, d, e = a * m + m, b * m + m, c * m + m, d * m + m, e * m + m
+        f, g, h, i, j = f * m + m, g * m + m, h * m + m, i * m + m, j * m + m
+    sums = np.empty_like(numbers)
+    simd.store(sums, 0, a + b + c + d + e + f + g + h + i + j)
+    return sums, 20 * simd.lanes(numbers) * rounds
 
 
 def arithmetic():

@@ -3,16 +3,8 @@
 import numpy as np
 
 from ..kernels.filters import blur, enlarge
-from ..kernels.jit import inline, jit
-from ..kernels.simd import (
-    GROUP,
-    SPARE,
-    add_rows,
-    candidates,
-    candidates_per_tile,
-    particles,
-    where_below_one,
-)
+from ..kernels.jit import jit
+from ..kernels.texture import stamp
 from ..model import Array
 from .domain import Domain
 from .solver import Particles
@@ -30,9 +22,8 @@ def height_map(grown: Particles, domain: Domain) -> Array:
         np.ceil(domain.mean_period / cell)
     )  # so that the canvas's edge is no special place
     rows, columns = domain.canvas.height + 2 * pad, domain.canvas.width + 2 * pad
-    density = _splat(
-        grown.x + pad, grown.y + pad, grown.direction, grown.period, rows, columns
-    ).copy()
+    density, centres = np.zeros((rows, columns), np.float32), grown.x + pad + 1j * (grown.y + pad)
+    stamp(density, centres, _WIDTH * grown.period, 1, grown.direction, _LENGTH / _WIDTH, adds=True)
 
     def local_mean(picture: Array) -> Array:
         coarse = blur(_shrink(picture, cell), _SURROUNDINGS * domain.mean_period / cell)
@@ -46,40 +37,6 @@ def height_map(grown: Particles, domain: Domain) -> Array:
             domain.crease, heights.shape, domain.spacing, domain.origin
         )
     return heights
-
-
-@jit
-def _splat(x: Array, y: Array, direction: Array, period: Array, rows: int, columns: int) -> Array:
-    """Adds each footprint a tile at a time, with pixel rows and columns in the place of pairs."""
-    real, stride = np.float32, columns + SPARE
-    density = np.zeros((rows + GROUP) * stride, real)
-    centres = np.arange(stride).astype(real) + real(0.5)
-    width, lifts = (
-        candidates_per_tile(centres),
-        particles((real(0.5), real(1.5), real(2.5), real(3.5))),
-    )
-    mean, skew = (_LENGTH**-2 + _WIDTH**-2) / 2, (_LENGTH**-2 - _WIDTH**-2) / 2
-    for i in range(len(x)):
-        # The footprint is (1 − q)³, where q = xx dx² + 2 xy dx dy + yy dy² is below 1.
-        scale = 1 / period[i] ** 2
-        xx = scale * (mean + skew * direction[i].real)
-        yy = scale * (mean - skew * direction[i].real)
-        xy = scale * skew * direction[i].imag
-        left, right = _span(x[i], np.sqrt(yy / (xx * yy - xy * xy)), columns)
-        bottom, top = _span(y[i], np.sqrt(xx / (xx * yy - xy * xy)), rows)
-        for row in range(bottom // GROUP * GROUP, top, GROUP):
-            dy = lifts + (row - y[i])
-            for column in range(left // width * width, right, width):
-                dx = candidates(centres, column) - x[i]
-                q = dx * (xx * dx + 2 * xy * dy) + yy * dy * dy
-                weight = where_below_one(q, 1 - q)
-                add_rows(density, row * stride + column, stride, weight * weight * weight)
-    return density.reshape(-1, stride)[:rows, :columns]
-
-
-@inline
-def _span(centre: float, half: float, count: int) -> tuple[int, int]:
-    return max(int(centre - half + 0.5), 0), min(int(centre + half + 0.5), count)
 
 
 @jit

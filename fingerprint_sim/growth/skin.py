@@ -18,6 +18,7 @@ from .scars import Scar
 from .solver import Particles
 
 _SHARE_WITH_INCIPIENTS = 0.43
+_SIDES = np.array([[-0.25], [0], [0.25]], np.float32)
 _PATCHY = ("notches", "swells", "beads", "roughness", "grooves")
 
 
@@ -48,6 +49,7 @@ class Skin:
         wear = np.exp(0.4 * patches - 0.16)
         for name in _PATCHY:
             layers[list(LAYERS).index(name)] *= wear
+        del self.__dict__["_slopes"]  # a finger may be kept for long
         return layers
 
     @cached_property
@@ -56,18 +58,26 @@ class Skin:
         rng, grown = generator(self.seed, "sites"), self.particles
         order = rng.permutation(len(grown.x))
         centres, period = (grown.x + 1j * grown.y)[order], grown.period[order]
-        normals = 1j * np.sqrt(grown.direction[order])
+        turn = np.angle(grown.direction[order]) / 2
+        normals = 1j * np.cos(turn) - np.sin(turn)
         # Particles lie near a crest. The heights to either side tell how far off it is.
-        left, middle, right = (
-            self._height_at(centres + side * period * normals) for side in (-0.25, 0, 0.25)
-        )
+        left, middle, right = self._height_at(centres + _SIDES * period * normals)
         centres = centres + normals * period * np.arctan2((right - left) / 2, middle) / (2 * np.pi)
         kept = spaced(centres, period * rng.uniform(0.55, 0.8), self.heights.shape)
         return centres[kept], normals[kept]
 
     def _height_at(self, points: Array) -> Array:
-        x, y = np.array([points.real, points.imag], np.float32)[:, None]
-        return sample_three(self.heights, self.heights, self.heights, x, y)[0, 0]
+        x, y = np.array([points.real, points.imag], np.float32)
+        return sample_three(self.heights, self.heights, self.heights, x, y)[0]
+
+    @cached_property
+    def _slopes(self) -> Array:
+        """The height's rise in y and in x, over a radian of the ridges' wave."""
+        slopes, heights = np.zeros((2, *self.heights.shape), np.float32), self.heights
+        np.subtract(heights[2:], heights[:-2], out=slopes[0, 1:-1])
+        np.subtract(heights[:, 2:], heights[:, :-2], out=slopes[1, :, 1:-1])
+        slopes *= self.period / (4 * np.pi)
+        return slopes
 
     @cached_property
     def pores(self) -> Array:
@@ -109,10 +119,9 @@ def _notches(layer: Array, skin: Skin, amount: float, rng: np.random.Generator) 
     """Dips across the ridge at its pores, where a dry ridge breaks into dots."""
     centres, normals = skin._pore_sites
     count = len(centres)
-    normals = skin.period * normals * np.exp(1j * rng.normal(0, 0.3, count))
-    radius, depth = skin.period * rng.uniform(0.22, 0.4, count), rng.gamma(1.5, 0.6, count)
-    for side in (-0.22, 0, 0.22):
-        stamp(layer, centres + side * normals, radius, amount * depth)
+    across = normals**2 * np.exp(2j * rng.normal(0, 0.3, count))
+    radius, depth = rng.uniform(0.22, 0.4, count), rng.gamma(1.5, 0.6, count)
+    stamp(layer, centres, skin.period * radius, amount * depth, across, 1 + 0.34 / radius)
     layer -= layer.mean() * (1 + skin.heights)
 
 
@@ -120,10 +129,8 @@ def _swells(layer: Array, skin: Skin, amount: float, rng: np.random.Generator) -
     """Stretches where a ridge is lower than its neighbours."""
     centres, normals = (each[::4] for each in skin._pore_sites)
     count = len(centres)
-    along = 1j * normals * skin.period * rng.uniform(0.25, 0.45, count)
-    depth = amount * rng.gamma(2, 0.5, count)
-    for step in range(-3, 4):
-        stamp(layer, centres + step * along, 0.75 * skin.period, depth * (1 - step**2 / 14))
+    length, depth = rng.uniform(1.9, 2.9, count), rng.gamma(2, 0.5, count)
+    stamp(layer, centres, 0.77 * skin.period, amount * depth, -(normals**2), length)
     layer -= layer.mean()
 
 
@@ -142,9 +149,9 @@ def _roughness(layer: Array, skin: Skin, amount: float, rng: np.random.Generator
 
 def _wobble(layer: Array, skin: Skin, amount: float, rng: np.random.Generator) -> None:
     """Both edges of a ridge, shifted a little to the same side."""
-    for slope in np.gradient(skin.heights):
+    for slope in skin._slopes:
         layer += slope * smooth_noise(rng, layer.shape, 0.35 * skin.period)
-    layer *= amount**0.5 * skin.period / (2 * np.pi)
+    layer *= amount**0.5
 
 
 def _grooves(layer: Array, skin: Skin, amount: float, rng: np.random.Generator) -> None:
@@ -155,10 +162,7 @@ def _grooves(layer: Array, skin: Skin, amount: float, rng: np.random.Generator) 
 
 def _saddles(layer: Array, skin: Skin, amount: float, rng: np.random.Generator) -> None:
     """Where ridges nearly join, the skin between stays low, so pressure seldom joins them."""
-    by_y, by_x = np.gradient(skin.heights)
-    swing = np.sqrt(
-        skin.heights**2 + (by_x**2 + by_y**2) * np.float32(skin.period / (2 * np.pi)) ** 2
-    )
+    swing = np.sqrt(skin.heights**2 + skin._slopes[0] ** 2 + skin._slopes[1] ** 2)
     layer += min(amount, 1) * np.maximum(1 - swing / 0.8, 0)
 
 

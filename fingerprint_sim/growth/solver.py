@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..kernels.force_fit import TOLERANCE
 from ..kernels.interaction import Interaction
 from ..kernels.jit import jit
 from ..model import Array, Force
@@ -62,7 +63,7 @@ class RidgeSolver:
     ) -> None:
         self.stepper = STEPPERS[stepper]
         period = require_ridges(force) * _GROWN_OVER_PREDICTED
-        cutoff = min(effective_reach(force, 1e-4), _LONGEST_REACH * period)
+        cutoff = min(effective_reach(force, TOLERANCE[4]), _LONGEST_REACH * period)
         force = replace(force, cutoff=cutoff)
         rates = dispersion_relation(force, wavenumbers_of(force))
         rates = rates * PARTICLES_PER_SQUARE_PERIOD / period**2

@@ -1,4 +1,4 @@
-"""Cell lists: particles sorted into narrow cells, column by column."""
+"""Cell lists: particles sorted into narrow cells, row by row."""
 
 from typing import NamedTuple
 
@@ -6,26 +6,21 @@ import numpy as np
 
 from ..model import Array
 from .jit import jit
-from .simd import SPARE
 
-# Cells in one cutoff. Finer cells waste fewer candidate pairs, and cost more to sort into.
-COLUMNS_PER_REACH = 4
-ROWS_PER_REACH = 2
-# A wide canvas is worked through in upright strips, each narrow enough to stay in cache.
-_MOST_STRIP_COLUMNS = 150
+# A row is one cutoff high. Narrower cells waste fewer candidate pairs, and cost more to sort into.
+_COLUMNS_PER_REACH = 8
 
 Box = tuple[float, float, float, float]  # left, bottom, right, top
 
 
 class Cells(NamedTuple):
-    """Cell (column, row) holds the sorted items from `start[column * rows + row]` to the next."""
+    """A cell holds the sorted items from `start[row * columns + column]` to the next start."""
 
     x: Array
     y: Array
     particle: Array  # the number that each sorted item had
     start: Array
-    held: Array  # how many particles there are in each row of each strip
-    strip_columns: int
+    rows: int
     columns: int
     left: float
     columns_per_unit: float
@@ -38,7 +33,7 @@ def sort_into_cells(x: Array, y: Array, box: Box, reach: float) -> Cells:
     left, bottom, right, top = box
     # Cells grow if there would be far more of them than particles.
     most = 8.0 * count + 64
-    width, height = reach / COLUMNS_PER_REACH, reach / ROWS_PER_REACH * (1 + 1e-5)
+    width, height = reach / _COLUMNS_PER_REACH, reach * (1 + 1e-5)
     while ((right - left) / width + 1) * ((top - bottom) / height + 1) > most:
         width, height = 2 * width, 2 * height
     columns, rows = int((right - left) / width) + 1, int((top - bottom) / height) + 1
@@ -47,33 +42,23 @@ def sort_into_cells(x: Array, y: Array, box: Box, reach: float) -> Cells:
     for i in range(count):
         column = min(max((x[i] - real(left)) * real(1 / width), real(0)), real(columns - 1))
         row = min(max((y[i] - real(bottom)) * real(1 / height), real(0)), real(rows - 1))
-        cell[i] = np.int32(column) * np.int32(rows) + np.int32(row)
+        cell[i] = np.int32(row) * np.int32(columns) + np.int32(column)
 
-    start = np.zeros(columns * rows + 1, np.uint32)
+    start = np.zeros(rows * columns + 1, np.uint32)
     place = np.empty(count, np.uint32)
     for i in range(count):
         place[i] = start[cell[i]]
         start[cell[i]] = place[i] + 1
-    strips = (columns - 1) // _MOST_STRIP_COLUMNS + 1
-    strip_columns = (columns - 1) // strips + 1
-    held = np.zeros((strips, rows), np.intp)
     so_far = 0
-    for column in range(columns):
-        strip = column // strip_columns
-        for row in range(rows):
-            index = np.uint64(column * rows + row)
-            in_cell = start[index]
-            start[index] = so_far
-            held[strip, row] += in_cell
-            so_far += in_cell
-    start[-1] = count
+    for index in range(len(start)):
+        start[index], so_far = so_far, so_far + start[index]
 
-    sorted_x, sorted_y = np.empty(count + SPARE, real), np.empty(count + SPARE, real)
-    particle = np.empty(count + SPARE, np.uint32)
+    sorted_x, sorted_y = np.empty(count, real), np.empty(count, real)
+    particle = np.empty(count, np.uint32)
     for i in range(count):
         item = start[cell[i]] + place[i]
         sorted_x[item], sorted_y[item], particle[item] = x[i], y[i], i
-    return Cells(sorted_x, sorted_y, particle, start, held, strip_columns, columns, left, 1 / width)
+    return Cells(sorted_x, sorted_y, particle, start, rows, columns, left, 1 / width)
 
 
 @jit

@@ -95,21 +95,27 @@ def _blur(picture: Array, half: Array, down: Array) -> Array:
 
 @jit
 def _enlarge(grid: Array, rows: int, columns: int, spacing: float, origin: float) -> Array:
+    firsts, seconds, shares = _between(columns, spacing, origin, grid.shape[1])
     wide = np.empty((len(grid), columns), np.float32)
-    for i in range(columns):
-        first, second, share = _between(i, spacing, origin, grid.shape[1])
-        for row in range(len(grid)):
-            wide[row, i] = grid[row, first] + share * (grid[row, second] - grid[row, first])
+    for row in range(len(grid)):
+        for i in range(columns):
+            first, second = grid[row, firsts[i]], grid[row, seconds[i]]
+            wide[row, i] = first + shares[i] * (second - first)
+    firsts, seconds, shares = _between(rows, spacing, origin, len(grid))
     out = np.empty((rows, columns), np.float32)
     for row in range(rows):
-        first, second, share = _between(row, spacing, origin, len(grid))
-        below, above, result = wide[first], wide[second], out[row]
+        below, above, share = wide[firsts[row]], wide[seconds[row]], shares[row]
         for i in range(columns):
-            result[i] = below[i] + share * (above[i] - below[i])
+            out[row, i] = below[i] + share * (above[i] - below[i])
     return out
 
 
 @jit
-def _between(pixel: int, spacing: float, origin: float, count: int) -> tuple[int, int, np.float32]:
-    place = min(max((pixel + 0.5 - origin) / spacing - 0.5, 0.0), count - 1.0)
-    return int(place), min(int(place) + 1, count - 1), np.float32(place - int(place))
+def _between(pixels: int, spacing: float, origin: float, cells: int) -> tuple[Array, Array, Array]:
+    """Return the cell to either side of each pixel, and the second one's share."""
+    firsts, seconds = np.empty(pixels, np.uint32), np.empty(pixels, np.uint32)
+    shares = np.empty(pixels, np.float32)
+    for i in range(pixels):
+        place = min(max((i + 0.5 - origin) / spacing - 0.5, 0.0), cells - 1.0)
+        firsts[i], seconds[i], shares[i] = int(place), min(int(place) + 1, cells - 1), place % 1
+    return firsts, seconds, shares

@@ -2,7 +2,7 @@
 
 With t = distance / cutoff, the forms are: quartics in t², which need no square root; ratios of
 polynomials in t with a shared denominator, which follow a decay with half the terms that a
-polynomial takes; and a table of cubics, which does not vectorise.
+polynomial takes; and a table of cubics, which must be fetched pair by pair.
 """
 
 from collections.abc import Iterator
@@ -30,8 +30,8 @@ _FITTED = slice(None, None, 7)  # the rest of the points are an independent chec
 class Fit:
     """A force in one of the kernel's forms.
 
-    `terms` is flat: `along`, `across` and any denominator, each from its constant up. A table has
-    those eight numbers for each piece, and a last piece of zeros.
+    `terms` has a row each for `along`, `across` and any denominator, from the constant up. A table
+    has the first two in one row of eight for each piece.
     """
 
     form: int
@@ -57,7 +57,7 @@ def _even(t: Array, exact: Array, dtype: DTypeLike) -> Fit:
     powers = polynomial.polyvander(t * t, EVEN_TERMS - 1) * t[:, None]
     terms = np.linalg.lstsq(powers[_FITTED], (exact * t).T[_FITTED])[0].astype(dtype)
     values = polynomial.polyval((t * t).astype(dtype), terms)
-    return Fit(EVEN, terms.T.flatten(), _error(values, exact, t))
+    return Fit(EVEN, terms.T, _error(values, exact, t))
 
 
 def _rational(t: Array, exact: Array, dtype: DTypeLike) -> Iterator[Fit]:
@@ -78,8 +78,8 @@ def _rational(t: Array, exact: Array, dtype: DTypeLike) -> Iterator[Fit]:
         weights = np.tile(t[_FITTED] / np.maximum(np.abs(powers @ bottom), 1e-9), 2)
         poles = polynomial.polyroots(bottom)
         if not (abs(poles - poles.real.clip(0, 1)) < 1e-3).any():
-            terms = np.append(top * size, bottom).astype(dtype)
-            values = polynomial.polyval(t.astype(dtype), terms.reshape(3, -1).T)
+            terms = np.append(top * size, bottom).astype(dtype).reshape(3, -1)
+            values = polynomial.polyval(t.astype(dtype), terms.T)
             fits.append(Fit(RATIONAL, terms, _error(values[:2] / values[2], exact, t)))
     yield from sorted(fits, key=lambda fit: fit.error)
 
@@ -92,8 +92,7 @@ def _table(force: Force, pieces: int, dtype: DTypeLike) -> Fit:
     _, values, powers = sampled((1 - np.cos(np.pi * (np.arange(4) + 0.5) / 4)) / 2)
     cubics = (values @ np.linalg.inv(powers)).astype(dtype)
     t, exact, powers = sampled(np.array([1e-6, 0.15, 0.5, 0.85, 1 - 1e-6]))
-    terms = np.append(cubics.transpose(1, 0, 2), np.zeros(8, dtype))
-    return Fit(TABLE, terms, _error(cubics @ powers, exact, t))
+    return Fit(TABLE, np.hstack(list(cubics)), _error(cubics @ powers, exact, t))
 
 
 def _error(approximate: Array, exact: Array, t: Array) -> float:

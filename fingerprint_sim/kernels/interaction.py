@@ -13,7 +13,7 @@ from .cells import Box, sort_into_cells, with_periodic_images
 from .cpus import available_cpus
 from .exact import exact_sums
 from .force_fit import TABLE, fit_force
-from .pair_sums import sum_forces
+from .pair_sums import kernel_terms, sum_forces
 
 MAX_THREADS = 256
 # Below these, waking a thread costs more than it saves.
@@ -51,6 +51,7 @@ class Interaction:
             log.info(
                 "The force '%s' is not smooth, so it is summed exactly, and slowly.", force.name
             )
+        self._terms = self.fit and kernel_terms(self.fit)
         self._pool: ThreadPoolExecutor | None = None
         _keep_freed_memory()
 
@@ -77,13 +78,12 @@ class Interaction:
             return exact_sums(self.force, x, y, direction, reach).astype(self.dtype)
         cells = sort_into_cells(x, y, box, float(reach.max()))
         out = np.empty((2, len(direction)), self.dtype)
-        form, terms = self.fit.form, self.fit.terms
-        least = _PARTICLES_PER_THREAD_BY_TABLE if form == TABLE else _PARTICLES_PER_THREAD
+        least = _PARTICLES_PER_THREAD_BY_TABLE if self.fit.form == TABLE else _PARTICLES_PER_THREAD
         parts = max(1, min(self.threads, len(direction) // least))
 
         def work(part: int) -> None:
             share = len(x) * part // parts, len(x) * (part + 1) // parts
-            sum_forces(cells, x, y, direction, reach, form, terms, share, out)
+            sum_forces(cells, direction, reach, self._terms, share, out)
 
         others = [self._workers().submit(work, part) for part in range(1, parts)]
         work(0)

@@ -8,7 +8,9 @@ import numpy as np
 from ..model import Array
 from .filters import blur, blur_gain, enlarge
 from .jit import jit
+from .simd import MOST_LANES, lanes, larger, load, spread, store, where_below_one
 
+_RAMP = np.arange(MOST_LANES, dtype=np.float32)
 _NORMAL_QUANTILES = np.array(
     [NormalDist().inv_cdf((n + 0.5) / 256) for n in range(256)], np.float32
 )
@@ -42,10 +44,32 @@ def _looked_up(table: Array, places: Array) -> Array:
     return values
 
 
-def stamp(picture: Array, centres: Array, radius: Array | float, depth: Array | float) -> None:
-    """Raise the picture to a soft round spot at each complex centre."""
-    x, y, radii, depths = np.array(np.broadcast_arrays(centres.real, centres.imag, radius, depth))
-    _stamp(picture, x, y, radii, depths)
+def stamp(
+    picture: Array,
+    centres: Array,
+    radius: Array | float,
+    depth: Array | float,
+    direction: Array | complex = 0,
+    length: Array | float = 1,
+    adds: bool = False,
+) -> None:
+    """Raise a float32 picture to a soft spot at each complex centre, or with `adds` add a peak.
+
+    A spot is `length` times as long as wide, along the `direction`, which is exp(2i angle).
+    """
+    # A spot is (1 − q)² and a peak (1 − q)³, where q = xx dx² + 2 xy dx dy + yy dy² is below 1.
+    mean, skew = (length**-2 + 1) / (2 * radius**2), (length**-2 - 1) / (2 * radius**2)
+    spots = np.empty((6, len(centres)), np.float32)
+    spots[0], spots[1], spots[2] = centres.real, centres.imag, depth
+    spots[3], spots[4] = mean + skew * direction.real, mean - skew * direction.real
+    spots[5] = skew * direction.imag
+    if picture.flags.c_contiguous and picture.shape[1] >= MOST_LANES:
+        _stamp(picture, spots, adds)
+    else:
+        wider = np.zeros((len(picture), picture.shape[1] + MOST_LANES), np.float32)
+        wider[:, :-MOST_LANES] = picture
+        _stamp(wider, spots, adds)
+        picture[:] = wider[:, :-MOST_LANES]
 
 
 def strokes(
@@ -69,32 +93,48 @@ def strokes(
 
 def spaced(points: Array, gap: Array, shape: tuple[int, ...]) -> Array:
     """Return which complex points are kept, if each in turn bars later ones within its `gap`."""
-    x, y, gaps = np.array([points.real, points.imag, gap], float)
-    return _spaced(np.zeros(shape, np.bool_), x, y, gaps)
+    cell = float(gap.max(initial=1))
+    x, y, gaps = np.array([points.real, points.imag, gap], np.float32) / np.float32(cell)
+    return _spaced(x, y, gaps, shape[0] / cell, shape[1] / cell)
 
 
 @jit
-def _spaced(barred: Array, x: Array, y: Array, gap: Array) -> Array:
-    rows, columns = barred.shape
-    kept = np.zeros(len(x), np.bool_)
+def _spaced(x: Array, y: Array, gap: Array, height: float, width: float) -> Array:
+    """No gap is over 1, so a point is barred only from the nine unit cells round it."""
+    last = np.full((int(height) + 3, int(width) + 3), -1, np.int32)  # kept in each cell
+    before, kept = np.empty(len(x), np.int32), np.zeros(len(x), np.bool_)
     for i in range(len(x)):
-        if 0 <= x[i] < columns and 0 <= y[i] < rows and not barred[int(y[i]), int(x[i])]:
-            kept[i], r = True, gap[i]
-            for row in range(max(int(y[i] - r), 0), min(int(y[i] + r) + 1, rows)):
-                for column in range(max(int(x[i] - r), 0), min(int(x[i] + r) + 1, columns)):
-                    barred[row, column] |= (column + 0.5 - x[i]) ** 2 + (
-                        row + 0.5 - y[i]
-                    ) ** 2 < r * r
+        if 0 <= x[i] < width and 0 <= y[i] < height:
+            row, column, is_free = int(y[i]) + 1, int(x[i]) + 1, True
+            for near in (4, 3, 5, 1, 7, 0, 2, 6, 8):  # nearest first
+                j = last[row - 1 + near // 3, column - 1 + near % 3]
+                while is_free and j >= 0:
+                    dx, dy = x[i] - x[j], y[i] - y[j]
+                    is_free, j = dx * dx + dy * dy >= gap[j] * gap[j], before[j]
+                if not is_free:
+                    break
+            if is_free:
+                kept[i], before[i], last[row, column] = True, last[row, column], i
     return kept
 
 
 @jit
-def _stamp(picture: Array, x: Array, y: Array, radius: Array, depth: Array) -> None:
-    rows, columns = picture.shape
-    for i in range(len(x)):
-        r = radius[i]
-        for row in range(max(int(y[i] - r + 0.5), 0), min(int(y[i] + r + 0.5), rows)):
-            for column in range(max(int(x[i] - r + 0.5), 0), min(int(x[i] + r + 0.5), columns)):
-                squared = (column + 0.5 - x[i]) ** 2 + (row + 0.5 - y[i]) ** 2
-                spot = depth[i] * max(1 - squared / (r * r), 0.0) ** 2
-                picture[row, column] = max(picture[row, column], spot)
+def _stamp(picture: Array, spots: Array, adds: bool) -> None:
+    (rows, columns), width, half = picture.shape, lanes(picture), np.float32(0.5)
+    ramp = load(_RAMP, 0)
+    for i in range(spots.shape[1]):
+        x, y, depth = spots[0, i] - half, spots[1, i] - half, spots[2, i]
+        xx, yy, xy = spots[3, i], spots[4, i], spots[5, i]
+        across, up = np.sqrt(yy / (xx * yy - xy * xy)), np.sqrt(xx / (xx * yy - xy * xy))
+        left, right = max(int(x - across + 1), 0), min(int(x + across + 1), columns)
+        for wanted in range(left // width * width, right, width):
+            # The last vector of a row steps back, and leaves alone what the one before covered.
+            column = min(wanted, columns - width)
+            dx = ramp + (np.float32(column) - x)
+            own = where_below_one(np.float32(wanted - column) - ramp, spread(depth))
+            level, slope = 1 - xx * dx * dx, (xy + xy) * dx
+            for row in range(max(int(y - up + 1), 0), min(int(y + up + 1), rows)):
+                dy, place = np.float32(row) - y, row * columns + column
+                height = larger(level - dy * (slope + yy * dy), 0)
+                old, spot = load(picture, place), own * height * height
+                store(picture, place, old + spot * height if adds else larger(old, spot))

@@ -10,8 +10,8 @@ from ..model.dispersion import predicted_period
 
 _FORMS = {
     EVEN: "a short polynomial in r², the fastest form",
-    RATIONAL: "a ratio of polynomials in r, which is vectorised too",
-    TABLE: "a table of cubics, which is not vectorised",
+    RATIONAL: "a ratio of polynomials in r, at half the fastest form's speed",
+    TABLE: "a table of cubics, the slowest form",
 }
 
 

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy import ndimage
 
 from fingerprint_sim.kernels.filters import blur, enlarge, sample_three
-from fingerprint_sim.kernels.texture import smooth_noise
+from fingerprint_sim.kernels.texture import smooth_noise, spaced, stamp
 
 pictures = st.builds(
     lambda rows, columns: np.random.default_rng(rows).random((rows, columns), np.float32),
@@ -44,3 +44,26 @@ def test_noise_has_about_unit_deviation_at_any_scale(scale):
     noise = smooth_noise(np.random.default_rng(0), (400, 300), scale)
     assert noise.shape == (400, 300)
     assert (noise.mean(), noise.std()) == pytest.approx((0, 1), abs=0.15)
+
+
+@pytest.mark.parametrize("adds", [False, True])
+@given(pictures)
+def test_stamps_are_ellipses_to_the_pictures_edge(adds, picture):
+    rng = np.random.default_rng(picture.size)
+    centres, angle = rng.uniform(-5, 45, 12).view(complex), rng.uniform(0, np.pi, 6)
+    radius, depth, length = rng.uniform(1, 6, (3, 6))
+    y, x = np.indices(picture.shape)[..., None] + 0.5
+    z = (x + 1j * y - centres) / np.exp(1j * angle) / radius
+    spots = depth * np.maximum(1 - (z.real / length) ** 2 - z.imag**2, 0) ** (2 + adds)
+    expected = picture + spots.sum(2) if adds else np.maximum(picture, spots.max(2))
+    stamp(picture, centres, radius, depth, np.exp(2j * angle), length, adds)
+    np.testing.assert_allclose(picture, expected, atol=1e-3)
+
+
+def test_spaced_points_are_those_that_no_earlier_kept_one_bars():
+    rng = np.random.default_rng(0)
+    points, gap, kept = rng.uniform(0, 40, 800).view(complex), rng.uniform(1, 4, 400), []
+    for i, point in enumerate(points):
+        if (abs(points[kept] - point) >= gap[kept]).all():
+            kept.append(i)
+    assert np.flatnonzero(spaced(points, gap, (40, 40))).tolist() == kept

@@ -84,7 +84,7 @@ def test_each_particle_has_its_own_reach_and_walls_only_push(scatter, shape):
     np.testing.assert_allclose(got.T, expected[:moving], atol=1e-9)
 
 
-def test_a_wide_canvas_has_no_seam_between_its_strips():
+def test_a_canvas_of_few_long_rows_is_summed_whole():
     rng = np.random.default_rng(0)
     positions, angle = rng.random((1500, 2)) * (150, 2), rng.uniform(0, np.pi, 1500)
     force = force_of("quartic", 1.0)
@@ -137,13 +137,13 @@ def test_a_run_that_blew_up_gives_nan_and_no_crash():
 
 
 def test_the_kernel_is_right_without_wide_registers(tmp_path):
-    """Compiled for the plainest processor of this family, which takes the narrow tiles."""
+    """Compiled for the plainest processor of this family, which takes the narrow vectors."""
     script = f"""
 import runpy, numpy as np
 here = runpy.run_path({__file__!r})
 rng = np.random.default_rng(0)
 positions, angle = rng.random((500, 2)), rng.random(500)
-for shape in ("quartic", "decaying"):
+for shape in ("quartic", "decaying", "rippled"):
     force = here["force_of"](shape, 0.2)
     got = here["Interaction"](force, None, np.float32)(positions, np.exp(2j * angle))
     np.testing.assert_allclose(got, here["all_pairs"](force, positions, angle)[0], atol=1e-4)
