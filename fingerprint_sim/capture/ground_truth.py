@@ -10,6 +10,7 @@ from ..growth.domain import Domain
 from ..growth.master import MasterPrint
 from ..growth.measures import ridge_counts
 from ..growth.solver import particles_at
+from ..kernels.grids import distance_to
 from ..model import Array, Canvas
 from ..model.canvas import MM_PER_INCH
 from ..model.ground_truth import GroundTruth, ImpressionType
@@ -134,11 +135,10 @@ def _edge_quality(mask: Array, points: Array, dpi: int) -> Array:
 
     A matcher that keeps only its best minutiae then keeps those that other prints share.
     """
-    from scipy.ndimage import distance_transform_edt
-
     mm = dpi / MM_PER_INCH
     stride = max(1, round(0.4 * mm))
-    depth = distance_transform_edt(np.pad(mask[::stride, ::stride], 1)) * stride / mm
+    cells = ~np.pad(mask[::stride, ::stride], 1)
+    depth = distance_to(cells, 3 * _QUALITY_DEPTH * mm / stride) * stride / mm
     rows, columns = (np.rint(each / stride).astype(int) + 1 for each in (points.imag, points.real))
     return np.asarray(np.tanh(depth[rows, columns] / _QUALITY_DEPTH) ** 0.5)
 

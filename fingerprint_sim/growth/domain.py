@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..kernels.grids import distance_to
 from ..model import Array, Canvas, Field, FpsimError
 from ..model.canvas import PERIOD_RANGE
 from ..model.errors import require_range
@@ -13,6 +14,7 @@ CELLS_PER_PERIOD = 2.5
 # In periods. Ridges grow on a margin that is never shown, walled in by particles that stay put.
 MARGIN = 1.5
 WALL = 1.4
+_FURTHEST = MARGIN + WALL + 1  # that a particle looks; the field is not sampled beyond
 _LINE_HEIGHT = 1.5
 _PERIOD_SPREAD = 2.0  # a period map may stray from its mean by this factor
 
@@ -49,8 +51,6 @@ class Domain:
 
 def make_domain(field: Field, canvas: Canvas, mean_period: float) -> Domain:
     """Sample the field, with its period map, if it has one, scaled to this mean."""
-    from scipy.ndimage import distance_transform_edt
-
     require_range("The ridge period", mean_period, *PERIOD_RANGE, " pixels")
     spacing = mean_period / CELLS_PER_PERIOD
     rim = int(np.ceil((MARGIN + WALL + 0.5) * CELLS_PER_PERIOD))
@@ -62,10 +62,9 @@ def make_domain(field: Field, canvas: Canvas, mean_period: float) -> Domain:
     # Beyond the canvas the mask carries on as at its edge, so that ridges run off it whole.
     inner = np.s_[rim:-rim, rim:-rim]
     shown = require_print(field, sample_mask(field, x[inner], y[inner]))
-    distance = distance_transform_edt(~np.pad(shown, rim)) / CELLS_PER_PERIOD
+    distance = distance_to(np.pad(shown, rim), _FURTHEST * CELLS_PER_PERIOD) / CELLS_PER_PERIOD
 
-    # Sampling a field is dear, and no particle looks further out than this.
-    near = distance <= MARGIN + WALL + 1
+    near = distance <= _FURTHEST
     x, y = x[near], y[near]
 
     def spread(values: Array, elsewhere: float, dtype: type) -> Array:

@@ -19,6 +19,7 @@ MAX_THREADS = 256
 # Below these, waking a thread costs more than it saves.
 _PARTICLES_PER_THREAD = 4000
 _PARTICLES_PER_THREAD_BY_TABLE = 250
+_PAIRS_PER_CALL = 30_000_000  # about; a signal must wait for the kernel to return
 
 log = logging.getLogger(__name__)
 
@@ -81,14 +82,18 @@ class Interaction:
         least = _PARTICLES_PER_THREAD_BY_TABLE if self.fit.form == TABLE else _PARTICLES_PER_THREAD
         parts = max(1, min(self.threads, len(direction) // least))
 
-        def work(part: int) -> None:
-            share = len(x) * part // parts, len(x) * (part + 1) // parts
+        crowd = int(np.diff(cells.start[:: cells.columns]).max())
+        shares = parts * (1 + len(direction) * crowd // (parts * _PAIRS_PER_CALL))
+
+        def work(n: int) -> None:
+            share = len(x) * n // shares, len(x) * (n + 1) // shares
             sum_forces(cells, direction, reach, self._terms, share, out)
 
-        others = [self._workers().submit(work, part) for part in range(1, parts)]
-        work(0)
-        for other in others:
-            other.result()
+        for first in range(0, shares, parts):
+            others = [self._workers().submit(work, first + n) for n in range(1, parts)]
+            work(first)
+            for other in others:
+                other.result()
         return out
 
     def _workers(self) -> ThreadPoolExecutor:
