@@ -85,13 +85,16 @@ def measure_texture(grey: Image.Image, bounds: Bounds, period: float) -> Texture
     # Integrating the limited gradient gives a picture in which nothing is far bolder than ridges.
     slopes, steepness = _limited_gradient(pixels)
     sx, sy = (np.sin(k * np.float32(2 * np.pi / PIXELS_PER_PERIOD)) for k in (kx, ky[:, None]))
-    along_x, along_y = np.fft.fft2(slopes, shape, norm="ortho")
-    spectrum = sx * along_x + sy * along_y
+    # Without a norm, NumPy would transform in double precision.
+    spectrum = sx * np.fft.fft2(slopes[0], shape, norm="ortho")
+    spectrum += sy * np.fft.fft2(slopes[1], shape, norm="ortho")
+    del slopes
     # Central differences vanish at the Nyquist limit too, where nothing is to be restored.
     spectrum *= -0.5j / np.maximum(sx**2 + sy**2, np.float32(0.7) * (frequency > 1) + 1e-4)
 
     def filtered(response: Array) -> Array:
-        return np.fft.ifft2(spectrum * response, norm="ortho")[:rows, :columns]
+        product = spectrum * response
+        return np.fft.ifftn(product, norm="ortho", out=product)[:rows, :columns]
 
     # Flat over the periods of one finger, so as to favour none; blind to shading and harmonics.
     ridge_band = _bell(np.square(log_frequency / 0.62))
