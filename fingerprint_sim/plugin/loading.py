@@ -65,7 +65,8 @@ def file_named(source: FieldSource, registry: Registry) -> tuple[Path, str] | No
         raise FpsimError(f"{text} is a folder. Name one file in it.")
     if os.path.exists(text):  # noqa: PTH110
         raise FpsimError(f"{text} is a pipe or a device. Save it as a file, and name that.")
-    if is_path or any(mark in name for mark in "./\\"):
+    has_drive = len(name) == 1 and text[2:3] in ("/", "\\")
+    if is_path or has_drive or any(mark in name for mark in "./\\"):
         raise FpsimError(f"There is no file {text}. Check the path.")
     return None
 

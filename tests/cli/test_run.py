@@ -53,6 +53,7 @@ def test_the_input_is_never_overwritten(fpsim):
     ("arguments", "words"),
     [
         ("--field missing.png", "no file missing.png"),
+        (r"--field C:\scans\a.png", "no file C:"),
         ("--field empty.png", "empty"),
         ("--field text.png", "text.png"),
         ("--field cut.png", "cut.png"),
