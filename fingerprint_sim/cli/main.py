@@ -2,7 +2,6 @@
 
 import atexit
 import gc
-import logging
 import os
 import sys
 from importlib import import_module
@@ -35,15 +34,6 @@ class LazyGroup(click.Group):
         return command
 
 
-class ToStandardError(logging.Handler):
-    """The library's notes and warnings, a line each."""
-
-    def emit(self, record: logging.LogRecord) -> None:
-        prefix = "Warning: " if record.levelno >= logging.WARNING else ""
-        # Not click.echo, which would write past a progress bar's hold on the stream.
-        print(prefix + _one_line(record.getMessage()), file=sys.stderr, flush=True)
-
-
 @click.group(cls=LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, prog_name="fpsim")
 def cli() -> None:
@@ -56,29 +46,25 @@ def main(arguments: list[str] | None = None) -> NoReturn:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if arguments is None:  # the process is ours, not a caller's
         _spare_the_collector()
-    from ..model.errors import FpsimError, warn_once
+    from ..model.errors import FpsimError
+    from .console import console
 
-    warn_once.cache_clear()
-    log = logging.getLogger("fingerprint_sim")
-    handler = ToStandardError()
-    log.addHandler(handler)
-    log.setLevel(logging.INFO)
     try:
-        sys.exit(cli.main(arguments, prog_name="fpsim", standalone_mode=False) or 0)
+        with console():
+            status = cli.main(arguments, prog_name="fpsim", standalone_mode=False)
+        sys.exit(status or 0)
     except click.exceptions.NoArgsIsHelpError as error:
         click.echo(error.format_message())
         sys.exit(0)
     except click.UsageError as error:
         path = error.ctx.command_path if error.ctx else "fpsim"
         _fail(f"{error.format_message()} See '{path} --help'.", error.exit_code)
-    except click.Abort:
+    except (click.Abort, KeyboardInterrupt):
         _fail("Interrupted.", INTERRUPTED)
     except MemoryError:
         _fail("Out of memory. Give a smaller input or size.")
     except (FpsimError, click.ClickException, OSError) as error:
         _fail(str(error))
-    finally:
-        log.removeHandler(handler)
 
 
 def _spare_the_collector() -> None:
@@ -89,11 +75,9 @@ def _spare_the_collector() -> None:
 
 
 def _fail(message: str, status: int = 1) -> NoReturn:
+    from .console import one_line
+
     if os.environ.get("FPSIM_DEBUG"):
         raise
-    click.echo(f"Error: {_one_line(message)}", err=True)
+    click.echo(f"Error: {one_line(message)}", err=True)
     sys.exit(status)
-
-
-def _one_line(message: str) -> str:
-    return " ".join(line.strip() for line in message.splitlines())
