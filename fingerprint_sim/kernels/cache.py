@@ -15,6 +15,7 @@ from llvmlite import binding
 from .cpus import processor_name
 
 _NEWEST_TRIED = (0, 68)
+_MISSING = AttributeError, ImportError, TypeError
 # Code and constants from this folder are compiled into other files' functions.
 _SHARED_STAMP = sorted(zlib.crc32(path.read_bytes()) for path in Path(__file__).parent.glob("*.py"))
 
@@ -22,7 +23,7 @@ _SHARED_STAMP = sorted(zlib.crc32(path.read_bytes()) for path in Path(__file__).
 def adapt_cache(kernel: Any) -> None:
     """Change how a jitted function's cache names, checks and loads its files."""
     for change in (_separate_files, _load_without_compiler, _save_without_imports):
-        with suppress(AttributeError, ImportError, TypeError):
+        with suppress(*_MISSING):
             change(kernel._cache)
 
 
@@ -55,7 +56,7 @@ def _load_without_compiler(cache: Any) -> None:
         try:
             _start_runtime(context)
             return cache._load_overload(signature, context)
-        except Exception:
+        except (*_MISSING, OSError):
             return ordinary(signature, context)
 
     cache.load_overload = load

@@ -54,7 +54,7 @@ def test_an_untried_release_of_numba_starts_its_runtime_itself(run):
 
 
 def test_a_shortcut_that_fails_leaves_the_ordinary_way(run):
-    assert run("del cache._start_runtime") == "loaded True"
+    assert run("cache._start_runtime = None") == "loaded True"
 
 
 def test_a_cache_without_the_private_parts_is_left_alone():
