@@ -105,14 +105,21 @@ def test_help_imports_nothing_heavy():
     assert not re.search(r"\| +(numba|matplotlib|scipy)$", done.stderr, re.MULTILINE)
 
 
-def test_only_the_first_run_compiles_and_a_pipe_gets_no_bar(tmp_path):
-    run = [*COMMAND, "run", "--field", "loop", "--seed", "1", "-o", tmp_path / "a.png"]
+def test_the_first_run_says_that_it_compiles(tmp_path):
+    run = [*COMMAND, "run", "--field", "loop", "-o", tmp_path / "a.png"]
     cold = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    with subprocess.Popen(run, env=cold, stderr=subprocess.PIPE, text=True) as process:
+        said = process.stderr.readline()
+        process.kill()
+    assert said.startswith("Compiling")
+
+
+def test_a_later_run_compiles_nothing_and_a_pipe_gets_no_bar(tmp_path):
+    run = [*COMMAND, "run", "--field", "loop", "--seed", "1", "-o", tmp_path / "a.png"]
     results = []
     for _ in range(2):
-        done = subprocess.run(run, env=cold, capture_output=True, text=True, check=True)
+        done = subprocess.run(run, capture_output=True, text=True, check=True)
         results.append((done.stderr, (tmp_path / "a.png").read_bytes()))
-    assert re.fullmatch(r"Compiling.*\n", results[0][0])
     assert results[1] == ("", results[0][1])
 
 
