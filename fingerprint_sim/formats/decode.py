@@ -8,10 +8,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-import numpy as np
 from PIL import Image, UnidentifiedImageError
 
-from ..model import Array, FpsimError
+from ..model import FpsimError
 from . import ansi_nist, iso_image
 from .arrays import NPY_SIGNATURE, read_arrays
 from .finger_records import MAX_RECORD_BYTES, DamagedRecordError, FingerImage, choose_page
@@ -29,12 +28,6 @@ _STANDARDS = (ansi_nist, iso_image)
 _RAW_SUFFIXES = (".raw", ".bin", ".dat", ".gray", ".grey")
 SIGNATURE_BYTES = 32
 _LARGEST_GUESSED = 2**24  # bytes of a dump whose width is suggested
-
-
-def read_grey(path: Path, page: int | None = None) -> Array:
-    """Grey levels from 0 for black to 1 for white, with row 0 at the top."""
-    grey = read_scan(Path(path), page).grey
-    return np.asarray(grey) / np.float32(255)
 
 
 def read_scan(

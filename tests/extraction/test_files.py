@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from PIL import Image
 
 from fingerprint_sim.fields.image import field_from_pixels, read_image
-from fingerprint_sim.formats.decode import read_grey
+from fingerprint_sim.formats.decode import read_scan
 from fingerprint_sim.model import FpsimError
 from fingerprint_sim.model.field import sample_direction, sample_mask, sample_period
 
@@ -174,9 +174,9 @@ def test_an_array_that_is_no_picture_is_refused(pixels):
         field_from_pixels(pixels)
 
 
-def test_read_grey_gives_the_picture_as_it_is_shown(tmp_path):
+def test_a_scan_is_the_picture_as_it_is_shown(tmp_path):
     CLEAN.save(tmp_path / "a.png")
-    assert read_grey(tmp_path / "a.png") == pytest.approx(GREY / 255)
+    assert np.asarray(read_scan(tmp_path / "a.png").grey) == pytest.approx(GREY)
 
 
 @pytest.fixture
@@ -267,7 +267,7 @@ def test_a_damaged_file_is_read_or_refused_in_one_line(name, start, junk, tmp_pa
     content = path.read_bytes()
     path.write_bytes(content[:start] + junk + content[start + len(junk) :])
     try:
-        assert read_grey(path).ndim == 2
+        assert read_scan(path).grey.mode in ("L", "F")
     except FpsimError as error:
         assert "\n" not in str(error)
     assert capfd.readouterr().err == ""

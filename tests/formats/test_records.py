@@ -12,7 +12,7 @@ from PIL import Image
 
 from fingerprint_sim import FpsimError, load_field
 from fingerprint_sim.formats import decode
-from fingerprint_sim.formats.decode import read_grey, read_scan
+from fingerprint_sim.formats.decode import read_scan
 
 nistitl = pytest.importorskip("nistitl")
 
@@ -130,7 +130,7 @@ def test_every_codec_in_every_record(writer, codec, saved):
 @pytest.mark.parametrize("writer", WRITERS)
 def test_position_chooses_the_finger(writer, saved):
     path = saved(WRITERS[writer]({2: SMALL, 7: SMALL.T.copy()}))
-    assert read_grey(path) == pytest.approx(SMALL / 255)
+    assert np.asarray(read_scan(path).grey) == pytest.approx(SMALL)
     np.testing.assert_array_equal(read_scan(path, position=7).grey, SMALL.T)
     with pytest.raises(FpsimError, match=r"position 3.*2 \(right index.*7 \(left index"):
         read_scan(path, position=3)
@@ -151,7 +151,7 @@ def test_packed_bits(depth, saved):
     values = SMALL.astype(int) * 2**depth // 256
     bits = (values[..., None] >> np.arange(depth)[::-1]) & 1
     path = saved(iso_2005({1: SMALL}, depth=depth, data=np.packbits(bits).tobytes()))
-    assert np.corrcoef(read_grey(path).ravel(), values.ravel())[0, 1] > 0.9999
+    assert np.corrcoef(np.ravel(read_scan(path).grey), values.ravel())[0, 1] > 0.9999
 
 
 def test_a_latent_gives_way_to_its_mate(saved):
@@ -228,7 +228,7 @@ def test_a_mutated_record_is_read_or_refused_in_one_line(
     content = WRITERS[writer]({1: SMALL, 2: SMALL}, codec=codec)
     end = start + (len(junk) if in_place else removed)
     try:
-        assert read_grey(saved(content[:start] + junk + content[end:])).ndim == 2
+        assert read_scan(saved(content[:start] + junk + content[end:])).grey.mode in ("L", "F")
     except FpsimError as error:
         assert "\n" not in str(error)
         # The parsers must see the fault themselves, not trip over it.
