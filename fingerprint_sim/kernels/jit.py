@@ -45,17 +45,28 @@ def inline(function: Function) -> Function:
     return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
 
 
-class _CompileNotice(event.Listener):
+class _CompileListener(event.Listener):
+    """Says once that kernels are being compiled, and spares their callees the entry from C."""
+
     said = False
+    kernels = 0  # under way; Numba compiles in one thread at a time
 
     def on_start(self, started: Any) -> None:
-        function = started.data["dispatcher"].py_func
-        if not self.said and function.__module__.startswith("fingerprint_sim."):
+        dispatcher = started.data["dispatcher"]
+        self.kernels += _is_ours(dispatcher)
+        options = getattr(dispatcher, "targetoptions", {})
+        if self.kernels and options.get("no_cpython_wrapper"):  # as Numba's `min` or `np.empty`
+            options["no_cfunc_wrapper"] = True
+        if self.kernels and not self.said:
             self.said = True
             log.info("Compiling what this job needs. Later runs use the cache.")
 
     def on_end(self, ended: Any) -> None:
-        pass
+        self.kernels -= _is_ours(ended.data["dispatcher"])
 
 
-event.register("numba:compile", _CompileNotice())
+def _is_ours(dispatcher: Any) -> bool:
+    return (dispatcher.py_func.__module__ or "").startswith("fingerprint_sim.")
+
+
+event.register("numba:compile", _CompileListener())
