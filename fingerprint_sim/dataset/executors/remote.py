@@ -1,6 +1,9 @@
 """What runs on a Dask worker."""
 
+import ctypes
 import logging
+import os
+import platform
 import tempfile
 import threading
 from collections.abc import Iterable, Iterator
@@ -23,6 +26,7 @@ if TYPE_CHECKING:
 NEEDS_JOB = "needs the job"
 _JOBS_KEPT_BY_A_WORKER = 4
 _SETTING_UP = threading.Lock()
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # glibc's numbers for these settings
 
 Reply = tuple[Outcome, list[str]]  # with the warnings that the worker logged
 
@@ -116,6 +120,7 @@ def _maker_for(token: str, job: Job | None) -> "Maker | None":
     with _SETTING_UP:
         makers: dict[str, Maker] = vars(get_worker()).setdefault("_fpsim_makers", {})
         if job and token not in makers:
+            _keep_freed_memory()
             with tempfile.TemporaryDirectory(prefix="fpsim-") as scratch:
                 paths = [Path(scratch, str(n), name) for n, (name, _) in enumerate(job.plugins)]
                 for path, (_, content) in zip(paths, job.plugins, strict=True):
@@ -125,3 +130,15 @@ def _maker_for(token: str, job: Job | None) -> "Maker | None":
             for old in list(makers)[:-_JOBS_KEPT_BY_A_WORKER]:
                 del makers[old]
         return makers.get(token)
+
+
+def _keep_freed_memory() -> None:
+    """Undo Dask's setting that hands each freed array back to the system.
+
+    With it, mapping the same pages again and again nearly doubles a finger's time. These are the
+    values that glibc reaches by itself in any other process.
+    """
+    if "MALLOC_TRIM_THRESHOLD_" in os.environ and platform.libc_ver()[0] == "glibc":
+        mallopt = ctypes.CDLL(None).mallopt
+        mallopt(_M_MMAP_THRESHOLD, 32 * 2**20)
+        mallopt(_M_TRIM_THRESHOLD, 64 * 2**20)
