@@ -1,6 +1,11 @@
 # Needs only Python 3.11 or later. Everything is installed into .venv.
 PYTHON ?= python3
 BIN := .venv/bin
+# The newest Numba has no wheel for some machines, and an older one has.
+INSTALL := $(BIN)/python -m pip install --quiet --prefer-binary
+# Extras whose packages have no wheel for some machines. Without them, their tests are skipped.
+OPTIONAL := wsq,nist,test-browser
+INSTALL_OPTIONAL := $(INSTALL) --only-binary wsq,nbis-py,playwright
 
 .PHONY: demo studio test lint api bench samples
 
@@ -12,8 +17,8 @@ demo: .venv/.installed
 studio: .venv/.installed-studio
 	$(BIN)/fpsim studio
 
-test: .venv/.installed-dev
-	$(BIN)/python -m pytest -n 2 --dist loadfile
+test: .venv/.tried-optional
+	$(BIN)/python -m pytest -n 2 --dist loadfile -rfEs
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .
@@ -35,9 +40,17 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/.installed: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable .
+	$(INSTALL) --editable .
 	touch $@
 
 .venv/.installed-%: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable '.[$*]'
+	$(INSTALL) --editable '.[$*]'
+	touch $@
+
+.venv/.tried-optional: .venv/.installed-dev
+	$(INSTALL_OPTIONAL) --editable '.[$(OPTIONAL)]' 2>/dev/null || \
+	for extra in $$(echo $(OPTIONAL) | tr , ' '); do \
+		$(INSTALL_OPTIONAL) --editable ".[$$extra]" 2>/dev/null || \
+		echo "The extra '$$extra' does not install here, so its tests will be skipped."; \
+	done
 	touch $@
