@@ -11,7 +11,7 @@ from ..dynamics.scales import response_time
 from ..dynamics.shape import half_axes, unwrapped
 from ..dynamics.simulation import checked_count, simulate
 from ..model import Array, Force, FpsimError
-from ..model.dispersion import effective_reach, has_pole, predicted_period
+from ..model.dispersion import effective_reach, predicted_period
 from ..model.errors import require_range, unknown
 from ..model.force import coefficients
 from ..plugin.loading import ForceSource
@@ -98,7 +98,7 @@ def _force(family: Family) -> Findings:
         "assumptions_hold": all(verdicts.values()),
         "assumptions": verdicts,
         "has_potential": isotropic,
-        "predicted_period": None if has_pole(force) else predicted_period(force),
+        "predicted_period": predicted_period(force),
         "curves": {
             "distance": r.tolist(),
             "along": along,
@@ -125,10 +125,11 @@ def _ring(force: Force, count: int) -> Findings:
 
 def _stability(spectrum: stability.Spectrum | None, names: tuple[str, str]) -> Findings:
     if spectrum is None:
-        return dict.fromkeys(("stable", "growth_rate", "fastest_mode", "spectrum"))
+        return dict.fromkeys(("stable", "growth_rate", "tolerance", "fastest_mode", "spectrum"))
     return {
         "stable": spectrum.stable,
         "growth_rate": spectrum.growth_rate,
+        "tolerance": spectrum.tolerance,
         "fastest_mode": spectrum.fastest_mode,
         "spectrum": dict(zip(names, map(_listed, spectrum.rates), strict=True)),
     }

@@ -28,9 +28,14 @@ class Spectrum:
         return int(np.nanargmax(self.rates) % self.rates.shape[1])
 
     @property
+    def tolerance(self) -> float:
+        """The largest rate that counts as no growth."""
+        return NEUTRAL * float(np.nanmax(np.abs(self.rates)))
+
+    @property
     def stable(self) -> bool:
         """Whether no mode grows."""
-        return bool(self.growth_rate <= NEUTRAL * np.nanmax(np.abs(self.rates)))
+        return self.growth_rate <= self.tolerance
 
 
 def ring_spectrum(force: Force, radius: float, count: int) -> Spectrum:

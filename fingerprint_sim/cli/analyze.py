@@ -98,7 +98,8 @@ def _stability(found: Findings) -> list[Row]:
     return [
         ("linearly stable", found["stable"]),
         ("largest growth rate", found["growth_rate"]),
-        ("its mode", found["fastest_mode"]),
+        ("  taken for rounding up to", found["tolerance"]),
+        ("  its mode", found["fastest_mode"]),
     ]
 
 

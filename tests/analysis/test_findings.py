@@ -8,6 +8,7 @@ from scipy.integrate import dblquad
 
 from fingerprint_sim import Force, FpsimError
 from fingerprint_sim.analysis.findings import analyze
+from fingerprint_sim.plugin_kit.ridge_trial import try_force
 
 
 def isotropic(function, cutoff=1.0):
@@ -143,6 +144,12 @@ def test_a_force_with_a_pole():
     found = analyze("ellipse", newtonian, n=4)
     assert found["major"] == approx(np.sqrt(1 / 2))
     assert found["simulated"]["major"] == approx(np.sqrt(3 / 8), rel=1e-5)
+
+
+def test_a_force_with_a_pole_has_the_period_that_the_plugin_check_gives():
+    force = isotropic(lambda r: (0.01 / r**2 - 1) * np.exp(-(r**2)), cutoff=4)
+    period = analyze("force", force)["predicted_period"]
+    assert f"Predicted ridge period: {period:.3g}," in "".join(try_force(force)[0])
 
 
 def test_a_force_without_chi_still_has_its_ellipse():

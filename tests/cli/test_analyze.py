@@ -29,6 +29,13 @@ def test_says_when_there_is_no_equilibrium(fpsim):
     assert "No ellipse is an equilibrium" in fpsim("analyze", "ellipse", "--no-simulation").out
 
 
+def test_a_verdict_on_stability_names_its_tolerance(fpsim):
+    ring = "analyze", "ring"
+    found = json.loads(fpsim(*ring, "--json").out)
+    assert found["stable"] == (found["growth_rate"] <= found["tolerance"])
+    assert f"rounding up to {found['tolerance']:.6g}" in " ".join(fpsim(*ring).out.split())
+
+
 def test_a_plugins_force(fpsim):
     Path("spring.py").write_text(SPRING_PLUGIN)
     force = "--plugin", "spring.py", "--force", "spring:rest=0.16"
