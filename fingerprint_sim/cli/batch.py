@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import logging
-import signal
 import sys
-import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -32,7 +30,6 @@ if TYPE_CHECKING:
     from ..dataset.batch import Tally
 
 MAX_JOBS = 1024
-_REMEMBERED_MESSAGES = 10_000
 _SECONDS_BETWEEN_LINES = 60  # of progress, where there is no terminal for a bar
 
 log = logging.getLogger(__name__)
@@ -148,13 +145,12 @@ def command(
         scheduler=scheduler,
         allow_mixed=allow_mixed,
     )
-    with _stopping_on_signals() as stop_if_asked, _each_message_once(), _progress() as show:
-
-        def watch(tally: Tally) -> None:
-            stop_if_asked()
-            show(tally)
-
-        tally = run_batch(batch, watch)
+    try:
+        with _progress() as show:
+            tally = run_batch(batch, show)
+    except KeyboardInterrupt:
+        log.info("What was stored is kept. Run the same command to go on.")
+        raise
     if "seed" not in settings:
         click.echo(f"Seed {tally.recipe.seed}")
     click.echo(_summary(tally, str(location)))
@@ -192,60 +188,6 @@ def _summary(tally: Tally, output: str) -> str:
 
 def _count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-@contextmanager
-def _each_message_once() -> Iterator[None]:
-    """Drop repeated messages, since every worker meets the same troubles."""
-    seen: set[str] = set()
-
-    def is_new(record: logging.LogRecord) -> bool:
-        if (message := record.getMessage()) in seen:
-            return False
-        if len(seen) < _REMEMBERED_MESSAGES:
-            seen.add(message)
-        return True
-
-    handlers = list(logging.getLogger("fingerprint_sim").handlers)[-1:]  # the command's own
-    for handler in handlers:
-        handler.addFilter(is_new)
-    try:
-        yield
-    finally:
-        for handler in handlers:
-            handler.removeFilter(is_new)
-
-
-@contextmanager
-def _stopping_on_signals() -> Iterator[Callable[[], None]]:
-    """Let a job scheduler's SIGTERM stop the run as Ctrl-C does, with the manifest written.
-
-    Compiled code can swallow the interruption, so this yields a function that raises it again.
-    """
-    asked = False
-
-    def stop_if_asked() -> None:
-        if asked:
-            raise KeyboardInterrupt
-
-    def ask(number: int, frame: object) -> None:
-        nonlocal asked
-        asked = True
-        stop_if_asked()
-
-    is_main = threading.current_thread() is threading.main_thread()
-    numbers = (signal.SIGINT, signal.SIGTERM) if is_main else ()
-    before = {n: signal.signal(n, ask) for n in numbers if signal.getsignal(n) != signal.SIG_IGN}
-    try:
-        yield stop_if_asked
-    except BaseException:
-        if asked:
-            log.info("Every finished finger is kept. Run the same command to go on.")
-            raise click.Abort from None
-        raise
-    finally:
-        for number, handler in before.items():
-            signal.signal(number, handler)
 
 
 class _Pace:

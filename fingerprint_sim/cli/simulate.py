@@ -66,7 +66,8 @@ class Times(click.ParamType):
 def command(output: Path | None, plot: Path | None, animate: Path | None, **options: Any) -> None:
     """Run the paper's model in the paper's units.
 
-    Ctrl-C saves the run so far. A saved state continues with its own settings, except those given.
+    Ctrl-C or SIGTERM saves the run so far. A saved state continues with its own settings, except
+    those given.
 
     \b
     fpsim simulate --chi 0.7 --init circle -o ellipse.npz --plot ellipse.png

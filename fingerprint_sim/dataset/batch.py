@@ -91,11 +91,10 @@ def run_batch(batch: Batch, watch: Callable[[Tally], None]) -> Tally:
             singles = (
                 Task.of(unit, recipe, sources) for unit, _ in groupby(missing(), recipe.unit_of)
             )
-            if size := recipe.pack_size:
-                _try_out(singles, pool, may_all_fail)
-                packs = groupby(missing(), lambda finger: pack_of(finger, size))
-                tasks = (Task.of(each, recipe, sources, output.absolute()) for _, each in packs)
-                outcomes = _packed(tasks, pool, recipe)
+            if recipe.pack_size:
+                if may_all_fail:  # one at a time, until one is made
+                    next(_unless_all_fail(_with_death_as_error(*pool([t])) for t in singles))
+                outcomes = _in_packs(missing(), pool, recipe, sources, output.absolute())
             else:
                 outcomes = map(_with_death_as_error, pool(singles))
                 outcomes = _unless_all_fail(outcomes) if may_all_fail else outcomes
@@ -148,10 +147,18 @@ def _unless_all_fail(outcomes: Iterator[Outcome]) -> Iterator[Outcome]:
     yield from outcomes
 
 
-def _try_out(singles: Iterable[Task], pool: Pool, may_all_fail: bool) -> None:
-    """Make one finger before any pack, to fill Numba's cache and to find bad settings early."""
-    outcomes = (_with_death_as_error(*pool([task])) for task in singles)
-    next(_unless_all_fail(outcomes) if may_all_fail else outcomes)
+def _in_packs(
+    fingers: Iterator[int], pool: Pool, recipe: Recipe, sources: Sources, output: Location
+) -> Iterator[Outcome]:
+    """Yield the outcomes of the packs of these fingers.
+
+    The first finger is stored alone. That fills Numba's cache, and shows at once whether a worker
+    can write to `output`.
+    """
+    for some in (islice(fingers, recipe.unit), fingers):
+        packs = groupby(some, lambda finger: pack_of(finger, recipe.pack_size or 1))
+        tasks = (Task.of(each, recipe, sources, output) for _, each in packs)
+        yield from _packed(tasks, pool, recipe)
 
 
 def _packed(tasks: Iterable[Task], pool: Pool, recipe: Recipe) -> Iterator[Outcome]:

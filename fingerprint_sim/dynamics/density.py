@@ -7,7 +7,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import gaussian_filter
+from scipy.ndimage import gaussian_filter1d
 
 from ..model import Array
 from .initial_conditions import CENTRE, InitialCondition
@@ -98,7 +98,12 @@ def blurred(density: Density, deviation: float) -> Density:
 
 def _smoothed(density: Density, deviation: float) -> Density:
     width = min(deviation, density.side) / density.spacing  # any wider is as flat
-    mass = gaussian_filter(density.mass, width, mode="wrap", truncate=_TAIL)
+    mass = density.mass
+    if width > 0.01:
+        for _ in "yx":  # line by line, since Ctrl-C has to wait for each call
+            mass = np.array(
+                [gaussian_filter1d(v, width, mode="wrap", truncate=_TAIL) for v in mass.T]
+            )
     return Density(mass, density.side, density.torus)
 
 

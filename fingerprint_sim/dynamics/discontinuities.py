@@ -1,6 +1,6 @@
 """A field's discontinuities: at a core, at a delta, or along the seams of the torus.
 
-ParticleSystem can be caught there, pushed back from every side. The equation then has no smooth
+Particles can be caught there, pushed back from every side. The equation then has no smooth
 solution, and an adaptive step shrinks without end. Bridging the jump over one small cell of a
 lattice gives them a place to rest. The field stays exact wherever it is smooth.
 """

@@ -5,6 +5,7 @@ Time and positions change in one assignment, so an interrupted step leaves a sta
 
 import math
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 from scipy.integrate import RK45
@@ -25,7 +26,6 @@ class Integrator:
         self._velocity = velocity
         self.time, self.positions, self.step_size = time, positions, step_size
         self.steps = self.evaluations = 0
-        self._slope = self._evaluate(positions)
         self._stiffest = np.random.default_rng(0).normal(size=positions.shape)
 
     def step(self, limit: float) -> None:
@@ -35,6 +35,11 @@ class Integrator:
     def refresh(self) -> None:
         """Evaluate the velocity again, after its function has changed."""
         self._slope = self._evaluate(self.positions)
+
+    @cached_property
+    def _slope(self) -> Array:
+        """The velocity now. It waits for the first step, where an interruption loses nothing."""
+        return self._evaluate(self.positions)
 
     def _evaluate(self, positions: Array) -> Array:
         self.evaluations += 1
@@ -107,11 +112,11 @@ class DormandPrince(Integrator):
         super().__init__(velocity, positions, time, step_size)
         self._tolerance = tolerance
         self._rate = 0.0
-        if not step_size:
-            speed = float(np.abs(self._slope).max())
-            self.step_size = 1 / max(self._fastest_rate(), speed / (1e4 * tolerance), 1e-6)
 
     def step(self, limit: float) -> None:
+        if not self.step_size:
+            speed = float(np.abs(self._slope).max())
+            self.step_size = 1 / max(self._fastest_rate(), speed / (1e4 * self._tolerance), 1e-6)
         self._adapt(self._dormand_prince, 5, limit)
         if self.steps % 10 == 0:
             self._rate = self._fastest_rate()

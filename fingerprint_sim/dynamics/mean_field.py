@@ -8,6 +8,7 @@ and no cell gives more than it holds.
 
 import logging
 import math
+from itertools import product
 
 import numpy as np
 from scipy import fft
@@ -19,6 +20,7 @@ from ..model.force import coefficients
 from .density import NEGLIGIBLE, Density
 
 COURANT = 0.45
+_ROWS_AT_ONCE = 64  # of a kernel, which bounds the memory
 _COARSE = 0.25  # cells this large against the force's reach do not resolve it
 
 log = logging.getLogger(__name__)
@@ -32,22 +34,19 @@ class VelocityField:
         self._size = self._cells if window.periodic else 2 * self._cells
         x, y = np.meshgrid(window.centres, window.centres)
         direction = sample_direction(field, x, y)
-        mean, half = _kernels(force, self._size, window.spacing)
-        centred = fft.fftshift([mean, half], axes=(1, 2))[:, 1:, 1:]
-        gradient = np.hypot(*np.abs(np.gradient(centred, axis=(1, 2)))).sum(axis=0)
+        kernels = _kernels(force, self._size, window.spacing)
+        gradient = sum(_steepness(kernel) for kernel in kernels)
         self._steepest = float(np.max(gradient)) / window.spacing
         self._total_slope = float(np.sum(gradient)) / window.spacing
         self._direction: Array | None = direction
         if (direction == direction[0, 0]).all():
-            self._direction, kernels = None, [mean + direction[0, 0] * half]
-        else:
-            kernels = [mean, half]
-        self._transforms = fft.fft2(np.array(kernels))
+            self._direction, kernels = None, kernels[:1] + direction[0, 0] * kernels[1:]
+        self._transforms = fft.fft2(kernels, overwrite_x=True)
 
     def __call__(self, mass: Array) -> Array:
         """u_x + i u_y at the cell centres."""
-        product = self._transforms * fft.fft2(mass, (self._size, self._size))
-        rows = fft.ifft(product, axis=2, overwrite_x=True)[..., : self._cells]
+        spectra = self._transforms * fft.fft2(mass, (self._size, self._size))
+        rows = fft.ifft(spectra, axis=2, overwrite_x=True)[..., : self._cells]
         parts = fft.ifft(rows, axis=1)[:, : self._cells]
         return np.asarray(
             parts[0] if self._direction is None else parts[0] + self._direction * parts[1]
@@ -65,13 +64,14 @@ class MeanField:
         self._field, self._force = field, force
         self.time, self.density = time, density
         self.steps = self.evaluations = 0
-        self._flow = VelocityField(field, force, density)
+        self._flow: VelocityField | None = None
         self._resolved = _COARSE * effective_reach(force)
 
     def step(self, limit: float) -> None:
         """Advance, but not past the time `limit`."""
         density = self.density.following()
-        if density.side != self._flow.side:
+        if self._flow is None or density.side != self._flow.side:
+            self._flow = None  # so that two are never held
             self._flow = VelocityField(self._field, self._force, density)
         if density.spacing > self._resolved:
             self._resolved = math.inf
@@ -95,15 +95,21 @@ class MeanField:
 def _kernels(force: Force, size: int, spacing: float) -> Array:
     """The two terms of F, averaged over each cell, with the offsets in FFT order."""
     offsets = fft.fftfreq(size, 1 / size) * spacing
-    d = offsets + 1j * offsets[:, None]
     nodes, weights = np.polynomial.legendre.leggauss(4)
     kernels = np.zeros((2, size, size), complex)
-    for i, j in np.ndindex(4, 4):
-        point = d + spacing / 2 * complex(nodes[i], nodes[j])
+    for first, i, j in product(range(0, size, _ROWS_AT_ONCE), range(4), range(4)):
+        rows = slice(first, first + _ROWS_AT_ONCE)
+        point = offsets + 1j * offsets[rows, None] + spacing / 2 * complex(nodes[i], nodes[j])
         along, across = coefficients(force, np.abs(point)) * (weights[i] * weights[j] / 8)
-        kernels += (along + across) * point, (along - across) * point.conj()
+        kernels[:, rows] += (along + across) * point, (along - across) * point.conj()
     kernels[:, size // 2] = kernels[:, :, size // 2] = 0  # offsets without an opposite
     return kernels
+
+
+def _steepness(kernel: Array) -> Array:
+    """The size of the kernel's gradient, per cell."""
+    centred = fft.fftshift(kernel)[1:, 1:]
+    return np.asarray(np.hypot(*(np.abs(np.gradient(centred, axis=axis)) for axis in (0, 1))))
 
 
 def _transported(mass: Array, shift: Array, periodic: bool) -> Array:

@@ -10,6 +10,7 @@ import numpy as np
 from ..formats.state import MAX_STATE_BYTES, load_state
 from ..model import Array, FpsimError
 from ..model.errors import require_range
+from ..model.interrupts import interruption_unwrapped
 from ..model.seeds import choose_seed, generator
 from ..model.state import Snapshot, State
 from ..model.trackers import Tracker
@@ -168,7 +169,8 @@ def simulate(
         )
 
     try:
-        return outcome(integrate(system, stop, recorded, list(trackers)))
+        with interruption_unwrapped():
+            return outcome(integrate(system, stop, recorded, list(trackers)))
     except KeyboardInterrupt:
         raise Interrupted(outcome("stopped")) from None
 

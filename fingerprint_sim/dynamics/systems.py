@@ -15,6 +15,7 @@ from .shape import half_axes, unwrapped, wrapped
 from .steady_state import SteadyState
 
 INTEGRATORS = ("dormand-prince", "euler", "stabilised")
+_HARMLESS_JUMP = 1e-4  # of the peak force
 
 log = logging.getLogger(__name__)
 
@@ -30,11 +31,12 @@ class ParticleSystem:
         threads: int | None,
     ) -> None:
         self._torus = setup.domain == "torus"
+        if self._torus and setup.dt is None:
+            _warn_if_cut_short(force)
         force = on_domain(force, self._torus)
         right_hand_side = RightHandSide(field, force, self._torus, threads)
-        self._jumps = (
-            right_hand_side.jumps if setup.dt is None else None
-        )  # fixed steps cannot stall
+        # Fixed steps cannot stall.
+        self._jumps = right_hand_side.jumps if setup.dt is None else None
         # Positions are never wrapped during a run, so that their differences are true moves.
         beginning = (
             right_hand_side,
@@ -109,3 +111,13 @@ class Continuum:
         density = self.solver.density
         values = density.mass / density.spacing**2
         return Snapshot(float(self.time), self.positions, values, density.side)
+
+
+def _warn_if_cut_short(force: Force) -> None:
+    if effective_reach(force, _HARMLESS_JUMP) > on_domain(force, True).cutoff:
+        log.warning(
+            "The force '%s' reaches to %.3g, but the torus cuts it off at 0.5. Particles can be "
+            "caught at that jump, which stalls the run. Use --domain plane, a shorter force, "
+            "or fixed steps with --dt.",
+            *(force.name, force.cutoff),
+        )

@@ -9,8 +9,7 @@ from ..formats.atomic import check_writable, make_folder, write_bytes
 from ..model.errors import unknown
 from ..model.state import State
 from ..plots.charts import write_chart
-from . import evolution as evolution
-from . import sweeps, theory, varying
+from . import evolution, sweeps, theory, varying
 from .experiment import Claim, Experiment, Run
 
 TABLE_NAME = "claims.md"
@@ -68,13 +67,12 @@ def reproduce(
             finish_those_ready()
     finally:
         stop.set()
-        pool.shutdown(cancel_futures=True)
-
-    verdicts = [
-        (experiment, claim) for experiment in experiments for claim in claims[experiment.name]
-    ]
-    heading = f"# The claims of arXiv:1610.08108, computed with seed {seed}\n\n"
-    write_bytes(folder / TABLE_NAME, (heading + table(verdicts)).encode())
+        pool.shutdown(wait=False, cancel_futures=True)
+        # An interrupted run keeps the claims of the figures that it has drawn.
+        verdicts = [(each, claim) for each in experiments for claim in claims.get(each.name, ())]
+        if claims:
+            heading = f"# The claims of arXiv:1610.08108, computed with seed {seed}\n\n"
+            write_bytes(folder / TABLE_NAME, (heading + table(verdicts)).encode())
     return verdicts
 
 

@@ -48,7 +48,7 @@ def test_users_text_stays_text_and_damage_is_left_out(fpsim, monkeypatch):
     (folder / "images/0000/0000001_2.png").write_bytes(b"cut")
     result = fpsim("report", folder)
     assert result.status == 0
-    assert "0000001_2.png" in result.err
+    assert result.err.count("0000001_2.png") == 1
     assert "pip install nbis-py" in result.err
     page = Page(folder / "report.html")
     assert not page.all("script")

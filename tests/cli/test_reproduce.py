@@ -1,5 +1,7 @@
 from pathlib import Path
 
+from fingerprint_sim.paper.experiment import Run
+
 
 def test_figures_by_name_or_number_with_their_claims(fpsim):
     outcome = fpsim("reproduce", "repulsion-rings", "1", "conditions", "-o", "new/folder")
@@ -20,3 +22,13 @@ def test_bad_input(fpsim):
     assert not Path("out").exists()
     Path("taken").touch()
     assert "Cannot make the folder" in fpsim("reproduce", "-o", "taken").refusal()
+
+
+def test_an_interruption_keeps_the_finished_figures_and_their_claims(fpsim, monkeypatch):
+    def interrupt(*arguments):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(Run, "execute", interrupt)
+    assert fpsim("reproduce", "forces", "repulsion-rings", "-o", "out").status == 130
+    assert sorted(path.name for path in Path("out").iterdir()) == ["01-forces.png", "claims.md"]
+    assert "d_a = 0.00287935" in Path("out/claims.md").read_text(encoding="utf-8")

@@ -29,12 +29,17 @@ def test_plots_and_animates(fpsim, kind):
         assert film.n_frames >= 3
 
 
-def test_ctrl_c_saves_a_state_that_continues(fpsim, monkeypatch):
+@pytest.mark.parametrize(("number", "call"), [(signal.SIGINT, 45), (signal.SIGTERM, 0)])
+def test_a_signal_saves_a_state_that_continues(fpsim, monkeypatch, number, call):
     calls, evaluate = iter(range(10**6)), RightHandSide.__call__
 
     def interrupted(self, positions):
-        if next(calls) == 45:
-            signal.default_int_handler(signal.SIGINT, None)
+        if next(calls) == call:
+            try:
+                signal.raise_signal(number)
+                raise KeyboardInterrupt  # a suite run in the background is deaf to SIGINT
+            except KeyboardInterrupt as error:
+                raise SystemError from error  # as Numba does while it returns a result
         return evaluate(self, positions)
 
     monkeypatch.setattr(RightHandSide, "__call__", interrupted)
@@ -42,7 +47,7 @@ def test_ctrl_c_saves_a_state_that_continues(fpsim, monkeypatch):
     stopped = fpsim(*run, "-o", "stopped.npz")
     assert stopped.status == 130
     assert "--init stopped.npz" in stopped.err
-    assert 0 < load_state("stopped.npz").time < 500
+    assert (0 < load_state("stopped.npz").time < 500) == bool(call)
 
     fpsim("simulate", "--init", "stopped.npz", "--until", 500, "-o", "resumed.npz")
     fpsim(*run, "-o", "whole.npz")

@@ -1,7 +1,6 @@
 """Datasets in tar files, read back with Python's tarfile as well as with our reader."""
 
 import os
-import signal
 import tarfile
 from pathlib import Path
 
@@ -89,13 +88,26 @@ def test_sigkill_and_resume_give_the_same_bytes(fpsim, tmp_path):
     (tmp_path / "hold").touch()
     with running(*batch, "-j", 2, "-o", "d") as run:
         held(tmp_path, 2)
-        run.send_signal(signal.SIGKILL)
+        run.kill()
         # The workers share this pipe, so it ends only once they have left in mid-pack.
         assert "Traceback" not in run.communicate(timeout=60)[1]
     (tmp_path / "hold").unlink()
     assert list(Path("d/packs").glob(".*.partial"))
-    assert "beside 2 made before" in fpsim(*batch, "-j", 1, "-o", "d").out
+    assert "beside 3 made before" in fpsim(*batch, "-j", 1, "-o", "d").out
     assert tree("d") == tree("whole")
+
+
+@pytest.mark.skipif(os.name == "nt", reason="uses signals")
+def test_the_first_finger_is_stored_at_once_and_sigterm_stores_those_in_hand(fpsim, tmp_path):
+    batch = (*small_batch(tmp_path, 100_000_000), "--pack", "tar", "--pack-size", 50)
+    (tmp_path / "hold").touch()
+    with running(*batch, "-j", 2, "-o", "d") as run:
+        held(tmp_path, 2)
+        assert {row["finger"] for row in read_rows("d")} == {"1"}
+        run.terminate()
+        assert "Traceback" not in run.communicate(timeout=60)[1]
+    assert run.returncode == 130
+    assert [sample.finger for sample in fp.open_dataset("d")[::2]] == [1, 51, 52]
 
 
 def test_a_finger_that_fails_or_crashes_does_not_cost_its_pack(fpsim, tmp_path, monkeypatch):

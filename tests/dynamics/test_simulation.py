@@ -167,3 +167,13 @@ def test_the_starts():
     assert np.hypot(*(start("ellipse:minor=0.1,major=0.3") / [0.1, 0.3]).T) == approx(1)
     assert np.diff(start("line"), axis=0) == approx(np.tile([0, 1 / 400], (399, 1)))
     assert (start("gaussian", perturb=1e-3) - start("gaussian")).std() == approx(1e-3, rel=0.1)
+
+
+def test_a_force_that_the_torus_cuts_short_is_named_with_the_way_out(caplog):
+    bell = Force(lambda r: 3 * np.exp(-(r**2)), lambda r: (r**2 - 1) * np.exp(-(r**2)), 3.0)
+    short = Force(lambda r: np.exp(-100 * r**2), lambda r: -np.exp(-100 * r**2), 3.0)
+    for way_out in ({"domain": "plane"}, {"dt": 1e-3}, {"force": short}):
+        simulate(**{"force": bell} | way_out, n=5, until=1e-3)
+    assert not caplog.text
+    simulate(force=bell, n=5, until=1e-3)
+    assert "cuts it off at 0.5" in caplog.text

@@ -10,6 +10,7 @@ import multiprocessing
 import os
 import signal
 import threading
+import time
 from collections import Counter, deque
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -17,12 +18,14 @@ from multiprocessing.connection import Connection, wait
 from pathlib import Path
 
 from ...model import FpsimError
+from ...model.interrupts import stopping_on_signals
 from ...plugin.registry import Registry
 from ..recipe import Recipe
 from ..tasks import Outcome, Pool, Task
 
 _TASKS_IN_HAND = 2  # one waits, so that a worker never waits for the parent
 _TRIES = 3
+_SECONDS_TO_END_A_PACK = 1.2
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 _READY = "ready"
 
@@ -46,6 +49,12 @@ def worker_processes(recipe: Recipe, plugins: Sequence[Path], jobs: int) -> Iter
             pool.start_worker()
         yield pool.run
     finally:
+        packing = [w.process for w in pool.workers.values() if w.tasks and w.tasks[0].pack_into]
+        for process in packing:
+            process.terminate()  # it writes the fingers that it has
+        deadline = time.monotonic() + _SECONDS_TO_END_A_PACK
+        for process in packing:
+            process.join(max(deadline - time.monotonic(), 0))
         for worker in pool.workers.values():
             worker.process.kill()  # a half-written pack has only a temporary name
         for worker in pool.workers.values():
@@ -177,7 +186,8 @@ def _serve(pipe: Connection, recipe: Recipe, plugins: Sequence[Path]) -> None:
     notes = logging.getLogger("fingerprint_sim")
     notes.addHandler(logging.NullHandler())
     notes.setLevel(logging.INFO)
-    with suppress(EOFError, OSError):  # the parent is gone
+    # The parent is gone, or has sent SIGTERM.
+    with suppress(EOFError, OSError, KeyboardInterrupt), stopping_on_signals():
         try:
             registry = Registry(plugins)  # the parent has already shown its warnings
             notes.addHandler(_ToParent(pipe))

@@ -9,22 +9,24 @@ from ...capture.digit import Digit
 from ...formats.outputs import encode_output, facts_of
 from ...formats.record_writers import RecordImage, encode_transaction
 from ...model import FpsimError
+from ...model.interrupts import interruption_unwrapped
 from ..captures import Key, fingers_in
 from ..maker import Maker
 from ..provenance import this_provenance
 from ..sample import Sample
 from ..store.layout import TRANSACTION, main_image
 from ..store.manifest import Row, files_cell, key_of, row_of
-from ..store.packed import PackedStore
+from ..store.packed import Made, Make, PackedStore
 from ..tasks import Outcome, Task
 
 _OF_THE_SAMPLE = ("capture", "subject", "position", "sex", "age", "twin")
 
-Made = tuple[dict[str, bytes], list[Row]]
-
 
 def perform(maker: Maker, task: Task) -> Outcome:
-    """Make the task's fingers. One that fails is noted; only trouble in storing a pack raises."""
+    """Make the task's fingers. One that fails is noted; only trouble in storing a pack raises.
+
+    An interrupted pack is written with the fingers that it has so far.
+    """
     recipe, outcome = maker.recipe, Outcome(task)
     attempt = lru_cache(1)(lambda unit: _attempt(maker, task, unit))
 
@@ -36,7 +38,7 @@ def perform(maker: Maker, task: Task) -> Outcome:
         return task.failure(finger, recipe, made)
 
     if task.pack_into:
-        PackedStore(task.pack_into, recipe).write_pack(task.fingers, make)
+        _write_pack(PackedStore(task.pack_into, recipe), task, make)
         return outcome
     for made in map(make, task.fingers):
         if isinstance(made, tuple):
@@ -45,10 +47,29 @@ def perform(maker: Maker, task: Task) -> Outcome:
     return outcome
 
 
+def _write_pack(store: PackedStore, task: Task, make: Make) -> None:
+    is_interrupted = False
+
+    def make_until_interrupted(finger: int) -> Made | Row | None:
+        nonlocal is_interrupted
+        try:
+            return None if is_interrupted else make(finger)
+        except KeyboardInterrupt:
+            if finger == task.fingers[0]:
+                raise
+            is_interrupted = True
+            return None
+
+    store.write_pack(task.fingers, make_until_interrupted)
+    if is_interrupted:
+        raise KeyboardInterrupt
+
+
 def _attempt(maker: Maker, task: Task, unit: range) -> Made | str:
     """Return the fingers or why they failed, which must not end a run of a million."""
     try:
-        return next(filter(None, map(task.skipped.get, unit)), None) or _made(maker, task, unit)
+        with interruption_unwrapped():
+            return next(filter(None, map(task.skipped.get, unit)), None) or _made(maker, task, unit)
     except FpsimError as error:
         return task.with_true_paths(str(error))
     except MemoryError:

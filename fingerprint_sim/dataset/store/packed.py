@@ -40,8 +40,9 @@ from .manifest import (
 _BLOCK = tarfile.BLOCKSIZE
 _END = bytes(2 * _BLOCK)
 
-# Gives a finger's files by their loose paths and its rows, or else its row among the failures.
-Make = Callable[[int], tuple[Mapping[str, bytes], list[Row]] | Row]
+Made = tuple[dict[str, bytes], list[Row]]  # files by their loose paths, and rows of the manifest
+# Gives a finger, or else its row among the failures, or None to leave it as it is.
+Make = Callable[[int], Made | Row | None]
 
 
 class PackedStore(Store):

@@ -1,0 +1,57 @@
+import io
+import signal
+import sys
+import time
+
+import pytest
+from dataset_tools import STORED
+
+from fingerprint_sim.cli.main import COMMANDS, main
+from fingerprint_sim.model.interrupts import stopping_on_signals
+
+SAYING_MUCH = [
+    *([command, "--help"] for command in COMMANDS),
+    ["plugins"],
+    ["plugins", "kucken-champod"],
+    ["analyze", "force"],
+    ["simulate", "--chi", "2"],
+    ["verify", str(STORED)],
+    ["verify", "指紋"],
+]
+
+
+def test_a_narrow_encoding_gets_symbols_spelled_out(monkeypatch):
+    said = io.BytesIO()
+    stream = io.TextIOWrapper(said, "cp1252", write_through=True)
+    monkeypatch.setattr(sys, "stdout", stream)
+    monkeypatch.setattr(sys, "stderr", stream)
+    for arguments in SAYING_MUCH:
+        with pytest.raises(SystemExit):
+            main(arguments)
+    text = said.getvalue().decode("cp1252")
+    assert "The force's chi, from 0 to 1" in text
+    assert text.count("\\u") == 2
+    assert "\\u6307\\u7d0b is not a dataset" in text
+
+
+def test_a_signal_that_lands_in_a_finaliser_is_not_lost():
+    class Swallower:
+        def __del__(self):
+            signal.raise_signal(signal.SIGTERM)
+
+    with pytest.raises(KeyboardInterrupt), stopping_on_signals():
+        Swallower()
+        for _ in range(1000):
+            time.sleep(0.01)
+
+
+def test_a_signal_that_comes_twice_does_not_stop_the_saving():
+    before, saved = signal.getsignal(signal.SIGTERM), False
+    with stopping_on_signals():
+        try:
+            signal.raise_signal(signal.SIGTERM)
+        except KeyboardInterrupt:
+            signal.raise_signal(signal.SIGTERM)
+            saved = True
+    assert saved
+    assert signal.getsignal(signal.SIGTERM) == before
