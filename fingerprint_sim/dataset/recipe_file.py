@@ -7,6 +7,7 @@ import tempfile
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from ..capture.sensors.profile import built_in_names
 from ..formats.toml import read_toml, toml_value
 from ..model import FpsimError
 from ..plugin.registry import Registry
+from .field_paths import with_paths
 from .provenance import Provenance, this_provenance
 from .recipe import Recipe
 from .settings import checked
@@ -112,7 +114,8 @@ def write_recipe(
     known = {key: value for key, value in asdict(made_by).items() if value}
     table = {"version": VERSION, **known, **recipe.settings()}
     if location.path and isinstance(recipe.field, str) and is_path(recipe.field):
-        table["field"] = _relative(recipe.field, location.path)
+        relative = partial(_relative, folder=location.path)
+        table["field"] = with_paths(recipe.field, relative, relative)
     if sensor := recipe.prints.sensor:
         # Built-in profiles are copied too, since a later release may fit them again.
         location.write(SENSOR, sensor.to_toml().encode(errors="replace"))
@@ -132,15 +135,22 @@ def is_path(field: object) -> bool:
 
 def _anchored(field: str, folder: Path, is_saved: bool, plugins: Sequence[Path]) -> str:
     """Return the field with any path in it made absolute."""
-    beside = os.path.join(folder.resolve(), os.path.expanduser(field))  # noqa: PTH111, PTH118
+
+    def absolute(path: str) -> str:
+        return os.path.normpath(folder.resolve() / os.path.expanduser(path))  # noqa: PTH111
+
+    # A plugin's reader may have a `mask` that is no file.
+    beside = with_paths(
+        field, absolute, lambda m: absolute(m) if os.path.lexists(absolute(m)) else m
+    )
     if re.match(r"[A-Za-z]:[\\/]|[.~/\\]", field):
-        return os.path.normpath(beside)
+        return beside
     if re.search(r"[./\\]", name := field.partition(":")[0]):
         # A plugin's field may have a dot or a slash in its name. A saved path starts with one.
         is_name = not os.path.lexists(folder / name) and (
             is_saved or name in Registry(plugins).providers["field"]
         )
-        return field if is_name else os.path.normpath(beside)
+        return field if is_name else beside
     if is_saved:
         return field
     # A bare word is a folder beside the recipe, unless it is also a built-in field.
@@ -150,7 +160,8 @@ def _anchored(field: str, folder: Path, is_saved: bool, plugins: Sequence[Path])
     return beside if is_folder else field.strip()
 
 
-def _relative(field: str, folder: Path) -> str:
-    with suppress(ValueError):  # on another drive
-        field = "./" + os.path.relpath(field, folder.resolve()).replace(os.sep, "/")
-    return field.removeprefix("./") if field.startswith("./..") else field
+def _relative(path: str, folder: Path) -> str:
+    if is_path(path):
+        with suppress(ValueError):  # on another drive
+            path = "./" + os.path.relpath(path, folder.resolve()).replace(os.sep, "/")
+    return path.removeprefix("./") if path.startswith("./..") else path

@@ -2,8 +2,8 @@
 
 import hashlib
 import os
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ..fields.loading import resolve_field
@@ -11,9 +11,10 @@ from ..formats.iso_image import FINGER_IMAGE
 from ..model import Field, FpsimError
 from ..model.field import described
 from ..model.seeds import generator
-from ..plugin.loading import FieldSource, file_named
+from ..plugin.loading import FieldSource, file_named, with_options
 from ..plugin.registry import BUILT_IN, Registry
 from .earlier_output import first_bytes, without_earlier_output
+from .field_paths import mask_in, with_mask
 from .recipe import Recipe
 
 PICTURES = (
@@ -34,17 +35,30 @@ class Source:
         """The source as `--field` takes it."""
         if self.path is None:
             return self.name
-        return f"{self.path}:{self.options}" if self.options else str(self.path)
+        return with_options(str(self.path), self.options)
+
+    @property
+    def files(self) -> list[Path]:
+        """The file, if there is one, and then any mask."""
+        mask = mask_in(self.options)
+        masks = [Path(mask)] if mask and Path(mask).is_absolute() else []
+        return [self.path, *masks] if self.path else []
+
+    def moved(self, copies: Mapping[Path, Path]) -> "Source":
+        """Return the source that reads these copies of its files."""
+        options = with_mask(self.options, lambda mask: str(copies.get(Path(mask), mask)))
+        return replace(self, path=self.path and copies.get(self.path, self.path), options=options)
 
     def checksum(self) -> str:
-        """A hash of the file's content; empty if there is no file to read."""
-        if self.path is None:
-            return ""
+        """A hash of the files' content; empty if there is no file to read."""
+        digest = hashlib.sha256()
         try:
-            with self.path.open("rb") as stream:
-                return "sha256:" + hashlib.file_digest(stream, "sha256").hexdigest()[:16]
+            for path in self.files:
+                with path.open("rb") as stream:
+                    hashlib.file_digest(stream, lambda: digest)
         except OSError:
             return ""
+        return f"sha256:{digest.hexdigest()[:16]}" if self.path else ""
 
 
 class Sources:
@@ -69,7 +83,8 @@ class Sources:
         elif file := file_named(field, registry):
             path, options = file[0].parent.resolve() / file[0].name, file[1]
             registry.reader_of(path).arguments(options)
-            name = f"{path.name}:{options}" if options else path.name
+            options = with_mask(options, _absolute_if_file)
+            name = with_options(path.name, with_mask(options, os.path.basename))
             self.listed = [Source(name, path, options)]
             self.field = str(self.listed[0])
         else:
@@ -102,6 +117,11 @@ def files_under(folder: Path, endings: tuple[str, ...], skip: Path | None = None
     # A link to nothing stays, to be reported; a pipe or a device would block its reader.
     files = (path for path in walk() if path.is_file() or not path.exists())
     return sorted(files, key=lambda path: path.parts)
+
+
+def _absolute_if_file(text: str) -> str:
+    path = Path(text).expanduser()
+    return str(path.parent.resolve() / path.name) if os.path.isfile(path) else text  # noqa: PTH113
 
 
 def _is_template(path: Path, claimed: list[str]) -> bool:

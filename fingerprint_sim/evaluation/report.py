@@ -1,10 +1,11 @@
 """One self-contained HTML page about a stored dataset."""
 
 import itertools
-import logging
 from collections.abc import Callable, Iterator, Sequence
+from os.path import basename
 from pathlib import Path
 
+from ..dataset.field_paths import with_paths
 from ..dataset.recipe_file import is_path
 from ..dataset.store.layout import FAILURES, MANIFEST, main_image
 from ..dataset.store.location import Location
@@ -25,8 +26,6 @@ _SIDE_BY_SIDE = 8
 _IMPRESSIONS = 4  # of each finger that is shown close up or scored
 _UNSCORED_FINGERS = 30  # compared with real ones, when NIST's tools set no number
 _FAILURES_SHOWN = 20
-
-log = logging.getLogger(__name__)
 
 
 def write_report(
@@ -157,5 +156,5 @@ def _recipe(dataset: Summary) -> str:
     if classes := dataset.recipe.classes:
         settings["classes"] = ", ".join(f"{name} {share:g}" for name, share in classes.items())
     elif is_path(settings["field"]):  # a page gets passed on, and need not say where files live
-        settings["field"] = Path(settings["field"]).name
+        settings["field"] = with_paths(settings["field"], basename, basename)
     return html.section("Recipe", html.table(settings.items()))

@@ -22,6 +22,9 @@ from dataset_tools import (
 
 from fingerprint_sim import FpsimError
 from fingerprint_sim.dataset.executors import cluster
+from fingerprint_sim.dataset.sources import Sources
+from fingerprint_sim.dataset.tasks import Task
+from fingerprint_sim.plugin.registry import Registry
 
 distributed = pytest.importorskip("distributed")
 
@@ -67,6 +70,20 @@ def test_input_files_travel_to_the_workers(fpsim, tmp_path, address):
     assert fpsim(*batch, "-o", "whole").status == 1
     assert fpsim(*batch, "--scheduler", address, "-o", "d").status == 1
     assert tree("d") == tree("whole")
+
+
+def test_a_mask_travels_too(tmp_path):
+    for name in ("a.png", "m.png"):
+        (tmp_path / name).write_text(name)
+    sources = Sources(f"{tmp_path}/a.png:mask={tmp_path}/m.png", Registry())
+    task = Task((1,), {1: sources.listed[0]})
+    call = cluster.RemoteCall("token", "", None, task, cluster._inputs(task))
+    (scratch := tmp_path / "scratch").mkdir()
+    copies = call._with_inputs_in(scratch).sources[1].files
+    assert [(path.parents[1], path.read_text()) for path in copies] == [
+        (scratch, "a.png"),
+        (scratch, "m.png"),
+    ]
 
 
 def test_each_run_hears_a_workers_warning_once(fpsim, tmp_path, address):

@@ -1,7 +1,11 @@
 """Which of a folder's files are fields."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
+from dataset_tools import read_rows, save_rings
+from PIL import Image
 
 from fingerprint_sim.dataset.sources import Sources
 from fingerprint_sim.formats.images import encode_image
@@ -46,3 +50,18 @@ def test_records_count_and_templates_do_not(tmp_path):
     for name, content in {"a.an2": b"1.001:", "b.iso": b"FIR\0", "c.iso": b"FMR\0"}.items():
         (tmp_path / name).write_bytes(content)
     assert listed(tmp_path) == ["a.an2", "b.iso"]
+
+
+def test_a_mask_moves_with_its_dataset_and_is_checked_like_its_image(fpsim, tmp_path, monkeypatch):
+    save_rings(tmp_path / "old/in/a.png")
+    Image.new("L", (200, 200), 255).save(tmp_path / "old/in/m.png")
+    monkeypatch.chdir(tmp_path / "old/in")
+    field = "a.png:box=0/0/200/200,mask=m.png"
+    assert fpsim("batch", "--field", field, "--fingers", 1, "--size", "96x96", "-o", "../d").out
+    monkeypatch.chdir(tmp_path)
+    Path("old").rename("new")
+    assert "../in/a.png:box=0/0/200/200,mask=../in/m.png" in Path("new/d/recipe.toml").read_text()
+    assert fpsim("batch", "--fingers", 2, "-o", "new/d").status == 0
+    assert {row["source"] for row in read_rows("new/d")} == {field}
+    Image.new("L", (200, 200), 254).save("new/in/m.png")
+    assert "has changed since" in fpsim("batch", "--fingers", 3, "-o", "new/d").refusal()

@@ -159,7 +159,7 @@ def _gathered(client: Any, futures: list[Any], killed: type[Exception]) -> list[
 
 def _inputs(task: Task) -> dict[Path, bytes | OSError]:
     contents: dict[Path, bytes | OSError] = {}
-    for path in {path for n in task.fingers if (s := task.sources.get(n)) and (path := s.path)}:
+    for path in {path for n in task.fingers if n in task.sources for path in task.sources[n].files}:
         try:
             contents[path] = path.read_bytes()
         except OSError as error:

@@ -79,10 +79,10 @@ class RemoteCall:
                 copies[path].parent.mkdir()
                 copies[path].write_bytes(content)
         for finger, source in self.task.sources.items():
-            if source.path in copies:
-                sources[finger] = replace(source, path=copies[source.path])
-            elif source.path and isinstance(error := self.inputs.get(source.path), OSError):
-                skipped[finger] = f"Cannot read {source.path}: {error.strerror}."
+            sources[finger] = source.moved(copies)
+            for path in source.files:
+                if isinstance(error := self.inputs.get(path), OSError):
+                    skipped[finger] = f"Cannot read {path}: {error.strerror}."
         true_paths = {str(copy): str(path) for path, copy in copies.items()}
         return replace(self.task, sources=sources, skipped=skipped, true_paths=true_paths)
 
