@@ -15,6 +15,7 @@ from ..model import FpsimError
 from ..plugin.registry import Registry
 from .executors.cluster import dask_workers, require_dask
 from .executors.processes import this_process, worker_processes
+from .memory import announce_batch
 from .plan import prepared
 from .recipe import Recipe, recipe_from
 from .selection import Selection
@@ -185,13 +186,11 @@ def _pool(
     if batch.scheduler is not None:
         return dask_workers(recipe, batch.plugins, batch.scheduler)
     jobs = batch.jobs or min(available_cpus(), wanted // _FINGERS_WORTH_A_PROCESS)
+    busy = max(min(jobs, wanted // (recipe.pack_size or 1) + 1, wanted // recipe.unit), 1)
+    announce_batch(recipe, busy)
     if jobs <= 1:
         return this_process(recipe, registry)
-    return worker_processes(
-        recipe,
-        batch.plugins,
-        min(jobs, wanted // (recipe.pack_size or 1) + 1, wanted // recipe.unit),
-    )
+    return worker_processes(recipe, batch.plugins, busy)
 
 
 def _require_possible(recipe: Recipe, selection: Selection) -> None:

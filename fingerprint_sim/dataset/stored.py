@@ -8,6 +8,7 @@ from typing import Any
 
 from ..model import FpsimError
 from .decoding import decoded, kinds_to_read
+from .memory import announce_reading
 from .sample import Sample
 from .sequence import Samples
 from .store.base import Store
@@ -57,6 +58,7 @@ class StoredDataset(Samples):
 
     def __init__(self, store: Store, rows: Iterable[Row]) -> None:
         self._store = store
+        announce_reading(store.recipe)
         # One buffer, not an object a row: forked workers then share it, and it is small.
         self._rows, self._ends = bytearray(), array("Q", [0])
         for row in rows:

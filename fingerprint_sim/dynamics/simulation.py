@@ -2,6 +2,7 @@
 
 import logging
 import os
+import re
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -179,14 +180,14 @@ def state_file(init: InitialSource) -> str | None:
     """The path, if `init` names a saved state. A start's name wins; ./name is the file."""
     if isinstance(init, os.PathLike):
         return os.fspath(init)
-    if not isinstance(init, str) or (name := init.partition(":")[0]) in INITIAL_CONDITIONS:
+    if not isinstance(init, str) or init.partition(":")[0] in INITIAL_CONDITIONS:
         return None
-    return init if os.path.lexists(init) or any(mark in name for mark in "./\\") else None
+    return init if os.path.lexists(init) or re.match(r"(\w:)?[^:=]*[./\\]", init) else None
 
 
 def _resolved(init: InitialSource) -> InitialCondition | State | Array:
     if path := state_file(init):
-        return load_state(path)
+        return replace(load_state(path), snapshots=())  # they can take a gigabyte
     if isinstance(init, str):
         return resolve_initial_condition(init)
     if isinstance(init, State):
@@ -270,6 +271,7 @@ def _snapshots(
         require_range("A snapshot's time", time, first.time, stop.time)
     require_range("The number of frames", frames, 0, 10_000)
     each = (first.positions if first.density is None else first.density).nbytes
-    if (len(times) + frames + 2) * (each + 16) > MAX_STATE_BYTES:
+    room = MAX_STATE_BYTES // (each + 16) - len(times) - 2
+    if room < min(frames, 2):
         raise FpsimError("The snapshots would be over the limit of 1 GiB. Ask for fewer.")
-    return Snapshots(map(float, times), frames)
+    return Snapshots(map(float, times), min(frames, room))

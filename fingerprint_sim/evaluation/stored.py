@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -58,38 +58,43 @@ class StoredPrint:
 
 @dataclass(frozen=True)
 class DatasetPrint:
-    """An impression of a dataset, which is read when it is first shown or scored."""
+    """An impression of a dataset, which is read whenever it is shown or scored."""
 
     samples: Sequence[Sample]
     place: int
     finger: object
     dpi: int
 
-    @cached_property
-    def _sample(self) -> Sample | None:
+    def _read(self) -> Sample | None:
         try:
             return self.samples[self.place]
         except FpsimError as error:
             log.warning("Left out: %s", error)
             return None
 
+    @cached_property
+    def _labels(self) -> Sample | None:
+        """The sample less its image and maps, which would be too large to keep for all."""
+        dropped: dict[str, Any] = dict.fromkeys(("image", "mask", "orientation", "period", "warp"))
+        return None if (sample := self._read()) is None else replace(sample, **dropped)
+
     @property
     def name(self) -> str:
-        return f"{self._sample.finger}_{self._sample.impression}" if self._sample else ""
+        return f"{self._labels.finger}_{self._labels.impression}" if self._labels else ""
 
     @property
     def caption(self) -> str:
-        return f"{self.name}, {(self._sample and self._sample.pattern) or 'no class'}"
+        return f"{self.name}, {(self._labels and self._labels.pattern) or 'no class'}"
 
     def pixels(self) -> Array | None:
         """Return the image, or None, with a warning, if its files cannot be read."""
-        return self._sample.image if self._sample else None
+        return sample.image if (sample := self._read()) else None
 
     def read(self) -> tuple[Array | None, float | None]:
         return self.pixels(), self.dpi
 
     def points(self) -> Points | None:
-        sample = self._sample
+        sample = self._labels
         if sample is None or sample.cores is None:
             return None
         visible = slice(None) if sample.minutia_visible is None else sample.minutia_visible

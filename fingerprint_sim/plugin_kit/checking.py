@@ -71,7 +71,9 @@ def check_plugin(name: str | os.PathLike[str], *, plugins: Iterable[PluginSource
     except FpsimError as error:
         if Path(key, "pyproject.toml").is_file():
             raise FpsimError(f"{error} To install it: python -m pip install -e ./{key}") from None
-        if "." not in key or not (file := file_named(text, registry)):
+        if not ("." in key or text[1:3] in (":\\", ":/")) or not (
+            file := file_named(text, registry)
+        ):
             raise
         sample = resolve_field(text, registry, None, generator(0))
         lines = [f"The {registry.reader_of(file[0])}, on {file[0]}"]

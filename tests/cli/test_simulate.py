@@ -89,6 +89,7 @@ def test_plugins_run_but_only_when_named(fpsim):
         ("--init cirle", "'circle'"),
         ("--init circle:radius=-1", "radius"),
         ("--init missing.npz", "no state file"),
+        (r"--init C:\runs\missing", "no state file"),
         ("--perturb nan", "perturbation"),
         ("--mean-field --grid 33", "multiple of 4"),
         ("--mean-field --dt 1", "own scheme"),

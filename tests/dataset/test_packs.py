@@ -98,7 +98,7 @@ def test_sigkill_and_resume_give_the_same_bytes(fpsim, tmp_path):
 
 
 @pytest.mark.skipif(os.name == "nt", reason="uses signals")
-def test_the_first_finger_is_stored_at_once_and_sigterm_stores_those_in_hand(fpsim, tmp_path):
+def test_the_first_finger_is_stored_at_once_and_sigterm_stores_more(fpsim, tmp_path, caplog):
     batch = (*small_batch(tmp_path, 100_000_000), "--pack", "tar", "--pack-size", 50)
     (tmp_path / "hold").touch()
     with running(*batch, "-j", 2, "-o", "d") as run:
@@ -108,6 +108,7 @@ def test_the_first_finger_is_stored_at_once_and_sigterm_stores_those_in_hand(fps
         assert "Traceback" not in run.communicate(timeout=60)[1]
     assert run.returncode == 130
     assert [sample.finger for sample in fp.open_dataset("d")[::2]] == [1, 51, 52]
+    assert "needs up to 22 GB" in caplog.text
 
 
 def test_a_finger_that_fails_or_crashes_does_not_cost_its_pack(fpsim, tmp_path, monkeypatch):

@@ -16,6 +16,8 @@ from hypothesis import strategies as st
 
 from fingerprint_sim import FpsimError
 from fingerprint_sim.dataset.batch import Batch, run_batch
+from fingerprint_sim.dataset.memory import announce_batch
+from fingerprint_sim.dataset.recipe import recipe_from
 from fingerprint_sim.dataset.selection import Selection, Shard
 from fingerprint_sim.dataset.store import locks
 from fingerprint_sim.dataset.store.location import Location
@@ -149,3 +151,13 @@ def test_two_kinds_of_processor_share_no_cache_file(tmp_path):
         environment |= {"NUMBA_CPU_NAME": name} if name else {}
         subprocess.run([sys.executable, script], env=environment, check=True)
     assert len(list(Path(tmp_path, "cache").rglob("twice.f*.nbi"))) == 2
+
+
+@pytest.mark.parametrize(
+    ("settings", "jobs", "is_much"),
+    [({}, 8, False), ({}, 64, True), ({"impressions": 1000, "write": "png,warp"}, 2, True)],
+)
+def test_a_batch_that_needs_much_memory_says_so(caplog, settings, jobs, is_much):
+    caplog.set_level("INFO", "fingerprint_sim")
+    announce_batch(recipe_from({"fingers": 100, **settings}), jobs)
+    assert ("GB of memory" in caplog.text) == is_much
