@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from PIL import Image
 
+from ..kernels.memory import keep_freed_memory
 from ..model import Array, Canvas, Field, FpsimError, Point
 from ..model.grid import interpolator
 from ..model.types import PlaneFunction
@@ -54,6 +55,7 @@ def prints_in(
     The user may vouch for a print within `bounds`, and give its `outline` as booleans of the
     picture's shape. Weaker ridges are then enough.
     """
+    keep_freed_memory()
     vouched = bounds is not None
     bounds = left, top, right, bottom = bounds or inside_frame(grey)
 
