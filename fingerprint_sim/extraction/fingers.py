@@ -11,18 +11,18 @@ from .texture import Texture
 _NECKS = (1.5, 2.5, 4.0, 6.0, 9.0, 13.0)  # periods: half widths at which an area may be cut
 _GAP = 3.5  # periods: half the widest crease or scar
 _FINGER_AREAS = (900, 1700)  # square periods: a usual plain print, and a small rolled one
-SENSOR_AREA = 2400  # square periods: a picture no larger has room for one finger
 _MOST_PIECES = 500
 _OWNED = 15  # periods from the body: no outline reaches further, even across a bay
 
 
-def split_fingers(body: Array, inked: Array, texture: Texture) -> Array:
+def split_fingers(body: Array, inked: Array, texture: Texture, is_frame: bool) -> Array:
     """For every cell near the body, the number from 1 of the finger that it is nearest to.
 
-    The body is cut at its necks. Two pieces are joined again if they meet without a deep waist,
-    and either are small enough for one finger or have ridges that run from one into the other.
+    The body is cut at its necks, unless the picture `is_frame` of a sensor. Two pieces are joined
+    again if they meet without a deep waist, and either are small enough for one finger or have
+    ridges that run from one into the other.
     """
-    pieces = _cut_at_necks(body, texture)
+    pieces = label(body) if is_frame else _cut_at_necks(body, texture)
     if pieces.max() <= 1:
         return np.ones(body.shape, int)
     nearest = nearest_cells(body, _OWNED * CELLS_PER_PERIOD)
@@ -38,8 +38,6 @@ def split_fingers(body: Array, inked: Array, texture: Texture) -> Array:
 def _cut_at_necks(body: Array, texture: Texture) -> Array:
     """Labels from 1 for the body's wide parts, by a watershed of its distance transform."""
     islands = label(body)
-    if body.size < SENSOR_AREA * CELLS_PER_PERIOD**2:
-        return islands
     uneven = np.zeros_like(body)
     for number, window in enumerate(windows_of(islands), 1):
         if not _is_one_finger(island := islands[window] == number):

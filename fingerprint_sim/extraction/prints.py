@@ -10,13 +10,12 @@ from ..kernels.memory import keep_freed_memory
 from ..model import Array, Canvas, Field, FpsimError, Point
 from ..model.grid import interpolator
 from ..model.types import PlaneFunction
-from .fingers import SENSOR_AREA
 from .morphology import area, window_around
 from .orientation import estimate_orientation, print_votes
 from .period import period_map, search_period, true_dpi
 from .refusal import SMALLEST_SIDE, Evidence, evidence_for, refusal
 from .resampling import Bounds, inside_frame
-from .segment import find_prints
+from .segment import SENSOR_AREA, find_prints
 from .smoothing import CELLS_PER_PERIOD, blur
 from .survey import PERIOD_RANGE, Patch, find_patches
 from .texture import Texture, grid_shape, measure_texture

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..kernels.grids import gaussian_filter, label, maximum_filter
 from ..model import Array
-from .fingers import SENSOR_AREA, split_fingers
+from .fingers import split_fingers
 from .morphology import (
     area,
     closed,
@@ -17,9 +17,10 @@ from .morphology import (
     without_holes,
 )
 from .smoothing import CELLS_PER_PERIOD, blur
-from .stationery import bare_pattern, punch_holes, upright_rules
+from .stationery import bare_pattern, punch_holes, rules
 from .texture import Texture
 
+SENSOR_AREA = 2400  # square periods: a picture no larger has room for one finger
 _MOST_PRINTS = 100  # in one piece of a page; the largest are kept
 _RIM = 1.4  # periods at a print's edge, where the step to the paper hides the ridges
 _FAINTEST = 0.5  # grey levels: rounding alone makes steps of a smooth gradient
@@ -32,11 +33,12 @@ def find_prints(texture: Texture) -> list[Array]:
     ridges, inked = _ridge_cells(texture, amplitude, pattern)
     # A pattern fills the gaps between letters, so on one a line of text is as wide as it is tall.
     body = _body(ridges, inked, 4.0 if pattern.any() else 1.8)
-    body &= ~upright_rules(texture, body)
-    owners = split_fingers(body, inked, texture)
-    sizes = np.bincount(owners[body], minlength=1)
+    upright, level = rules(texture, body)
+    body &= ~upright  # a rule between two boxes runs along the ridges, and so passes for one
     # A sensor's frame holds nothing but the finger, so a smudge beside the ridges is part of it.
-    is_frame = body.size < SENSOR_AREA * CELLS_PER_PERIOD**2
+    is_frame = body.size < SENSOR_AREA * CELLS_PER_PERIOD**2 and not (upright | level).any()
+    owners = split_fingers(body, inked, texture, is_frame)
+    sizes = np.bincount(owners[body], minlength=1)
     smudged = opened(without_holes(inked, 4), 4) if is_frame else np.zeros_like(body)
     masks = []
     for number in np.argsort(-sizes, kind="stable")[: min(np.count_nonzero(sizes), _MOST_PRINTS)]:

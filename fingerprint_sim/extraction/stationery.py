@@ -15,21 +15,26 @@ _SKEWS = np.radians(np.linspace(-4, 4, 33))
 _PUNCH_RADIUS = 4.5  # periods; an office punch cuts 5.5 or more
 
 
-def upright_rules(texture: Texture, body: Array) -> Array:
-    """The cells where a rule between two boxes runs along the ridges, and so passes for one."""
-    rules = np.zeros_like(body)
-    upright = texture.direction.real < -0.85
+def rules(texture: Texture, body: Array) -> tuple[Array, Array]:
+    """The cells of the upright rules and of the level ones, even where they cross the body."""
     if not body.any():
-        return rules
+        return body, body
     clear = ~maximum_filter(body, 5 * CELLS_PER_PERIOD)
-    strokes = upright & clear & (texture.slope > 0.5 * np.median(texture.slope[body]))
+    strokes = clear & (texture.slope > 0.5 * np.median(texture.slope[body]))
+    upright, level = texture.direction.real < -0.85, texture.direction.real > 0.85
+    return _ruled(strokes & upright) & upright, _ruled((strokes & level).T).T & level
+
+
+def _ruled(strokes: Array) -> Array:
+    """The cells on the long upright lines that these strokes make, away from the grid's sides."""
+    ruled = np.zeros_like(strokes)
     strokes[:, :CELLS_PER_PERIOD] = strokes[:, -CELLS_PER_PERIOD:] = False
     if np.convolve(strokes.sum(axis=0), np.ones(3)).max() < _SHORTEST_RULE:
-        return rules
-    rows, columns = np.ogrid[: body.shape[0], : body.shape[1]]
+        return ruled
+    rows, columns = np.indices(strokes.shape, sparse=True)
     for skew, offset in _upright_lines(*np.nonzero(strokes)):
-        rules |= abs(columns * np.cos(skew) + rows * np.sin(skew) - offset) < CELLS_PER_PERIOD
-    return rules & upright
+        ruled |= abs(columns * np.cos(skew) + rows * np.sin(skew) - offset) < CELLS_PER_PERIOD
+    return ruled
 
 
 def _upright_lines(rows: Array, columns: Array) -> Iterator[tuple[float, int]]:
