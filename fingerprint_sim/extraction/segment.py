@@ -35,8 +35,9 @@ def find_prints(texture: Texture) -> list[Array]:
     body = _body(ridges, inked, 4.0 if pattern.any() else 1.8)
     upright, level = rules(texture, body)
     body &= ~upright  # a rule between two boxes runs along the ridges, and so passes for one
+    is_ruled = bool(upright.any() or level.any())
     # A sensor's frame holds nothing but the finger, so a smudge beside the ridges is part of it.
-    is_frame = body.size < SENSOR_AREA * CELLS_PER_PERIOD**2 and not (upright | level).any()
+    is_frame = body.size < SENSOR_AREA * CELLS_PER_PERIOD**2 and not is_ruled
     owners = split_fingers(body, inked, texture, is_frame)
     sizes = np.bincount(owners[body], minlength=1)
     smudged = opened(without_holes(inked, 4), 4) if is_frame else np.zeros_like(body)
@@ -50,6 +51,7 @@ def find_prints(texture: Texture) -> list[Array]:
             smudged[near] & own,
             amplitude[near],
             texture.slope[near],
+            is_ruled,
         )
         outline &= ~punch_holes(texture.grey[near], outline)
         if outline.any():
@@ -97,7 +99,9 @@ def _ridge_cells(texture: Texture, amplitude: Array, pattern: Array) -> tuple[Ar
     return inked & even & (coherence > 0.35 * typical(coherence)), inked
 
 
-def _outline(body: Array, inked: Array, smudged: Array, amplitude: Array, slope: Array) -> Array:
+def _outline(
+    body: Array, inked: Array, smudged: Array, amplitude: Array, slope: Array, is_ruled: bool
+) -> Array:
     """The body with its rim and its bays. A fingertip is convex, so a bay is a smudge or dry."""
     # A bold edge spreads in the filters' output for a period or so beyond itself.
     spread = amplitude < 0.55 * maximum_filter(amplitude, 2 * CELLS_PER_PERIOD + 1)
@@ -106,8 +110,11 @@ def _outline(body: Array, inked: Array, smudged: Array, amplitude: Array, slope:
         return inner
     beyond = distance(inner, 2 * _RIM)
     # Where other ink lies just beyond the rim, the rim may be its near side.
-    foreign = (beyond > _RIM) & ~smudged & (slope > 0.8 * np.median(slope[body]))
+    boldness = slope / np.median(slope[body])
+    foreign = (beyond > _RIM) & ~smudged & (boldness > 0.8)
     rim = (beyond <= _RIM * (1 + smudged)) & inked & ~spread
     full = (inner | rim) & ~dilated(foreign, _RIM + 0.7)
+    if is_ruled:  # a form has captions, and a small one may lie wholly within the rim
+        full &= ~dilated((beyond > _RIM / 2) & (boldness > 1.5), _RIM)
     # Not mirrored at the picture's edge, which would draw a nearby outline out to it.
     return gaussian_filter(full.astype(np.float32), 1.5 * CELLS_PER_PERIOD, mirrored=False) > 0.45

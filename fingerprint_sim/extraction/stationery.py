@@ -31,7 +31,7 @@ def _ruled(strokes: Array) -> Array:
     strokes[:, :CELLS_PER_PERIOD] = strokes[:, -CELLS_PER_PERIOD:] = False
     if np.convolve(strokes.sum(axis=0), np.ones(3)).max() < _SHORTEST_RULE:
         return ruled
-    rows, columns = np.indices(strokes.shape, sparse=True)
+    rows, columns = np.ogrid[: strokes.shape[0], : strokes.shape[1]]
     for skew, offset in _upright_lines(*np.nonzero(strokes)):
         ruled |= abs(columns * np.cos(skew) + rows * np.sin(skew) - offset) < CELLS_PER_PERIOD
     return ruled

@@ -60,6 +60,21 @@ def test_a_caption_stays_out():
     assert mask_of(field)[170:520, 160:380].all()
 
 
+@pytest.mark.parametrize("bolder", [0, 1])
+def test_a_caption_that_touches_the_print_stays_out_of_a_small_box(bolder):
+    sheet = Image.new("L", (400, 420), 235)
+    sheet.paste(Image.fromarray(loop(period=13, oval=False).pixels), (80, 90))
+    caption = Image.new("1", sheet.size)
+    ImageDraw.Draw(caption).text(
+        (200, 87), "2. R. INDEX", 1, anchor="ms", font_size=28, stroke_width=bolder
+    )
+    sheet.paste(0, mask=caption)
+    ImageDraw.Draw(sheet).rectangle((25, 25, 375, 400), outline=0, width=3)
+    mask = mask_of(field_from_pixels(np.asarray(sheet)))
+    assert mask[np.asarray(caption)].mean() < 0.02
+    assert mask[120:340, 110:290].all()
+
+
 def test_a_patterned_background_stays_out():
     field = load_field(INPUTS / "id_card.png")
     assert counts(field) == (2, 2)
