@@ -84,7 +84,7 @@ def command(
         check_iso_resolution(options["dpi"])
 
     given = {key: value for key, value in options.items() if value is not None}
-    with progress_bar("Growing") as show:
+    with progress_bar("Growing", after=1) as show:
         trackers = [lambda moment: show(moment.progress)]
         result = grow(
             field, seed=chosen, labels=bool(write), plugins=registry, trackers=trackers, **given

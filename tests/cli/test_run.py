@@ -3,6 +3,7 @@ import pty
 import re
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -123,17 +124,15 @@ def test_a_later_run_compiles_nothing_and_a_pipe_gets_no_bar(tmp_path):
     assert results[1] == ("", results[0][1])
 
 
-def test_a_terminal_gets_a_bar(tmp_path):
+def test_a_long_run_on_a_terminal_gets_a_bar(tmp_path):
     screen, terminal = pty.openpty()
-    run = [*COMMAND, "run", "--field", "loop", "-o", tmp_path / "a.png"]
+    run = [*COMMAND, "run", "--field", "loop", "--steps", "100000", "-o", tmp_path / "a.png"]
     with subprocess.Popen(run, stderr=terminal, env={**os.environ, "TERM": "xterm"}) as process:
         os.close(terminal)
         shown = b""
-        try:
-            while chunk := os.read(screen, 4096):
+        with suppress(OSError):  # how Linux says that the terminal has closed
+            while b"Growing" not in shown and (chunk := os.read(screen, 4096)):
                 shown += chunk
-        except OSError:  # how Linux says that the terminal has closed
-            pass
+        process.kill()
     os.close(screen)
-    assert process.returncode == 0
     assert b"Growing" in shown
