@@ -62,12 +62,13 @@ def channels_last(pixels: Array) -> Array:
 
 def _stretched(values: Array) -> Image.Image:
     """Stretch deep pixels to 0 to 255, ignoring hot pixels. NaN becomes white."""
-    known = values if values.dtype.kind != "f" else values[np.isfinite(values)]
-    if not known.size:
-        return Image.new("L", values.shape[::-1])
-    stride = known.size // 10**6 | 1
-    low, high = np.percentile(known.ravel()[::stride].astype(float), [0.01, 99.99])
+    sample = values.flat[:: values.size // 10**6 | 1].astype(float)
+    known = sample[np.isfinite(sample)]
+    low, high = np.percentile(known, [0.01, 99.99]) if known.size else (0, 0)
     if low == high:
+        known = values[np.isfinite(values)] if values.dtype.kind == "f" else values
+        if not known.size:
+            return Image.new("L", values.shape[::-1])
         low, high = float(known.min()), float(known.max())
     levels = np.empty(values.shape, np.float32)
     for top in range(0, len(values), 256):  # in strips, to spare a double-precision copy

@@ -20,6 +20,7 @@ from .wsq_decoder import WSQ_SIGNATURE, decode_wsq
 
 # A closed list, since Pillow would hand an EPS file to Ghostscript.
 _PILLOW_FORMATS = ("PNG", "JPEG", "BMP", "PPM", "GIF", "TIFF", "JPEG2000", "WEBP")
+_MOST_SAMPLE_BYTES = 1_200_000_000  # as in the largest grey picture, in double precision
 _STDERR_TURN = threading.Lock()  # two threads that swap descriptor 2 could lose it for good
 
 
@@ -78,6 +79,11 @@ def _decode_rare_tiff(stream: BinaryIO, path: Path, page: int) -> Scan:
         check_size(chosen.imagewidth, chosen.imagelength, str(path))
         if chosen.samplesperpixel > 4 or chosen.imagedepth > 1:
             raise FpsimError(f"{path} is a stack of channels. Save one of them as a grey image.")
+        if chosen.nbytes > _MOST_SAMPLE_BYTES:
+            raise FpsimError(
+                f"{path} holds {chosen.nbytes / 1e9:.1f} GB of samples, and the limit is "
+                f"{_MOST_SAMPLE_BYTES / 1e9} GB. Crop it to the print, or save it as grey."
+            )
         pixels = chosen.asarray()
         if chosen.axes.startswith("S"):
             pixels = np.moveaxis(pixels, 0, -1)

@@ -137,6 +137,15 @@ def test_scientific_tiff(pixels, options, tmp_path, same_as_clean):
     same_as_clean(read_image(tmp_path / "a.tif"))
 
 
+def test_too_many_deep_samples_are_refused_from_the_header(tmp_path):
+    tifffile.imwrite(tmp_path / "a.tif", np.zeros((8, 8, 3)), photometric="rgb", metadata=None)
+    with tifffile.TiffFile(tmp_path / "a.tif", mode="r+") as tiff:
+        for tag in ("ImageWidth", "ImageLength", "RowsPerStrip"):
+            tiff.pages[0].tags[tag].overwrite(10_000)
+    with pytest.raises(FpsimError, match=r"2\.4 GB of samples"):
+        read_image(tmp_path / "a.tif")
+
+
 @pytest.mark.parametrize("suffix", ["jpg", "png", "tif", "webp"])
 @pytest.mark.parametrize(
     ("tag", "stored"), [(3, GREY[::-1, ::-1]), (5, GREY.T), (6, np.rot90(GREY))], ids="356"
