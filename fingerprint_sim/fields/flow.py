@@ -6,8 +6,10 @@ them in the crease makes the flow lie flat along it, and a dome bends the ridges
 Every other term is a plain added angle, so none can make or move a core or a delta.
 """
 
+import cmath
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import combinations, zip_longest
 
 import numpy as np
@@ -58,10 +60,34 @@ class Flow:
 
     def angle(self, z: Array) -> Array:
         angle = self._open_angle(z)
-        # Two cores that nearly meet are the eye of a whorl, whose pitch a U would undo.
+        return angle + self._apart * sum(self._closing(z - core, angle) for core in self.cores)
+
+    def recurves(self, z: Array) -> tuple[Array, Array]:
+        """Return the turn that draws each core's recurves to a point, and how near their apex is.
+
+        Both reach about 1. They are too fine for the smoothed flows that the classes are fitted to.
+        """
+        turn = nearness = np.zeros_like(z.real)
+        for core, apex in zip(self.cores, self._apexes, strict=True):
+            w = (z - core) * apex.conjugate()
+            ahead, aside = np.maximum(w.real + 0.2, 0), w.imag
+            steepening = ahead * aside / (0.25 * ahead**2 + aside**2 + 0.05)
+            turn = turn + steepening * _nearness(w, _CUSP_REACH) ** 2
+            nearness = nearness + 1 / (1 + (w.real - 0.8) ** 2 / 3.5 + aside**2 / 1.2) ** 2
+        return self._apart * turn, nearness / (1 + (len(self.cores) > 1) * (1 - self._apart))
+
+    @cached_property
+    def _apart(self) -> float:
+        """Near 0 if two cores nearly meet. They are then the eye of a whorl, and have no U."""
         closest = min((abs(a - b) for a, b in combinations(self.cores, 2)), default=math.inf)
-        closing = sum(self._closing(z - core, angle) for core in self.cores)
-        return angle + math.tanh(closest / _INNER_REACH) ** 2 * closing
+        return math.tanh(closest / _INNER_REACH) ** 2
+
+    @cached_property
+    def _apexes(self) -> list[complex]:
+        """For each core, the unit vector toward the top of its recurves."""
+        ring = np.exp(1j * np.arange(8) * math.pi / 4)
+        doubled = np.exp(2j * self._open_angle(np.add.outer(self.cores, _INNER_REACH * ring)))
+        return [cmath.rect(1, cmath.phase(-mean)) for mean in doubled @ ring.conj()]
 
     def base_angle(self, x: Array) -> Array:
         """Return the ridges' angle along the crease."""

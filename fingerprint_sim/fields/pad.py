@@ -34,9 +34,11 @@ _RANGES = {
     "crease_tilt": (-0.12, 0.12),
     "crease_bow": (-0.012, 0.016),
     "beyond_tilt": (-0.35, 0.35),
+    "apex_turn": (0.1, 0.56),
+    "apex_widening": (0.1, 0.56),
 }
 # What each of `period_terms` adds to the logarithm of the period.
-_WIDENINGS = {"rim": (0.05, 0.55), "core": (-0.02, 0.22), "tip": (-0.13, 0.3), "base": (-0.1, 0.35)}
+_WIDENINGS = {"rim": (0.2, 0.6), "core": (-0.02, 0.22), "tip": (-0.06, 0.3), "base": (-0.1, 0.28)}
 
 
 @dataclass(frozen=True)
@@ -71,12 +73,14 @@ class Pad:
     tip_power: float = 2.3
     base_power: float = 3.3
     mean_period: float = _MEDIAN_PERIOD
-    widenings: tuple[float, ...] = (0.3, 0.1, 0.085, 0.125)
+    widenings: tuple[float, ...] = (0.4, 0.1, 0.12, 0.09)
     crease_height: float = -11.5  # at the highest; a deep pattern pushes it down
     crease_width: float = 0.45
     crease_tilt: float = 0.0
     crease_bow: float = 0.002
     beyond_tilt: float = 0.0  # of the ridges on the middle phalanx
+    apex_turn: float = 0.33  # radians; see `Flow.recurves`
+    apex_widening: float = 0.33
     period_noise: PlaneWaveNoise = PlaneWaveNoise()
     angle_noise: PlaneWaveNoise = PlaneWaveNoise()
 
@@ -89,7 +93,7 @@ class Pad:
             **draw(_RANGES, rng),
             widenings=widenings,
             mean_period=_MEDIAN_PERIOD * math.exp(0.058 * coarseness + 0.008 * coarseness**2),
-            period_noise=PlaneWaveNoise.drawn(rng, rms=0.055, shortest=7.0),
+            period_noise=PlaneWaveNoise.drawn(rng, rms=0.07, shortest=3.2),
             angle_noise=PlaneWaveNoise.drawn(rng, rms=math.radians(1.3), shortest=9.0),
         )
 
@@ -103,12 +107,11 @@ class Pad:
 
     def whole_covers(self, z: Array) -> Array:
         """Return where a rolled finger touches, and the middle phalanx that a slap shows."""
-        up = z.imag / (self.half_height + 1.5 + self.tip_length * (z.imag > 0) * 0.75)
-        across = (z.real - self.skew * z.imag) / self.half_width
-        rolled = (
-            abs(across / _ROLLED_WIDTH) ** 3.2 + abs(np.where(up > 0, up, up / 1.35)) ** 3.2 < 1
-        )
-        phalanx = (abs(across / 1.1) ** 4 + ((z.imag + 20) / 12.5) ** 4) < 1
+        tip = np.float32(0.75 * self.tip_length)
+        up = z.imag / (self.half_height + 1.5 + tip * (z.imag > 0))
+        across, up = abs(z.real - self.skew * z.imag) / self.half_width, np.maximum(up, -up / 1.35)
+        rolled = (across / _ROLLED_WIDTH) ** 3.2 + up**3.2 < 1
+        phalanx = (across / 1.1) ** 4 + (abs(z.imag + 20) / 12.5) ** 4 < 1
         return np.asarray(rolled | phalanx)
 
     def relative_period(self, z: Array, crease: float) -> Array:
@@ -127,7 +130,7 @@ class Pad:
         past, depth = self.past_crease(z, flat_from), np.zeros(z.shape, np.float32)
         near = abs(past) < 5 * self.crease_width
         z = z[near]
-        width = self.crease_width * (1 + 4 * self.period_noise(3 * z).clip(-0.15))
+        width = self.crease_width * (1 + 4 * self.period_noise(1.4 * z).clip(-0.15))
         across = (past[near] + 3 * self.angle_noise(2 * z)) / width
         depth[near] = np.exp(-np.minimum(across**2, 30)) / (1 + (z.real / 15) ** 4)
         return depth
@@ -148,13 +151,16 @@ class Finger:
         flat_from = centre.imag + flow.crease
 
         def on_pad(x: Array, y: Array) -> Array:
-            return np.asarray((x + 1j * y - middle) / scale).astype(np.complex64)
+            z = np.empty(np.broadcast(x, y).shape, np.complex64)
+            z.real, z.imag = (x - middle.real) / scale, (y - middle.imag) / scale
+            return z
 
         def angle_at(z: Array) -> Array:
             # Past the crease the ridges lose most of the pattern's slant, and take their own.
             turn = pad.beyond_tilt - 0.7 * flow.base_angle((z - centre).real)
             beyond = turn * np.tanh(pad.past_crease(z, flat_from).clip(0) / 3) ** 2
-            return flow.angle(z - centre) + pad.angle_noise(z) + beyond
+            pointed = pad.apex_turn * flow.recurves(z - centre)[0]
+            return flow.angle(z - centre) + pointed + pad.angle_noise(z) + beyond
 
         def on_canvas(points: tuple[complex, ...]) -> list[Point]:
             return [(z.real, z.imag) for z in (middle + scale * (centre + p) for p in points)]
@@ -171,6 +177,7 @@ class Finger:
         def period(x: Array, y: Array) -> Array:
             z = on_pad(x, y)
             wider = widening_at(z.real / _STEP + _COLUMNS + 0.5, z.imag / _STEP + _ROWS + 0.5)
+            wider *= 1 + pad.apex_widening * flow.recurves(z - centre)[1]
             return np.asarray(pixels * wider * pad.relative_period(z - centre, flow.crease))
 
         field = Field.from_angle(

@@ -22,14 +22,16 @@ def widening_by_flow(angle: Array, log_period: Array, step: float) -> Array:
     """
 
     def slope(values: Array) -> Array:  # at the corners between cells, as x + iy
-        rising, falling = values[1:, 1:] - values[:-1, :-1], values[:-1, 1:] - values[1:, :-1]
-        return np.asarray(rising + falling + 1j * (rising - falling)) / (2 * step)
+        up, down = values[1:, 1:] - values[:-1, :-1], values[:-1, 1:] - values[1:, :-1]
+        return np.asarray(up * ((1 + 1j) / (2 * step)) + down * ((1 - 1j) / (2 * step)))
 
     def gathered(vectors: Array) -> Array:  # the transpose of `slope`
-        rising, falling = (np.pad(vectors.real + sign * vectors.imag, 1) for sign in (1, -1))
-        return (rising[:-1, :-1] - rising[1:, 1:] + falling[1:, :-1] - falling[:-1, 1:]) / (
-            2 * step
+        rising[1:-1, 1:-1], falling[1:-1, 1:-1] = (
+            vectors.real + vectors.imag,
+            vectors.real - vectors.imag,
         )
+        total = rising[:-1, :-1] - rising[1:, 1:] + falling[1:, :-1] - falling[:-1, 1:]
+        return np.asarray(total / (2 * step))
 
     def along(vectors: Array) -> Array:
         return np.asarray(vectors + direction * vectors.conj()) / 2
@@ -38,6 +40,7 @@ def widening_by_flow(angle: Array, log_period: Array, step: float) -> Array:
         rise = slope(values)
         return gathered(along(rise) + _SMOOTHNESS * rise) + values / _MEMORY**2
 
+    rising, falling = np.zeros((2, len(angle) + 1, angle.shape[1] + 1))
     doubled = np.exp(2j * angle)
     direction = doubled[1:, 1:] + doubled[:-1, :-1] + doubled[:-1, 1:] + doubled[1:, :-1]
     direction /= abs(direction) + 1e-9
