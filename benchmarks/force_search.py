@@ -1,6 +1,6 @@
 """The search that chose the default force: its coefficients, its proliferation and its growth time.
 
-    python benchmarks/force_search.py [--rounds 20] [--seed 1]     search, starting from `ridge`
+    python benchmarks/force_search.py [--rounds 20] [--seed 1]     search
     python benchmarks/force_search.py --force NAME                 only measure, on other fingers
 
 CMA-ES (`pip install cma`) looks for the minutiae layout of real fingers, on the straightest ridges
@@ -9,6 +9,7 @@ rounding, so another machine finds another force of the same quality.
 """
 
 import argparse
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -17,23 +18,31 @@ from numpy.polynomial import polynomial
 from scipy import ndimage
 
 import fingerprint_sim as fp
-from fingerprint_sim.forces.quartic import RIDGE_ACROSS, RIDGE_ALONG, quartic_force
+from fingerprint_sim.forces.quartic import quartic_force
 from fingerprint_sim.growth.domain import make_domain
 from fingerprint_sim.growth.height_map import height_map
 from fingerprint_sim.growth.measures import measured_period
 from fingerprint_sim.growth.minutiae import find_details
 from fingerprint_sim.growth.solver import RidgeSolver
 from fingerprint_sim.model.canvas import cell_centres
-from fingerprint_sim.model.force import Proliferation
+from fingerprint_sim.model.force import Proliferation, Schedule
 
 PERIOD = 9.2
 CLASSES = ("left-loop", "whorl", "right-loop")
-TOLERANCE = {"density": 0.015, "close": 0.035, "opposed": 0.05, "opposed further": 0.2}
-FIRST_GUESS = Proliferation(
-    rate=0.012, length=2, density=6.5, shortening=0.3, radius=2, lateness=0.24, rest=0.1, duration=1
-)
-# Denser or later rows score as well, but all look alike.
-FIXED = ("density", "lateness")
+TOLERANCE = {"density": 0.01, "close": 0.035, "opposed": 0.05, "opposed further": 0.2}
+# Where the search starts, and how far it first strays, as a logarithm. The rows' density,
+# shortening and lateness hardly move, since more of any scores as well but makes all rows alike.
+SCHEDULE = {"particles": (2.7, 0.15), "duration": (1.4, 0.3)}
+PROLIFERATION = {
+    "rate": (0.013, 0.3),
+    "length": (2.2, 0.3),
+    "density": (3.5, 0.05),
+    "shortening": (0.3, 0.05),
+    "radius": (1.3, 0.3),
+    "lateness": (0.24, 0.05),
+    "rest": (0.08, 0.3),
+}
+ALONG, ACROSS = (7.1, -42.0, 82.5, -52.0), (-1.4, 10.7, -20.9, 12.6)
 # The cubics are varied by their values at these q, which act far more evenly than their terms.
 KNOTS = np.array([0.02, 0.2, 0.48, 0.8])
 STEPS = np.array([[0.8, 0.35, 0.15, 0.15], [0.3, 0.1, 0.06, 0.08]])
@@ -62,36 +71,45 @@ def measure(force, fingers, seed):
         row = layout_of(minutiae, INSIDE, PERIOD) | straightness(heights, INSIDE, PERIOD)
         rows.append(row | {"period": (measured_period(heights, domain) or 0) / PERIOD})
     means = {key: float(np.mean([row[key] for row in rows])) for key in rows[0]}
-    return means | {"steps": solver.steps, "reach": float(solver.reach)}
+    # A step costs each particle about as much as a hundred pairs, beside the pairs themselves.
+    particles = solver.schedule.particles
+    work = solver.steps * particles * (100 + 10 * particles * solver.reach**2) / 1000
+    return means | {"steps": solver.steps, "work": float(work)}
 
 
 def cost(found):
     misses = [(found[key] - OF_REAL_FINGERS[key]) / slack for key, slack in TOLERANCE.items()]
     misses += [(found["period"] - 1) / 0.015, (found["bifurcations"] - 0.42) / 0.06]
-    work = found["steps"] * (found["reach"] + 0.3) ** 2
-    return np.sum(np.square(misses)) + 1000 * found["wobble"] + 600 * found["waviness"] + work / 16
+    roughness = 600 * found["beading"] + 500 * found["wobble"] + 600 * found["waviness"]
+    return np.sum(np.square(misses)) + roughness + found["work"] / 1.5
 
 
 def decoded(point):
-    values = [polynomial.polyval(KNOTS, terms) for terms in (RIDGE_ALONG, RIDGE_ACROSS)]
+    values = [polynomial.polyval(KNOTS, terms) for terms in (ALONG, ACROSS)]
     cubics = polynomial.polyfit(KNOTS, (values + STEPS * point[:8].reshape(2, 4)).T, 3).T
-    factors = np.exp(0.3 * point[8:] * [key not in FIXED for key in vars(FIRST_GUESS)])
-    proliferation = Proliferation(
-        *(np.array(list(vars(FIRST_GUESS).values())) * factors).round(4).tolist()
+    moves = iter(point[8:])
+    schedule, proliferation = (
+        {
+            key: round(first * math.exp(spread * next(moves)), 4)
+            for key, (first, spread) in each.items()
+        }
+        for each in (SCHEDULE, PROLIFERATION)
     )
-    return cubics.round(3).tolist(), proliferation
+    return cubics.round(3).tolist(), Schedule(
+        **schedule, proliferation=Proliferation(**proliferation)
+    )
 
 
 def force_at(point):
-    cubics, proliferation = decoded(point)
-    return replace(quartic_force(*cubics), _proliferation=proliferation)
+    cubics, schedule = decoded(point)
+    return replace(quartic_force(*cubics), _schedule=schedule)
 
 
 def search(rounds, seed):
     import cma
 
     strategy = cma.CMAEvolutionStrategy(
-        np.zeros(16), 0.4, {"seed": seed, "popsize": 16, "verbose": -9}
+        np.zeros(17), 0.4, {"seed": seed, "popsize": 16, "verbose": -9}
     )
     for turn in range(rounds):
         points, fingers = strategy.ask(), domains(1000 + 20 * turn, 6 + turn // 4)

@@ -26,7 +26,10 @@ def layout_of(minutiae, inside, period):
 
 
 def straightness(picture, inside, period):
-    """Return the median doubled angle between the ridges' direction at one scale and the next."""
+    """Return the median doubled angle between the ridges' direction at one scale and the next.
+
+    Beading is the median slope along the ridges, over that across them.
+    """
     rise_y, rise_x = (rise[::2, ::2] for rise in np.gradient(blur(picture, 1.2)))
     parts = rise_x**2 - rise_y**2, 2 * rise_x * rise_y
     fine, usual, broad = (
@@ -36,7 +39,9 @@ def straightness(picture, inside, period):
         for scale in (0.5, 1, 2.5)
     )
     clear = abs(usual) >= np.median(abs(usual))
+    slope = (rise_x + 1j * rise_y)[inside[::2, ::2]] / np.exp(0.5j * np.angle(usual))
     return {
+        "beading": np.median(abs(slope.imag)) / np.median(abs(slope.real)),
         "wobble": np.median(abs(np.angle(fine * usual.conj())[clear])),
         "waviness": np.median(abs(np.angle(usual * broad.conj())[clear])),
     }

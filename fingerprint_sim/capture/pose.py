@@ -13,7 +13,7 @@ from .sensors.parameters import LOBES
 
 _TIP_POWER, _JOINT_POWER = 2.1, 2.5  # of the superellipse: round at the tip, squarer at the joint
 _CIRCLE = np.exp(2j * np.pi * np.arange(48) / 48)
-_OVERHANG = 1.08  # how far past the pad's bounds a contact may reach before it is moved back
+_OVERHANG = 1.2  # how far past the pad's bounds a contact may reach before it is moved back
 
 
 @dataclass(frozen=True)

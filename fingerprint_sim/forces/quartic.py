@@ -12,7 +12,7 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 
 from ..model import Array, Force
-from ..model.force import Proliferation
+from ..model.force import Proliferation, Schedule
 from ..model.parameters import Range
 
 CUTOFF = 0.09
@@ -20,23 +20,17 @@ _STRENGTH = 0.002  # gives the paper's time scale on the unit torus
 
 Alignment = Annotated[float, Range(0.25, 4)]
 
-RIDGE_ALONG = (5.85, -27.75, 44.87, -24.35)
-RIDGE_ACROSS = (-1.0, 8.13, -16.83, 10.85)
+_RIDGE_ALONG = (5.85, -27.75, 44.87, -24.35)
+_RIDGE_ACROSS = (-1.0, 8.13, -16.83, 10.85)
 
-# Found by benchmarks/force_search.py, starting from the two above. It gave a rate of 0.0099, which
-# left whole datasets with fewer close minutiae than real sets have.
-_DERMAL_ALONG = (7.108, -42.085, 82.561, -52.063)
-_DERMAL_ACROSS = (-1.399, 10.682, -20.913, 12.632)
+# Round 30 of benchmarks/force_search.py. Its rows were then made a tenth earlier, shorter and more
+# frequent, for the spread of minutiae in whole datasets.
+_DERMAL_ALONG = (5.545, -22.78, 31.707, -15.368)
+_DERMAL_ACROSS = (-1.89, 11.872, -21.026, 11.816)
 _PROLIFERATION = Proliferation(
-    rate=0.0118,
-    length=2.19,
-    density=6.5,
-    shortening=0.292,
-    radius=1.29,
-    lateness=0.24,
-    rest=0.079,
-    duration=1.5,
+    rate=0.011, length=2.7, density=3.5, shortening=0.336, radius=1.9, lateness=0.27, rest=0.065
 )
+_SCHEDULE = Schedule(particles=2.37, duration=1.55)
 
 
 def quartic_force(along: Sequence[float], across: Sequence[float], alignment: float = 1) -> Force:
@@ -56,8 +50,8 @@ def dermal(alignment: Alignment = 1.0, proliferation: Annotated[float, Range(0, 
     ridges, at `proliferation` times the usual rate.
     """
     force = quartic_force(_DERMAL_ALONG, _DERMAL_ACROSS, alignment)
-    rate = proliferation * _PROLIFERATION.rate
-    return replace(force, _proliferation=replace(_PROLIFERATION, rate=rate))
+    births = replace(_PROLIFERATION, rate=proliferation * _PROLIFERATION.rate)
+    return replace(force, _schedule=replace(_SCHEDULE, proliferation=births))
 
 
 def ridge(alignment: Alignment = 1.0) -> Force:
@@ -66,4 +60,4 @@ def ridge(alignment: Alignment = 1.0) -> Force:
     Particles repel along a ridge, as strongly as `alignment` says. Across it they attract when
     close and repel when further apart.
     """
-    return quartic_force(RIDGE_ALONG, RIDGE_ACROSS, alignment)
+    return quartic_force(_RIDGE_ALONG, _RIDGE_ACROSS, alignment)

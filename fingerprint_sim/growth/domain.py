@@ -1,6 +1,7 @@
 """The growth domain, a field sampled on a grid that reaches beyond the canvas."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -9,12 +10,13 @@ from ..model import Array, Canvas, Field, FpsimError
 from ..model.canvas import PERIOD_RANGE
 from ..model.errors import require_range
 from ..model.field import sample_direction, sample_mask, sample_period
+from ..model.types import PlaneFunction
 
 CELLS_PER_PERIOD = 2.5
 # In periods. Ridges grow on a margin that is never shown, walled in by particles that stay put.
 MARGIN = 1.5
 WALL = 1.4
-_FURTHEST = MARGIN + WALL + 1  # that a particle looks; the field is not sampled beyond
+_FURTHEST = MARGIN + WALL + 1  # that the field is sampled
 _LINE_HEIGHT = 1.5
 _PERIOD_SPREAD = 2.0  # a period map may stray from its mean by this factor
 
@@ -53,39 +55,54 @@ def make_domain(field: Field, canvas: Canvas, mean_period: float) -> Domain:
     """Sample the field, with its period map, if it has one, scaled to this mean."""
     require_range("The ridge period", mean_period, *PERIOD_RANGE, " pixels")
     spacing = mean_period / CELLS_PER_PERIOD
-    rim = int(np.ceil((MARGIN + WALL + 0.5) * CELLS_PER_PERIOD))
+    rim = int(np.ceil((MARGIN + WALL + 1) * CELLS_PER_PERIOD))
     inner_columns, inner_rows = (int(np.ceil(n / spacing)) for n in (canvas.width, canvas.height))
-    x, y = np.meshgrid(
-        (np.arange(-rim, inner_columns + rim) + 0.5) * spacing,
-        (np.arange(-rim, inner_rows + rim) + 0.5) * spacing,
-    )
+    x, y = ((np.arange(-rim, n + rim) + 0.5) * spacing for n in (inner_columns, inner_rows))
     # Beyond the canvas the mask carries on as at its edge, so that ridges run off it whole.
-    inner = np.s_[rim:-rim, rim:-rim]
-    shown = require_print(field, sample_mask(field, x[inner], y[inner]))
+    shown = require_print(field, sample_mask(field, x[rim:-rim], y[rim:-rim, None]))
     distance = distance_to(np.pad(shown, rim), _FURTHEST * CELLS_PER_PERIOD) / CELLS_PER_PERIOD
 
-    near = distance <= _FURTHEST
-    x, y = x[near], y[near]
+    def sampled(sample: PlaneFunction, elsewhere: complex, jump: float) -> Array:
+        return _sampled(sample, x, y, distance <= _FURTHEST, elsewhere, jump)
 
-    def spread(values: Array, elsewhere: float, dtype: type) -> Array:
-        grid: Array = np.full(near.shape, elsewhere, dtype)
-        grid[near] = values
-        return grid
-
-    period = sample_period(field, x, y, mean_period)
-    period *= mean_period / mean_of_periods(field, period[distance[near] == 0])
-    period = period.clip(mean_period / _PERIOD_SPREAD, mean_period * _PERIOD_SPREAD)
+    period = sampled(partial(sample_period, field, default=mean_period), mean_period, 0.1)
+    period *= mean_period / mean_of_periods(field, period[distance == 0])
     return Domain(
         canvas,
         -rim * spacing,
         spacing,
-        spread(sample_direction(field, x, y), 1, np.complex64),
-        spread(period, mean_period, np.float32),
+        sampled(partial(sample_direction, field), 1 + 0j, 0.3),
+        period.clip(mean_period / _PERIOD_SPREAD, mean_period * _PERIOD_SPREAD),
         np.pad(shown, rim, mode="edge"),
         distance,
         mean_period,
-        None if field._crease is None else spread(field._crease(x, y), 0, np.float32),
+        None if field._crease is None else sampled(field._crease, 0, 0.3),
     )
+
+
+def _sampled(
+    sample: PlaneFunction, x: Array, y: Array, wanted: Array, elsewhere: complex, jump: float
+) -> Array:
+    """Return the function on the grid of these columns and rows, at least where it is wanted.
+
+    Fields are dear to sample, so every other row and column is interpolated, except across a
+    change of more than `jump` times the largest value.
+    """
+    grid = np.full(wanted.shape, elsewhere, np.result_type(elsewhere, np.float32))
+
+    def fill(where: Array, step: int) -> None:
+        rows, columns = (step * each for each in np.nonzero(where))
+        if len(rows):
+            grid[rows, columns] = sample(x[columns], y[rows])
+
+    fill(wanted[::2, ::2], 2)
+    is_sharp, limit = np.zeros_like(wanted), jump * abs(grid[::2, ::2]).max()
+    for lines, sharp in ((grid[::2].T, is_sharp[::2].T), (grid, is_sharp)):
+        before, after = lines[:-2:2], lines[2::2]
+        lines[1:-1:2] = (before + after) / 2
+        sharp[1:-1:2] = (abs(after - before) > limit) | sharp[:-2:2] | sharp[2::2]
+    fill(is_sharp & wanted, 1)
+    return grid
 
 
 def require_print(field: Field, mask: Array) -> Array:

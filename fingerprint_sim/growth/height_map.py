@@ -3,7 +3,6 @@
 import numpy as np
 
 from ..kernels.filters import blur, enlarge
-from ..kernels.jit import jit
 from ..kernels.texture import stamp
 from ..model import Array
 from .domain import Domain
@@ -39,18 +38,8 @@ def height_map(grown: Particles, domain: Domain) -> Array:
     return heights
 
 
-@jit
 def _shrink(picture: Array, cell: int) -> Array:
     """The mean of each whole cell × cell block."""
-    rows, columns = picture.shape[0] // cell, picture.shape[1] // cell
-    out = np.zeros((rows, columns), np.float32)
-    line = np.empty(picture.shape[1], np.float32)
-    for row in range(rows):
-        line[:] = 0
-        for k in range(cell):
-            for i in range(len(line)):
-                line[i] += picture[row * cell + k, i]
-        for k in range(cell):
-            for i in range(columns):
-                out[row, i] += line[np.uint64(i * cell + k)] / np.float32(cell * cell)
-    return out
+    rows, columns = (n // cell * cell for n in picture.shape)
+    lines = picture[:rows].reshape(-1, cell, picture.shape[1]).sum(axis=1)
+    return np.asarray(sum(lines[:, k:columns:cell] for k in range(cell))) / cell**2

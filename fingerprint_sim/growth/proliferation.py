@@ -8,7 +8,7 @@ import numpy as np
 
 from ..kernels.texture import stamp
 from ..model import Array
-from ..model.force import Proliferation
+from ..model.force import Schedule
 from .domain import Domain
 
 _RATE_DEVIATION = 0.45  # between fingers, as a logarithm
@@ -18,19 +18,12 @@ _TIGHTEST_BEND = 0.3  # a straight row would cut across the innermost ridges of 
 
 
 def proliferate(
-    x: Array,
-    y: Array,
-    domain: Domain,
-    how: Proliferation,
-    per_particle: float,
-    rng: np.random.Generator,
+    x: Array, y: Array, domain: Domain, schedule: Schedule, rng: np.random.Generator
 ) -> tuple[Array, Array]:
-    """Move some particles into new rows. Return which, and the factor on the range in each cell.
-
-    `per_particle` is the area that a particle stands for, in square periods.
-    """
-    z = x + 1j * y
-    rate = how.rate * per_particle * np.exp(_RATE_DEVIATION * np.clip(rng.normal(), -2, 2))
+    """Move some particles into new rows. Return which, and the factor on the range in each cell."""
+    z, how = x + 1j * y, schedule.proliferation
+    assert how is not None
+    rate = how.rate / schedule.particles * np.exp(_RATE_DEVIATION * np.clip(rng.normal(), -2, 2))
     parents = z[rng.random(len(z), np.float32) < rate * _MOST_BEND]
     # Real fingers have most of theirs where the ridges bend: above the core and round the deltas.
     along = _along(domain, parents)

@@ -19,7 +19,6 @@ from .domain import MARGIN, WALL, Domain, initial_positions
 from .proliferation import proliferate
 from .steppers import STEPPERS
 
-PARTICLES_PER_SQUARE_PERIOD = 5.0
 MAX_PARTICLES = 4_000_000
 
 _LONGEST_MOVE = 0.3  # periods in one step
@@ -61,17 +60,17 @@ class RidgeSolver:
         threads: int | None = None,
         stepper: str = "momentum",
     ) -> None:
-        self.stepper = STEPPERS[stepper]
+        self.stepper, self.schedule = STEPPERS[stepper], force._schedule
         period = require_ridges(force) * _GROWN_OVER_PREDICTED
         cutoff = min(effective_reach(force, TOLERANCE[4]), _LONGEST_REACH * period)
         force = replace(force, cutoff=cutoff)
         rates = dispersion_relation(force, wavenumbers_of(force))
-        rates = rates * PARTICLES_PER_SQUARE_PERIOD / period**2
+        rates = rates * self.schedule.particles / period**2
         self.time_step = float(self.stepper.step_times_rate / np.abs(rates).max())
         growth_per_step = -rates[1].min() * self.time_step * self.stepper.speedup
-        self._proliferation = force._proliferation
-        duration = self._proliferation.duration if self._proliferation else 1
-        self.usual_steps = int(np.clip(duration * _GROWTH / growth_per_step, *_USUAL_STEPS))
+        self.usual_steps = int(
+            np.clip(self.schedule.duration * _GROWTH / growth_per_step, *_USUAL_STEPS)
+        )
         self.steps = self.usual_steps if steps is None else int(steps)
         self.reach = np.float32(cutoff / period)
         self.interaction = Interaction(force, dtype=np.float32, threads=threads)
@@ -89,22 +88,18 @@ class RidgeSolver:
         `start` is as from `initial_positions`, which is the default.
         """
         steps = steps or self.steps
-        x, y, moving = start or initial_positions(domain, PARTICLES_PER_SQUARE_PERIOD, rng)
+        x, y, moving = start or initial_positions(domain, self.schedule.particles, rng)
         state = self.stepper.init(x, y, moving, _LONGEST_MOVE * domain.mean_period)
         # A particle that works its way into the wall stops feeling the others, and plugs the gap.
         is_free = domain.distance < MARGIN + WALL / 3
         reaches = np.where(is_free, domain.period * self.reach, _NO_REACH)
         birth, rest = self._birth_and_rest(steps)
         for done in range(1, steps + 1):
-            if self._proliferation and done == birth:
-                area = 1 / PARTICLES_PER_SQUARE_PERIOD
-                born, factor = proliferate(
-                    x[:moving], y[:moving], domain, self._proliferation, area, rng
-                )
+            if done == birth:
+                born, factor = proliferate(x[:moving], y[:moving], domain, self.schedule, rng)
                 reaches, state.move[:, born] = reaches * factor, 0
             if (done - 1) % _STEPS_PER_LOOKUP == 0 or done == birth:
-                grids = domain.direction, reaches, domain.origin, domain.spacing
-                direction, reach = _look_up(x[:moving], y[:moving], *grids)
+                direction, reach = _look_up(x[:moving], y[:moving], domain, reaches)
             force = self.interaction.sums(x, y, direction, reach, domain.box)
             if birth <= done < birth + rest:
                 force[:, born] = 0
@@ -117,34 +112,52 @@ class RidgeSolver:
 
     def _birth_and_rest(self, steps: int) -> tuple[int, int]:
         """Return the step at which new particles appear, and for how many they stay put."""
-        if self._proliferation is None:
+        how = self.schedule.proliferation
+        if how is None:
             return 0, 0
-        usual = min(steps, self.usual_steps) / self._proliferation.duration
-        lateness, rest = self._proliferation.lateness, self._proliferation.rest
-        return max(1, steps + 1 - round(lateness * usual)), round(rest * usual)
+        usual = min(steps, self.usual_steps) / self.schedule.duration
+        return max(1, steps + 1 - round(how.lateness * usual)), round(how.rest * usual)
 
 
 def particles_at(domain: Domain, x: Array, y: Array) -> Particles:
     x, y = np.ascontiguousarray(x, np.float32), np.ascontiguousarray(y, np.float32)
-    return Particles(
-        x, y, *_look_up(x, y, domain.direction, domain.period, domain.origin, domain.spacing)
+    return Particles(x, y, *_look_up(x, y, domain, domain.period))
+
+
+def _look_up(x: Array, y: Array, domain: Domain, lengths: Array) -> tuple[Array, Array]:
+    """Return the direction at each point, and the length in its cell.
+
+    The direction is bilinear, and so shrinks to nothing at a core and favours no way there.
+    """
+    direction, length = np.empty(len(x), np.complex64), np.empty(len(x), np.float32)
+    first, per_pixel = np.array(
+        [domain.origin + domain.spacing / 2, 1 / domain.spacing], np.float32
     )
+    grids = domain.direction.view(np.float32).ravel(), lengths
+    _interpolate(x, y, first, per_pixel, *grids, direction.view(np.float32), length)
+    return direction, length
 
 
 @jit
-def _look_up(
-    x: Array, y: Array, directions: Array, periods: Array, origin: float, spacing: float
-) -> tuple[Array, Array]:
-    """Bilinear in the direction, which so shrinks to nothing at a core and favours no way there."""
-    direction, period = np.empty(len(x), np.complex64), np.empty(len(x), np.float32)
-    rows, columns = periods.shape
+def _interpolate(
+    x: Array,
+    y: Array,
+    first: float,
+    per_pixel: float,
+    pairs: Array,
+    lengths: Array,
+    pair: Array,
+    length: Array,
+) -> None:
+    (rows, columns), real, index = lengths.shape, np.float32, np.uint64
     for i in range(len(x)):
-        u = min(max((x[i] - origin) / spacing - 0.5, 0.0), columns - 1.001)
-        v = min(max((y[i] - origin) / spacing - 0.5, 0.0), rows - 1.001)
-        c, r = np.uint32(u), np.uint32(v)
-        next_c, next_r = np.uint32(c + 1), np.uint32(r + 1)
-        du, dv = np.float32(u - c), np.float32(v - r)
-        below = directions[r, c] + du * (directions[r, next_c] - directions[r, c])
-        above = directions[next_r, c] + du * (directions[next_r, next_c] - directions[next_r, c])
-        direction[i], period[i] = below + dv * (above - below), periods[r, c]
-    return direction, period
+        u = min(max((x[i] - first) * per_pixel, real(0)), real(columns - 1.01))
+        v = min(max((y[i] - first) * per_pixel, real(0)), real(rows - 1.01))
+        column, row, du, dv = np.uint32(u), np.uint32(v), u - np.floor(u), v - np.floor(v)
+        length[i] = lengths[row, column]
+        for part in range(2):
+            low = 2 * (np.intp(row) * columns + column) + part
+            high = low + 2 * columns
+            below = pairs[index(low)] + du * (pairs[index(low + 2)] - pairs[index(low)])
+            above = pairs[index(high)] + du * (pairs[index(high + 2)] - pairs[index(high)])
+            pair[index(2 * i + part)] = below + dv * (above - below)

@@ -19,7 +19,7 @@ from .height_map import height_map
 from .master import MasterPrint
 from .minutiae import Details, find_details
 from .skin import LAYERS, Skin
-from .solver import PARTICLES_PER_SQUARE_PERIOD, RidgeSolver, particles_at
+from .solver import RidgeSolver, particles_at
 from .window import Window
 
 _KEPT = 0.45  # periods past the flat's outline, within which its particles stay
@@ -99,7 +99,7 @@ def grow_whole_pad(flat: MasterPrint, solver: RidgeSolver) -> MasterPrint:
     domain = _whole_domain(window, flat.domain, corner)
     rng, old = generator(flat.skin.seed, "whole pad"), flat.growth.particles
 
-    x, y, moving = initial_positions(domain, PARTICLES_PER_SQUARE_PERIOD, rng)
+    x, y, moving = initial_positions(domain, solver.schedule.particles, rng)
     is_new = flat.domain.distance[flat.domain.cells(x - corner.real, y - corner.imag)] > _KEPT
     is_kept = flat.domain.distance[flat.domain.cells(old.x, old.y)] <= _KEPT
     kept_x, kept_y = old.x[is_kept] + corner.real, old.y[is_kept] + corner.imag

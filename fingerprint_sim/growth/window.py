@@ -8,8 +8,9 @@ from ..model import Array, Canvas, Field, FpsimError
 from ..model.canvas import PERIOD_RANGE, cell_centres, typical_period
 from ..model.errors import require_range
 from ..model.field import sample_mask, sample_period, similar
+from ..model.force import Schedule
 from .domain import mean_of_periods, require_print
-from .solver import MAX_PARTICLES, PARTICLES_PER_SQUARE_PERIOD
+from .solver import MAX_PARTICLES
 
 MIN_SIDE = 32
 MAX_WINDOW_PIXELS = 40_000_000
@@ -64,12 +65,16 @@ def window_on(field: Field, period: float | None) -> Window:
     bottom, top = (int(np.clip(v, 0, page.height)) for v in (y.min() - border, y.max() + border))
     canvas = replace(page, width=right - left, height=top - bottom)
     pixels = canvas.width * canvas.height
-    particles = PARTICLES_PER_SQUARE_PERIOD * pixels / period**2
-    if pixels > MAX_WINDOW_PIXELS or particles > MAX_PARTICLES:
+    size = f"A print of {canvas.width} x {canvas.height}"
+    if pixels > MAX_WINDOW_PIXELS:
         raise FpsimError(
-            f"A print of {canvas.width} x {canvas.height} at a period of {period:.3g} needs "
-            f"{particles:,.0f} particles; the limits are {MAX_PARTICLES:,} particles and "
-            f"{MAX_WINDOW_PIXELS // 10**6} megapixels. Give a smaller size or a larger period."
+            f"{size} is over the limit of {MAX_WINDOW_PIXELS // 10**6} megapixels. "
+            "Give a smaller size."
+        )
+    if (particles := Schedule.particles * pixels / period**2) > MAX_PARTICLES:
+        raise FpsimError(
+            f"{size} at a period of {period:.3g} needs up to {particles:,.0f} particles, and the "
+            f"limit is {MAX_PARTICLES:,}. Give a smaller size or a larger period."
         )
     moved = field if canvas == page else similar(field, 1, -complex(left, bottom))
     return Window(page, left, bottom, canvas, moved, float(period))

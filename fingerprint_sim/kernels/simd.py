@@ -12,7 +12,7 @@ from typing import Any
 from llvmlite import binding, ir
 from numba import config, types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 MOST_LANES = 16
 
@@ -127,15 +127,21 @@ def _binary(build: Callable[[Any, Any, Any], Any]) -> Any:
 
     @intrinsic
     def apply(_: Any, left: Any, right: Any) -> Any:
-        vector = left if isinstance(left, Vector) else right
-
-        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            a = _as_vector(context, builder, values[0], left, vector)
-            return build(builder, a, _as_vector(context, builder, values[1], right, vector))
-
-        return vector(left, right), emit
+        return _vector_among(left, right)(left, right), _emitter(build)
 
     return apply
+
+
+def _vector_among(left: Any, right: Any) -> Any:
+    return next((each for each in (left, right) if isinstance(each, Vector)), None)
+
+
+def _emitter(build: Callable[[Any, Any, Any], Any]) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        pairs, vector = zip(values, signature.args, strict=True), signature.return_type
+        return build(builder, *(_as_vector(context, builder, *pair, vector) for pair in pairs))
+
+    return emit
 
 
 root, floor = _unary("sqrt"), _unary("floor")
@@ -164,15 +170,12 @@ def _shuffle(builder: Any, pair: Sequence[Any], picks: Sequence[int]) -> Any:
 
 
 def _define(instruction: str, *operators: Callable[..., Any]) -> None:
-    apply = _binary(lambda builder, a, b: getattr(builder, instruction)(a, b, flags=["contract"]))
-
-    def choose(left, right):  # type: ignore[no-untyped-def]  # Numba wants equal signatures
-        if isinstance(left, Vector) or isinstance(right, Vector):
-            return lambda left, right: apply(left, right)
-        return None
-
+    """Emit it in place. An overload would compile a function for each pair of types."""
+    emit = _emitter(lambda builder, a, b: getattr(builder, instruction)(a, b, flags=["contract"]))
     for each in operators:
-        overload(each)(choose)
+        type_callable(each)(lambda _: _vector_among)
+        for pair in ((Vector, Vector), (Vector, types.Number), (types.Number, Vector)):
+            lower_builtin(each, *pair)(emit)
 
 
 _define("fadd", operator.add, operator.iadd)

@@ -26,7 +26,15 @@ class Proliferation:
     radius: float  # over which that fades
     lateness: float  # from their birth to the end
     rest: float  # from their birth to their first move
-    duration: float  # of the whole growth
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """How a force grows a print. The defaults suit any force."""
+
+    particles: float = 5.0  # in a square period
+    duration: float = 1.0  # in usual runs
+    proliferation: Proliferation | None = None
 
 
 @dataclass(frozen=True)
@@ -51,7 +59,7 @@ class Force(PicklesFunctions):
     cutoff: float
     _: KW_ONLY
     name: str = "custom"
-    _proliferation: Proliferation | None = None  # for prints; `simulate` has none
+    _schedule: Schedule = Schedule()  # for prints; `simulate` has none
 
     def __post_init__(self) -> None:
         if not (isinstance(self.cutoff, Real) and 0 < self.cutoff < math.inf):

@@ -109,7 +109,7 @@ def test_a_finger_is_the_same_whichever_modes_are_asked_for(hand):
 
 
 def test_plain_prints_grow_no_whole_pad(monkeypatch):
-    monkeypatch.setattr("fingerprint_sim.capture.digit.grow_whole_pad", None)
+    monkeypatch.setattr("fingerprint_sim.growth.whole_pad.grow_whole_pad", None)
     assert len(fp.Dataset(1, seed=1)[0].minutiae)
     with pytest.raises(TypeError):
         fp.Dataset(1, seed=1, capture="rolled")[0]

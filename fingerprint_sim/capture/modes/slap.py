@@ -165,9 +165,11 @@ def _together(captures: Sequence[Capture], press: Press) -> Capture:
     whole = replace(first, touch=touch, bottom=int(near[0]), left=int(near[1]))
     for capture in captures:
         box = _box(capture, whole)
-        is_nearer = capture.touch.contact >= touch.contact[box]
+        # Boxes overlap only at their sides, so few pixels must be kept from an earlier finger.
+        kept = np.nonzero(touch.contact[box] > capture.touch.contact)
         for name, layer in layers.items():
-            np.copyto(layer[box], getattr(capture.touch, name), where=is_nearer)
+            earlier, layer[box] = layer[box][kept], getattr(capture.touch, name)
+            layer[box][kept] = earlier
     return whole
 
 
