@@ -8,7 +8,6 @@
 """
 
 import argparse
-import io
 import resource
 import subprocess
 import sys
@@ -18,6 +17,7 @@ from pathlib import Path
 
 import numpy as np
 from PIL import Image
+from realism import template_of
 from scipy import ndimage
 from timing import baseline_step, scatter
 
@@ -30,22 +30,6 @@ from fingerprint_sim.plugin.registry import Registry
 
 RIM = 16  # pixels; nearer the edge, MINDTCT's minutiae are artefacts of the edge
 NEAR, ALIKE = 8, np.radians(20)
-
-
-@cache
-def extractor():
-    import nbis
-
-    settings = nbis.NbisExtractorSettings(
-        min_quality=0.0, get_center=False, check_fingerprint=False, compute_nfiq2=False, ppi=None
-    )
-    return nbis.new_nbis_extractor(settings)
-
-
-def template(image):
-    stream = io.BytesIO()
-    Image.fromarray(image).save(stream, "PNG", compress_level=0)
-    return extractor().extract_minutiae(stream.getvalue())
 
 
 def cropped(sample, margin=0):
@@ -65,13 +49,13 @@ def spread(values):
 @cache
 def gallery(options):
     """MINDTCT's template and the area in pixels of each rolled print, by finger."""
-    return {s.finger: (template(s.image), s.mask.sum()) for s in dataset(options, "rolled")}
+    return {s.finger: (template_of(s.image), s.mask.sum()) for s in dataset(options, "rolled")}
 
 
 def rolled(options):
     counts = np.array([len(found.get()) for found, _ in gallery(options).values()])
     ratios = [gallery(options)[s.finger][1] / s.mask.sum() for s in dataset(options, "plain")]
-    inked = [len(template(s.image).get()) for s in dataset(options, "rolled", style="ink")[:50]]
+    inked = [len(template_of(s.image).get()) for s in dataset(options, "rolled", style="ink")[:50]]
     print("MINDTCT minutiae", spread(counts), f"{np.mean(counts < 85):.0%} have under 85,", end=" ")
     print(f"{np.mean(counts >= 150):.0%} reach 150, which is all that nbis-py reports")
     print("the same in ink", spread(inked))
@@ -82,7 +66,7 @@ def rank_one(options, name, probes):
     """Print how often the mate scores above every other rolled print. Ties count as misses."""
     hits = []
     for finger, image in probes:
-        probe, known = template(image), gallery(options)
+        probe, known = template_of(image), gallery(options)
         own = probe.compare(known[finger][0])
         others = (found for other, (found, _) in known.items() if other != finger)
         hits.append(all(probe.compare(found) < own for found in others))
@@ -118,7 +102,7 @@ def latents(options):
         if difficulty == 0.5:
             rank_one(options, "  cropped to the mark", ((s.finger, cropped(s)) for s in marks))
             found = np.concatenate(
-                [agreement(s.minutiae, template(s.image).get()).any(axis=1) for s in marks]
+                [agreement(s.minutiae, template_of(s.image).get()).any(axis=1) for s in marks]
             )
             visible = np.concatenate([s.minutia_visible for s in marks])
             shares = found[visible].mean(), found[~visible].mean()
@@ -147,7 +131,7 @@ def labels(options):
         for s in dataset(options, capture, style="clean")[:count]:
             for image, mask in single_fingers(s):
                 inside = ndimage.distance_transform_edt(np.pad(mask, 1))[1:-1, 1:-1] > RIM
-                detected, rows, columns = template(image).get(), s.minutiae["y"], s.minutiae["x"]
+                detected, rows, columns = template_of(image).get(), s.minutiae["y"], s.minutiae["x"]
                 agree = agreement(s.minutiae, detected)
                 ours += [*agree.any(1)[inside[rows.astype(int), columns.astype(int)]]]
                 theirs += [*agree.any(0)[[inside[m.y(), m.x()] for m in detected]]]

@@ -15,7 +15,6 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
-import nbis
 import numpy as np
 from layout import layout_of, straightness
 from PIL import Image
@@ -30,6 +29,8 @@ SEED = 4001  # no search used it
 
 @cache
 def extractor():
+    import nbis
+
     settings = nbis.NbisExtractorSettings(
         min_quality=0.0, get_center=False, check_fingerprint=False, compute_nfiq2=False, ppi=None
     )
@@ -38,7 +39,7 @@ def extractor():
 
 def template_of(image):
     stream = io.BytesIO()
-    Image.fromarray(image).save(stream, "PNG")
+    Image.fromarray(image).save(stream, "PNG", compress_level=0)
     return extractor().extract_minutiae(stream.getvalue())
 
 

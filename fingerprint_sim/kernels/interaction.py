@@ -82,7 +82,7 @@ class Interaction:
         least = _PARTICLES_PER_THREAD_BY_TABLE if self.fit.form == TABLE else _PARTICLES_PER_THREAD
         parts = max(1, min(self.threads, len(direction) // least))
 
-        crowd = int(np.diff(cells.start[:: cells.columns]).max())
+        crowd = int(np.diff(cells.start[:: cells.columns]).max()) if len(x) > 8000 else 0
         shares = parts * (1 + len(direction) * crowd // (parts * _PAIRS_PER_CALL))
 
         def work(n: int) -> None:

@@ -61,6 +61,8 @@ def test_ids_pose_and_warp_lead_to_the_same_place_on_the_master():
         ).truth
         points = points_in_picture(truth)
         known = np.isin(points.minutia_ids, list(places))
+        # One beyond the outermost pixel's centre is listed at that centre.
+        known &= (points.minutiae["x"] % 299 > 0) & (points.minutiae["y"] % 399 > 0)
         x, y = (points.minutiae[axis][known] for axis in "xy")
         wanted = np.array([places[number] for number in points.minutia_ids[known]])
         warped = [ndimage.map_coordinates(truth.warp[..., k], [y, x], order=1) for k in (0, 1)]
