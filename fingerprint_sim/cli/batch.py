@@ -3,11 +3,6 @@
 from __future__ import annotations
 
 import logging
-import sys
-import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from datetime import timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +11,7 @@ import click
 from ..dataset.store.layout import FAILURES
 from ..formats.kinds import OUTPUTS
 from ..model import FpsimError
+from .batch_progress import batch_progress
 from .options import (
     FILE,
     Size,
@@ -30,7 +26,6 @@ if TYPE_CHECKING:
     from ..dataset.batch import Tally
 
 MAX_JOBS = 1024
-_SECONDS_BETWEEN_LINES = 60  # of progress, where there is no terminal for a bar
 
 log = logging.getLogger(__name__)
 
@@ -146,7 +141,7 @@ def command(
         allow_mixed=allow_mixed,
     )
     try:
-        with _progress() as show:
+        with batch_progress() as show:
             tally = run_batch(batch, show)
     except KeyboardInterrupt:
         log.info("What was stored is kept. Run the same command to go on.")
@@ -188,57 +183,3 @@ def _summary(tally: Tally, output: str) -> str:
 
 def _count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-class _Pace:
-    """Words the rate and the time left, counted so that start-up does not colour them."""
-
-    def __init__(self) -> None:
-        self._start = time.monotonic()
-        self._done_at_start = 0
-
-    def __call__(self, tally: Tally) -> str:
-        done, now = tally.made + tally.failed, time.monotonic()
-        words = f"{tally.kept + done:,} of {tally.kept + tally.wanted:,} fingers"
-        # Packs end in bursts, so their rate is counted from before the first.
-        if not done or not (self._done_at_start or tally.recipe.pack_size):
-            self._start, self._done_at_start = now, done
-        if now <= self._start:
-            return words
-        rate = (done - self._done_at_start) / (now - self._start)
-        left = timedelta(seconds=round((tally.wanted - done) / rate))
-        prints = rate * tally.recipe.count_impressions(tally.recipe.unit) / tally.recipe.unit
-        return f"{words}, {prints:,.1f} prints/s, {left} left"
-
-
-@contextmanager
-def _progress() -> Iterator[Callable[[Tally], None]]:
-    pace = _Pace()
-    if not sys.stderr.isatty():
-        due = time.monotonic() + _SECONDS_BETWEEN_LINES
-
-        def say(tally: Tally) -> None:
-            nonlocal due
-            words = pace(tally)
-            if time.monotonic() >= due:
-                due = time.monotonic() + _SECONDS_BETWEEN_LINES
-                log.info("%s", words)
-
-        yield say
-        return
-
-    from rich.console import Console
-    from rich.progress import BarColumn, Progress
-
-    columns = (BarColumn(bar_width=24), "{task.description}")
-    console = Console(stderr=True)
-    with Progress(
-        *columns, console=console, transient=True, redirect_stdout=False, refresh_per_second=4
-    ) as bar:
-        task = bar.add_task("Starting", total=None)
-        yield lambda tally: bar.update(
-            task,
-            description=pace(tally),
-            completed=tally.kept + tally.made + tally.failed,
-            total=tally.kept + tally.wanted,
-        )

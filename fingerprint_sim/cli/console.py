@@ -61,5 +61,5 @@ def _spell_out(error: UnicodeError) -> tuple[str, int]:
         raise error
     character = error.object[error.start]
     _, is_greek, letter = unicodedata.name(character, "").partition("GREEK SMALL LETTER ")
-    spelled = letter.lower() if is_greek else _IN_ASCII.get(character, ascii(character)[1:-1])
-    return spelled, error.start + 1
+    plain = _IN_ASCII.get(character) or unicodedata.normalize("NFKC", character)
+    return letter.lower() if is_greek else ascii(plain)[1:-1], error.start + 1

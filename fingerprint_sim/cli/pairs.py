@@ -4,6 +4,7 @@ from pathlib import Path
 
 import click
 
+from ..model.seeds import MAX_SEED
 from .options import FILE
 from .progress import progress_bar
 
@@ -27,7 +28,7 @@ _COUNT = click.IntRange(min=0)
 )
 @click.option(
     "--seed",
-    type=click.IntRange(0, 2**63 - 1),
+    type=click.IntRange(0, MAX_SEED),
     default=0,
     metavar="N",
     help="For the draws and the splits. [default: 0]",

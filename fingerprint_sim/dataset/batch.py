@@ -66,7 +66,7 @@ def run_batch(batch: Batch, watch: Callable[[Tally], None]) -> Tally:
     _require_inputs_apart(sources, output.path)
     with held_destination(output, settings, batch.selection.shard, batch.plugins) as destination:
         recipe = destination.recipe
-        _require_possible(recipe, batch.selection)
+        _require_selected_fingers(recipe, batch.selection)
         only = (
             range(recipe.unit_of(span[0]).start, recipe.unit_of(span[-1]).stop)
             for span in batch.selection.only
@@ -85,6 +85,7 @@ def run_batch(batch: Batch, watch: Callable[[Tally], None]) -> Tally:
         if not tally.wanted:
             destination.save_recipe()
             return tally
+        check_outputs(recipe.write, recipe.frames_of_unit())
         with _pool(batch, recipe, registry, tally.wanted) as pool:
             if found.reference_rows and not batch.allow_mixed:
                 require_same_rendering(store, found.reference_rows, sources, pool)
@@ -193,14 +194,12 @@ def _pool(
     return worker_processes(recipe, batch.plugins, busy)
 
 
-def _require_possible(recipe: Recipe, selection: Selection) -> None:
+def _require_selected_fingers(recipe: Recipe, selection: Selection) -> None:
     if selection.highest > recipe.fingers:
         raise FpsimError(
             f"There is no finger {selection.highest} among {recipe.fingers}. "
             "Give --only a lower number, or ask for more fingers."
         )
-    keys = recipe.keys_of(recipe.unit_of(1))
-    check_outputs(recipe.write, [recipe.captures.frames[capture] for _, _, capture in keys])
 
 
 def _require_inputs_apart(sources: Sources, output: Path | None) -> None:

@@ -16,8 +16,7 @@ log = logging.getLogger(__name__)
 
 def announce_batch(recipe: Recipe, jobs: int) -> None:
     """Log what this many processes need, if it is much. With one, there is no separate parent."""
-    frames = [recipe.captures.frames[key[2]] for key in recipe.keys_of(recipe.unit_of(1))]
-    pixels = [frame.width * frame.height for frame in frames]
+    pixels = [frame.width * frame.height for frame in recipe.frames_of_unit()]
     files = sum(pixels) * sum(_BYTES_A_STORED_PIXEL.get(kind, 1) for kind in recipe.write)
     # Loose files are held in two forms at each end of a worker's pipe.
     copies = 2 if recipe.pack_size or jobs == 1 else 4

@@ -3,7 +3,6 @@
 import csv
 import io
 import os
-import secrets
 import shutil
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -13,7 +12,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import TextIO
 
-from ..formats.atomic import PARTIAL_SUFFIX, atomic_file, check_writable, make_folder, write_bytes
+from ..formats.atomic import atomic_file, check_writable, make_folder, partial_path, write_bytes
 from ..formats.images import encode_image
 from ..model import FpsimError
 from .decoding import decoded
@@ -147,7 +146,7 @@ def _export_flat(
 ) -> None:
     """Write the images as TIFF, with any xyt templates, to a folder that appears when whole."""
     folder, recipe = folder.resolve(), store.recipe
-    partial = folder.with_name(f".{secrets.token_hex(6)}{PARTIAL_SUFFIX}")
+    partial = partial_path(folder)
     make_folder(partial)
     try:
         for row in store.rows():

@@ -68,6 +68,10 @@ class Recipe(PicklesFunctions):
         """Return the impressions of these fingers, in the manifest's order."""
         return [key for n in fingers for key in self.captures.keys_of(n, self.impressions)]
 
+    def frames_of_unit(self) -> list[Canvas]:
+        """Return the frame of each impression of the fingers that are made together."""
+        return [self.captures.frames[key[2]] for key in self.keys_of(self.unit_of(1))]
+
     def count_impressions(self, fingers: int) -> int:
         """Return how many this many fingers have, if they are whole units."""
         return fingers // self.unit * len(self.keys_of(self.unit_of(1)))
@@ -151,8 +155,7 @@ def recipe_from(settings: Settings) -> Recipe:
                 f"At {recipe.frame.dpi} dpi the ridges of a child of {youngest} are too fine to "
                 f"draw. Give a dpi of {least} or more."
             )
-    frames = (recipe.captures.frames[key[2]] for key in recipe.keys_of(recipe.unit_of(1)))
-    if sum(each.width * each.height for each in frames) > MAX_PIXELS_PER_FINGER:
+    if sum(each.width * each.height for each in recipe.frames_of_unit()) > MAX_PIXELS_PER_FINGER:
         whose = "finger" if recipe.unit == 1 else "subject"
         raise FpsimError(
             f"A {whose}'s impressions are over the limit of {MAX_PIXELS_PER_FINGER // 10**6} "

@@ -18,12 +18,8 @@ from ..model.canvas import DPI_RANGE, parse_size
 from ..model.conditions import CONTROLS
 from ..model.errors import require_range, unknown
 from ..model.parameters import parse_options
-from .population import (
-    AGE_RANGE,
-    FINGERS_PER_SUBJECT,
-    NATURAL_SHARES,
-    SEXES,
-)
+from ..model.seeds import MAX_SEED
+from .population import AGE_RANGE, FINGERS_PER_SUBJECT, NATURAL_SHARES, SEXES
 
 MAX_FINGERS = 100_000_000
 MAX_IMPRESSIONS = 1000
@@ -156,7 +152,7 @@ _READERS: dict[str, Callable[[str, Any], Any]] = {
     "fingers": _whole(1, MAX_FINGERS),
     "subjects": _whole(1, MAX_FINGERS // FINGERS_PER_SUBJECT),
     "impressions": _whole(1, MAX_IMPRESSIONS),
-    "seed": _whole(0, 2**63 - 1),
+    "seed": _whole(0, MAX_SEED),
     "field": _field,
     "classes": _classes,
     "sex": _sex,

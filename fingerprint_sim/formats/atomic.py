@@ -24,7 +24,7 @@ def check_writable(path: Path, inputs: Iterable[Path] = ()) -> None:
                 raise FpsimError(f"{path} is read-only. Give another name.")
         if not path.parent.is_dir():
             raise FpsimError(f"There is no folder {path.parent} for {path.name}. Create it first.")
-        probe = _partial(path)
+        probe = partial_path(path)
         probe.touch(exist_ok=False)
         probe.unlink()
 
@@ -33,7 +33,7 @@ def check_writable(path: Path, inputs: Iterable[Path] = ()) -> None:
 def atomic_file(path: Path) -> Iterator[BinaryIO]:
     """Yield a stream whose content takes the name `path` only if the block succeeds."""
     target = Path(os.path.realpath(path))  # write through a link, not over it
-    partial = _partial(target)
+    partial = partial_path(target)
     try:
         with _explained(path):
             with partial.open("x+b") as stream:
@@ -77,7 +77,8 @@ def free_name(stem: str, suffix: str) -> Path:
     return path
 
 
-def _partial(path: Path) -> Path:
+def partial_path(path: Path) -> Path:
+    """Return a hidden name beside `path`, to write under until the content is whole."""
     return path.with_name(f".{secrets.token_hex(6)}{PARTIAL_SUFFIX}")
 
 

@@ -98,6 +98,7 @@ def test_a_users_own_columns_are_kept(small, flags):
 
 
 def test_a_users_column_is_not_lost_to_one_that_version_2_added(fpsim):
+    pytest.importorskip("wsq")  # which the stored dataset writes
     shutil.copytree(STORED, "d")
     header, *lines = Path("d/manifest.csv").read_text().splitlines()
     Path("d/manifest.csv").write_text(

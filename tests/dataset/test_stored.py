@@ -65,6 +65,7 @@ def test_it_counts_as_finished(fpsim, copy):
 
 
 def test_extending_it_leaves_its_prints_alone(fpsim, copy):
+    pytest.importorskip("wsq")  # which it writes
     assert fpsim("batch", "--recipe", copy, "--fingers", 3, "--allow-mixed", "-o", copy).status == 0
     before, after = tree(STORED), tree(copy)
     assert read_rows(copy)[:4] == read_rows(STORED)
