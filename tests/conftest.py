@@ -1,9 +1,14 @@
+import os
 from dataclasses import dataclass
 
 import pytest
 from hypothesis import settings
 
 from fingerprint_sim.cli.main import main
+
+# Else each process that a test starts compiles the package's source, and starts BLAS's threads.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("quick")

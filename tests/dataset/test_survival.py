@@ -9,23 +9,32 @@ from pathlib import Path
 import pytest
 from dataset_tools import held, read_rows, running, save_rings, small_batch, tree, until
 
+from fingerprint_sim.cli.main import cli
+
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="uses signals")
+
+
+@pytest.fixture(scope="module")
+def whole(tmp_path_factory):
+    """The files of an unbroken run."""
+    folder = tmp_path_factory.mktemp("whole")
+    arguments = (*small_batch(folder), "-j", 1, "-o", folder / "d")
+    cli.main(list(map(str, arguments)), standalone_mode=False)
+    return tree(folder / "d")
 
 
 @pytest.fixture
 def batch(fpsim, tmp_path):
-    """The arguments. "whole" is an unbroken run, and the next run stops midway."""
-    arguments = small_batch(tmp_path)
-    assert fpsim(*arguments, "-j", 1, "-o", "whole").status == 0
+    """The arguments of a run that stops midway."""
     (tmp_path / "hold").touch()
-    return arguments
+    return small_batch(tmp_path)
 
 
 def finished(folder):
     return {row["finger"] for row in read_rows(Path(folder))}
 
 
-def test_sigkill_and_resume_give_the_same_bytes(fpsim, batch, tmp_path):
+def test_sigkill_and_resume_give_the_same_bytes(fpsim, batch, whole, tmp_path):
     with running(*batch, "-j", 2, "-o", "d") as run:
         held(tmp_path, 2)
         until(lambda: len(finished("d")) == 4)
@@ -40,11 +49,11 @@ def test_sigkill_and_resume_give_the_same_bytes(fpsim, batch, tmp_path):
     with next(Path("d/.fpsim").glob("*.manifest.csv")).open("a") as journal:
         journal.write("1,12,1,,,")
     assert "beside 4 made before" in fpsim(*batch, "-o", "d").out
-    assert tree("d") == tree("whole")
+    assert tree("d") == whole
 
 
 @pytest.mark.parametrize(("stop", "jobs"), [(signal.SIGINT, 2), (signal.SIGTERM, 1)])
-def test_an_interruption_leaves_a_true_manifest(fpsim, batch, tmp_path, stop, jobs):
+def test_an_interruption_leaves_a_true_manifest(fpsim, batch, whole, tmp_path, stop, jobs):
     def hear_ctrl_c():
         signal.signal(signal.SIGINT, signal.SIG_DFL)  # a suite run in the background is deaf
 
@@ -59,25 +68,25 @@ def test_an_interruption_leaves_a_true_manifest(fpsim, batch, tmp_path, stop, jo
     assert len(Path("d/manifest.csv").read_text().splitlines()) == 1 + 4 * jobs
     (tmp_path / "hold").unlink()
     fpsim(*batch, "-o", "d")
-    assert tree("d") == tree("whole")
+    assert tree("d") == whole
 
 
-def test_a_dead_workers_finger_is_made_by_another(batch, tmp_path):
+def test_a_dead_workers_finger_is_made_by_another(batch, whole, tmp_path):
     with running(*batch, "-j", 2, "-o", "d") as run:
         os.kill(held(tmp_path, 2)[0], signal.SIGKILL)
         (tmp_path / "hold").unlink()
         assert "A worker died with signal 9" in run.communicate(timeout=120)[1]
     assert run.returncode == 0
-    assert tree("d") == tree("whole")
+    assert tree("d") == whole
 
 
-def test_shards_share_a_folder(fpsim, batch, tmp_path):
+def test_shards_share_a_folder(fpsim, batch, whole, tmp_path):
     with running(*batch, "--shard", "1/2", "-o", "d") as run:
         held(tmp_path, 1)
         (tmp_path / "hold").rename(tmp_path / "aside")
         assert fpsim(*batch, "--shard", "2/2", "-o", "d").status == 0
         assert run.wait(60) == 0
-    assert tree("d") == tree("whole")
+    assert tree("d") == whole
 
 
 def test_an_input_that_kills_its_worker_is_skipped(fpsim, tmp_path):
@@ -90,7 +99,7 @@ def test_an_input_that_kills_its_worker_is_skipped(fpsim, tmp_path):
     assert finished("d") == {"2"}
 
 
-def test_a_full_disk_loses_no_finished_finger(fpsim, batch, tmp_path, monkeypatch):
+def test_a_full_disk_loses_no_finished_finger(fpsim, batch, whole, tmp_path, monkeypatch):
     (tmp_path / "hold").unlink()
     real_open, room = Path.open, iter(range(15))
 
@@ -105,6 +114,6 @@ def test_a_full_disk_loses_no_finished_finger(fpsim, batch, tmp_path, monkeypatc
         patch.setattr(Path, "open", opened)
         assert "No space left" in fpsim(*batch, "-j", 1, "-o", "d").refusal()
     left = {name: content for name, content in tree("d").items() if ".fpsim" not in name}
-    assert left.items() <= tree("whole").items()
+    assert left.items() <= whole.items()
     assert "beside 3 made before" in fpsim(*batch, "-o", "d").out
-    assert tree("d") == tree("whole")
+    assert tree("d") == whole
