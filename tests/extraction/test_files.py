@@ -224,7 +224,7 @@ def test_wsq_without_its_package_says_how_to_install_it(tmp_path, monkeypatch):
 @pytest.mark.parametrize("name", ["a.tif", "a.gif"])
 def test_pages(name, tmp_path, caplog, same_as_clean):
     path = tmp_path / name
-    Image.fromarray(GREY[::-1]).save(path, save_all=True, append_images=[CLEAN])
+    Image.fromarray(GREY[::-1]).save(path, save_all=True, append_images=[CLEAN.copy()])
     with caplog.at_level(logging.INFO):
         assert read_image(path).cores[0] == pytest.approx((110, 120), abs=6)
     assert "2 pages; using page 1" in caplog.text
