@@ -130,7 +130,7 @@ class Fingerprint(ImageResult):
     @property
     def _ground_truth(self) -> GroundTruth:
         if self._truth is None:
-            raise FpsimError("This print has no ground truth. Grow it with labels=True.")
+            raise FpsimError("This print has no ground truth. Make it with `grow`.")
         return self._truth
 
     @cached_property
@@ -174,11 +174,11 @@ def grow(
     pressure: float | None = None,
     stepper: str = DEFAULT_STEPPER,
     steps: int | None = None,
-    labels: bool = True,
     animate: str | os.PathLike[str] | None = None,
     threads: int | None = None,
     plugins: Iterable[PluginSource] | Registry = (),
     trackers: Sequence[Tracker] = (),
+    _labels: bool = True,  # `run` skips the ground truth that it will not write
     **controls: float | None,
 ) -> Fingerprint:
     """Grow one print from a field, as `fpsim run` does.
@@ -215,8 +215,6 @@ def grow(
         "euler" follows the paper's first-order equation, in about four times the steps.
     steps : int, optional
         The length of the growth. More leave fewer minutiae. By default, from the force.
-    labels : bool
-        False skips the ground truth, which saves a little time and compiling.
     animate : str or path, optional
         A GIF to write, of the ridges forming.
     threads : int, optional
@@ -241,7 +239,8 @@ def grow(
     if callable(trackers):
         raise FpsimError("`trackers` is a single function. Put it in a list.")
     for name in controls.keys() - set(CONTROLS):
-        raise unknown("setting", name, [*CONTROLS, *(grow.__kwdefaults__ or ())])
+        public = [key for key in grow.__kwdefaults__ or () if not key.startswith("_")]
+        raise unknown("setting", name, [*CONTROLS, *public])
     seed = choose_seed(seed)
     conditions = Conditions(difficulty=difficulty, pressure=pressure, **controls)
     profile = None if sensor is None else load_profile(sensor)
@@ -298,7 +297,7 @@ def grow(
         period=period_shown,
         settings=_record(pipeline, resolved, master, frame, capture, seed),
         _inputs=inputs,
-        _truth=impression.truth if labels else None,
+        _truth=impression.truth if _labels else None,
     )
 
 

@@ -87,7 +87,7 @@ def command(
     with progress_bar("Growing", after=1) as show:
         trackers = [lambda moment: show(moment.progress)]
         result = grow(
-            field, seed=chosen, labels=bool(write), plugins=registry, trackers=trackers, **given
+            field, seed=chosen, _labels=bool(write), plugins=registry, trackers=trackers, **given
         )
     written = result.save(output, write=write)
     if seed is None:
