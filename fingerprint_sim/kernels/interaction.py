@@ -13,6 +13,7 @@ from .cells import Box, sort_into_cells, with_periodic_images
 from .cpus import available_cpus
 from .exact import exact_sums
 from .force_fit import TABLE, fit_force
+from .memory import keep_freed_memory
 from .pair_sums import kernel_terms, sum_forces
 
 MAX_THREADS = 256
@@ -22,14 +23,6 @@ _PARTICLES_PER_THREAD_BY_TABLE = 250
 _PAIRS_PER_CALL = 30_000_000  # about; a signal must wait for the kernel to return
 
 log = logging.getLogger(__name__)
-
-
-def _keep_freed_memory() -> None:
-    """Make glibc reuse freed blocks, instead of mapping new pages for each step and picture.
-
-    It does so once it has freed one this large. That saves a tenth of the time.
-    """
-    np.empty(30 * 2**20, np.uint8)
 
 
 class Interaction:
@@ -54,7 +47,7 @@ class Interaction:
             )
         self._terms = self.fit and kernel_terms(self.fit)
         self._pool: ThreadPoolExecutor | None = None
-        _keep_freed_memory()
+        keep_freed_memory()
 
     def __call__(self, positions: Array, direction: Array) -> Array:
         """Sums of shape (N, 2), from positions (N, 2) and exp(2i angle) at each of them."""
