@@ -2,9 +2,10 @@
 
     python benchmarks/batch_memory.py [loose] [packed] [dask]
 
-Each batch runs in a fresh process, with two workers, at two sizes. `parent_percent` is for the
-fingers that the larger one adds, and `parent_percent_in_all` counts its start-up too. `dask` is a
-packed batch on a cluster on loopback. Needs a system with `resource` (not Windows).
+Each batch runs in a fresh process, with two workers, at two sizes. `parent_percent` counts the
+larger one from its first stored finger to its end, and `parent_percent_in_all` its start-up too.
+`dask` is a packed batch on a cluster on loopback; `scheduler_percent` includes the nannies that
+watch its workers. Needs a system with `resource` (not Windows).
 """
 
 import json
@@ -34,12 +35,12 @@ def on_dask() -> list[dict[str, float]]:
     runs = []
     options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
     with LocalCluster(n_workers=2, **options) as cluster, Client(cluster) as client:
-        for fingers in (FEW, FEW, MANY):  # the first warms the workers up
-            before = sum(client.run(time.process_time).values())
+        for fingers in (FEW, FEW, MANY):  # the first warms both workers up
+            before, own = sum(client.run(time.process_time).values()), time.process_time()
             run = batch(fingers, "--pack", "tar", "--scheduler", cluster.scheduler_address)
             del run["worker_mb"]
             run["worker_seconds"] = sum(client.run(time.process_time).values()) - before
-            runs.append(run)
+            runs.append(run | {"scheduler_seconds": time.process_time() - own})
     return runs[1:]
 
 
@@ -50,21 +51,31 @@ def measure(mode: str = "loose") -> dict[str, float]:
     figures = {}
     for part in sorted(few.keys() & {"worker_mb", "parent_mb"}):
         figures |= {f"{part}_{FEW}": few[part], f"{part}_{MANY}": many[part]}
-    keys = ("parent_seconds", "worker_seconds")
-    parent, workers = (many[key] - few[key] for key in keys)
+    a_print = (many["worker_seconds"] - few["worker_seconds"]) / (MANY - FEW)
+    shares = {"parent_percent": many["parent_seconds"] - many["start_up_seconds"]}
+    shares["parent_percent_in_all"] = many["parent_seconds"]
+    if mode == "dask":
+        shares["scheduler_percent"] = many["scheduler_seconds"]
+    figures |= {name: 100 * used / (used + a_print * MANY) for name, used in shares.items()}
     return figures | {
-        "parent_percent": 100 * parent / (parent + workers),
-        "parent_percent_in_all": 100 * many["parent_seconds"] / sum(many[key] for key in keys),
-        "worker_ms_a_print": 1000 * workers / (MANY - FEW),
+        "parent_start_up_seconds": many["start_up_seconds"],
+        "worker_ms_a_print": 1000 * a_print,
         "kb_a_print": many["bytes"] / MANY / 1000,
     }
 
 
 def _run_here(arguments: list[str]) -> None:
     from fingerprint_sim.cli.main import cli
+    from fingerprint_sim.dataset import batch
 
+    figures, store = {}, batch._store
+
+    def timed_store(*what: object) -> None:
+        figures.setdefault("start_up_seconds", time.process_time())
+        store(*what)
+
+    batch._store = timed_store
     cli.main(arguments, standalone_mode=False)
-    figures = {}
     for part, who in (("parent", resource.RUSAGE_SELF), ("worker", resource.RUSAGE_CHILDREN)):
         usage = resource.getrusage(who)
         figures[f"{part}_mb"] = usage.ru_maxrss * _BYTES_PER_UNIT / 1e6
