@@ -10,6 +10,7 @@ import pytest
 from dataset_tools import held, read_rows, running, save_rings, small_batch, tree, until
 
 from fingerprint_sim.cli.main import cli
+from fingerprint_sim.dataset.store.folder import Folder
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="uses signals")
 
@@ -116,4 +117,23 @@ def test_a_full_disk_loses_no_finished_finger(fpsim, batch, whole, tmp_path, mon
     left = {name: content for name, content in tree("d").items() if ".fpsim" not in name}
     assert left.items() <= whole.items()
     assert "beside 3 made before" in fpsim(*batch, "-o", "d").out
+    assert tree("d") == whole
+
+
+def test_an_interruption_does_not_wait_for_a_long_manifest(fpsim, whole, tmp_path, monkeypatch):
+    batch = (*small_batch(tmp_path), "-j", 1, "-o", "d")
+    add = Folder.add
+
+    def add_until_the_third(self, outcome):
+        add(self, outcome)
+        if outcome.task.fingers == (3,):
+            raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Folder, "add", add_until_the_third)
+        patch.setattr("fingerprint_sim.dataset.store.loose._QUICK_BYTES", 1000)
+        assert "the next run will" in fpsim(*batch).err
+    assert not Path("d/manifest.csv").exists()
+    assert finished("d") == {"1", "2", "3"}
+    assert "beside 3 made before" in fpsim(*batch).out
     assert tree("d") == whole

@@ -53,6 +53,10 @@ class Store(ABC):
         """Bring the manifest and the failures up to date. A second try finishes a killed one."""
 
     @abstractmethod
+    def is_quick_to_gather(self) -> bool:
+        """Return whether `gather` takes under about a second."""
+
+    @abstractmethod
     def _contents(self, row: Row, kinds: Sequence[str]) -> dict[str, bytes]: ...
 
     @abstractmethod

@@ -5,6 +5,7 @@ They take turns, through one more lock, to come in, to change the recipe and to 
 there are only packs, which need no locks.
 """
 
+import logging
 import os
 import re
 import shutil
@@ -30,6 +31,8 @@ from .packed import PackedStore
 from .resume import continued
 
 _RUN = re.compile(r"(\d+)-(\d+)of([1-9]\d*)\.lock")
+
+log = logging.getLogger(__name__)
 
 
 class Destination:
@@ -98,10 +101,10 @@ class Destination:
         write_recipe(self.location, recipe, self._plugins, this_provenance())
         return recipe
 
-    def _leave(self, held: ExitStack) -> None:
+    def _leave(self, held: ExitStack, is_interrupted: bool = False) -> None:
         store = self._store()
         if self._shard.count == 1 or (isinstance(store, PackedStore) and store.is_complete()):
-            store.gather()
+            _gather(store, is_interrupted)
 
     def _remove_if_unused(self) -> None:
         if not has_prints(self.location):
@@ -164,7 +167,7 @@ class Folder(Destination):
             f"{self._path} is in use by another run{doing}. Wait for it, or write elsewhere."
         )
 
-    def _leave(self, held: ExitStack) -> None:
+    def _leave(self, held: ExitStack, is_interrupted: bool = False) -> None:
         with self._turn():
             held.close()
             runs = self._runs()
@@ -179,7 +182,7 @@ class Folder(Destination):
                 (self._path / PACKS).rmdir()  # if it is empty
             for lock in runs:
                 lock.unlink(missing_ok=True)
-            self._store().gather()
+            _gather(self._store(), is_interrupted)
 
     def _remove_if_unused(self) -> None:
         if not has_prints(self.location) and not self._runs():
@@ -207,14 +210,21 @@ def held_destination(
         place._enter(settings, held)
         try:
             yield place
-        except BaseException:
+        except BaseException as error:
             # The first error is the one to tell. Journals that cannot be merged now are kept.
             with suppress(FpsimError, OSError):
-                place._leave(held)
+                place._leave(held, isinstance(error, KeyboardInterrupt))
                 if is_new and shard.count == 1 and not location.exists(MANIFEST):
                     place._remove_if_unused()
             raise
         place._leave(held)
+
+
+def _gather(store: Store, is_interrupted: bool) -> None:
+    if is_interrupted and not store.is_quick_to_gather():
+        log.info("%s is long, so the next run will bring it up to date.", MANIFEST)
+    else:
+        store.gather()
 
 
 def _per_finger(recipe: Recipe) -> object:

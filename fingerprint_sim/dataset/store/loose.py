@@ -22,6 +22,8 @@ from .manifest import (
     sorted_rows,
 )
 
+_QUICK_BYTES = 5_000_000  # of rows, which have to be sorted
+
 
 class LooseStore(Store):
     def rows(self, wanted: Callable[[int], bool] | None = None) -> Iterator[Row]:
@@ -41,6 +43,10 @@ class LooseStore(Store):
             self._write_tables(rows_in(self._tables(MANIFEST)))
             for journal in journals:
                 self.location.remove(journal)
+
+    def is_quick_to_gather(self) -> bool:
+        tables = [MANIFEST, *self._journals(MANIFEST)]
+        return sum(self.location.size(name) or 0 for name in tables) <= _QUICK_BYTES
 
     def _contents(self, row: Row, kinds: Sequence[str]) -> dict[str, bytes]:
         return {kind: self.location.read(self.recipe.path_of(kind, key_of(row))) for kind in kinds}

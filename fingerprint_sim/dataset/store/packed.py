@@ -39,6 +39,7 @@ from .manifest import (
 
 _BLOCK = tarfile.BLOCKSIZE
 _END = bytes(2 * _BLOCK)
+_QUICK_PARTS, _QUICK_BYTES = 500, 50_000_000  # of the index, which is only copied
 
 Made = tuple[dict[str, bytes], list[Row]]  # files by their loose paths, and rows of the manifest
 # Gives a finger, or else its row among the failures, or None to leave it as it is.
@@ -90,6 +91,10 @@ class PackedStore(Store):
                         part = encode_csv(row.values() for row in rows)
                     stream.write(part.removeprefix(header))
         self._write_failures(self.failures())
+
+    def is_quick_to_gather(self) -> bool:
+        parts = self.location.sizes(INDEX)
+        return len(parts) <= _QUICK_PARTS and sum(parts.values()) <= _QUICK_BYTES
 
     def write_pack(self, fingers: Sequence[int], make: Make) -> None:
         """Make these fingers, all of one pack, and write it with the others that it had."""
