@@ -8,7 +8,6 @@ import io
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -26,7 +25,6 @@ _OF_EACH_MINUTIA = {
     "visible": "minutia_visible",
     "position": "minutia_positions",
 }
-_LARGEST_FILE = 16 * 2**20
 
 
 @dataclass(frozen=True)
@@ -104,11 +102,6 @@ def listed_points(points: Points) -> dict[str, Any]:
             ends = spans.round(1).reshape(-1, 4).tolist()
             labels[key] = [dict(zip(_ENDS, each, strict=True)) for each in ends]
     return labels
-
-
-def read_points(path: Path) -> Points:
-    with path.open("rb") as stream:
-        return decode_labels(stream.read(_LARGEST_FILE), str(path))[1]
 
 
 def decode_labels(content: bytes, name: str) -> tuple[dict[str, Any], Points]:

@@ -11,8 +11,12 @@ from hypothesis import strategies as st
 from fingerprint_sim import Canvas, FpsimError, open_dataset
 from fingerprint_sim.dataset.lazy import Dataset
 from fingerprint_sim.dataset.store.manifest import cell
-from fingerprint_sim.formats.labels import read_points
+from fingerprint_sim.formats.labels import decode_labels
 from fingerprint_sim.formats.templates import View, encode_iso, encode_xyt
+
+
+def read_points(path):
+    return decode_labels(path.read_bytes(), path.name)[1]
 
 
 @pytest.fixture

@@ -46,7 +46,7 @@ def test_json_is_in_the_pictures_axes_and_degrees():
 
 def test_labels_read_back(tmp_path):
     (tmp_path / "a.json").write_bytes(labels.encode_labels({}, points()))
-    read = labels.read_points(tmp_path / "a.json")
+    read = labels.decode_labels((tmp_path / "a.json").read_bytes(), "a.json")[1]
     assert read.minutiae.tolist() == [(99, 0, 0, 2), (0, 49, np.pi / 2, 1)]
     assert (read.cores.tolist(), read.deltas.shape) == ([[10, 9]], (0, 2))
 
@@ -58,7 +58,7 @@ def test_labels_read_back(tmp_path):
 def test_other_files_are_refused(tmp_path, text, reason):
     (tmp_path / "a.json").write_text(text)
     with pytest.raises(FpsimError, match=reason):
-        labels.read_points(tmp_path / "a.json")
+        labels.decode_labels((tmp_path / "a.json").read_bytes(), "a.json")[1]
 
 
 def test_maps_hold_hundredths():
