@@ -34,7 +34,11 @@ def grouped_statistics(regions: Regions, picture: Array) -> dict[str, dict[str, 
     contrast = np.sqrt(blur(squared, 0.3 * regions.period / regions.step))
     return {
         "texture": dict(
-            [*_texture(regions, levels, mean, contrast), *_neighbours(regions, picture)]
+            [
+                *_texture(regions, levels, mean, contrast),
+                *_neighbours(regions, picture),
+                *_alternation(regions, picture),
+            ]
         ),
         "shading": dict(_shading(regions, picture, mean, contrast)),
         "ground": dict(_background(regions, levels, mean)),
@@ -101,6 +105,8 @@ def _texture(regions: Regions, levels: list[Array], mean: Array, contrast: Array
             yield "fine detail along rows", np.log(_size(xx) / _size(dx))
             yield "fine detail along columns", np.log(_size(yy) / _size(dy))
             yield "fine detail on diagonals", np.log(_size(diagonal) / _size(xx + yy))
+    crests = phases["crests"]
+    yield from _runs(regions, levels, at[crests], tangent[crests], swing)
     local = values[0] - values[5]
     for phase, chosen in phases.items():
         yield f"grey of {phase}", local[chosen].mean() / swing
@@ -108,6 +114,35 @@ def _texture(regions: Regions, levels: list[Array], mean: Array, contrast: Array
     for phase in _PHASES[::3]:
         greys = values[0][phases[phase]]
         yield f"range of {phase}", np.log(greys.std() + 1)
+
+
+def _runs(regions: Regions, levels: list[Array], at: Array, tangent: Array, swing: float) -> Named:
+    """How the grey changes from these crests, along their ridges and over to the next."""
+    stride = levels[0].shape[1]
+
+    def bend(level: Array, way: Array) -> Array:
+        step = np.rint(way.real).astype(int) + stride * np.rint(way.imag).astype(int)
+        ends = level.take(at + step, mode="clip") + level.take(at - step, mode="clip")
+        return np.asarray(ends - 2 * level.take(at))
+
+    for length in (0.3, 0.6, 1.2):
+        bends = bend(levels[2], length * regions.period * tangent)
+        yield f"change along crests over {length} periods", np.log(_size(bends) / swing)
+        yield f"skew of change along crests over {length} periods", _skew(bends)
+    along, across = (bend(levels[4], turn * regions.period * tangent) for turn in (1, 1j))
+    yield "change from ridge to ridge", np.log(_size(across) / _size(along))
+
+
+def _alternation(regions: Regions, picture: Array) -> Named:
+    """How even rows differ from odd ones, as when they are read at different times."""
+    at, stride = regions.pixels, picture.shape[1]
+    far_south, south, here, north, far_north = (picture.take(at + n * stride) for n in range(-2, 3))
+    zigzag = (6 * here - 4 * (north + south) + far_north + far_south) / 16
+    zigzag *= 1 - 2 * (at // stride % 2)
+    sideways = picture.take(at + 1) - picture.take(at - 1)
+    yield "darker even rows", 4 * zigzag.mean() / _size(north - south)
+    for name, slope in (("sideways", sideways), ("upward", north - south)):
+        yield f"{name} shift of even rows", 4 * float(zigzag @ slope) / len(at) / _size(slope) ** 2
 
 
 def _tangents(regions: Regions, smooth: Array) -> Array:
@@ -148,6 +183,11 @@ def _shading(regions: Regions, picture: Array, mean: Array, contrast: Array) -> 
         fine = (cells - blur(cells, 1.5 * regions.period / regions.step))[regions.inside]
         unit = usual if name == "grey" else 1
         yield f"broad unevenness of {name}", np.log(_size(residual / unit, 0.01))
+        middling = (
+            blur(cells, 1.5 * regions.period / regions.step)
+            - blur(cells, 3 * regions.period / regions.step)
+        )[regions.inside]
+        yield f"middling unevenness of {name}", np.log(middling.std() / unit + 0.005)
         yield f"fine unevenness of {name}", np.log(_size(fine / unit, 0.01))
         yield f"skew of local {name}", _skew(fine)
         residuals.append(residual / _size(residual, 0.01))

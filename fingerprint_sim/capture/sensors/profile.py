@@ -15,6 +15,7 @@ from .parameters import POSE
 
 DEFAULT_SENSOR = "optical"
 USUAL_PERIOD_SPREAD = 0.09
+KERNEL_SIDE = 5
 _BUILT_IN = Path(__file__).with_name("profiles")
 
 Table = tuple[tuple[float, ...], ...]
@@ -30,6 +31,10 @@ class Ground:
         A coarse grid of greys that tiles the frame.
     columns, rows
         What each column and each row adds to it.
+    ridge_columns, ridge_rows
+        What they add to a ridge instead.
+    kernel
+        The 5 by 5 weights of a filter that acts last, on ridges and noise alike. Empty for none.
     column_smoothing, row_smoothing
         The weight that each line takes from each neighbour, where the sensor resamples.
     spots
@@ -47,6 +52,9 @@ class Ground:
     shading: Table = ((255.0,),)
     columns: tuple[float, ...] = ()
     rows: tuple[float, ...] = ()
+    ridge_columns: tuple[float, ...] = ()
+    ridge_rows: tuple[float, ...] = ()
+    kernel: Table = ()
     column_smoothing: tuple[float, ...] = ()
     row_smoothing: tuple[float, ...] = ()
     spots: Table = ()
@@ -54,6 +62,10 @@ class Ground:
     surround: float = 255.0
     ink: float = 0.0
     greys: tuple[float, ...] = ()
+
+    def for_any_frame(self) -> Ground:
+        """Return the ground without what belongs to single rows, columns and pixels."""
+        return Ground(shading=self.shading, kernel=self.kernel, ink=self.ink, greys=self.greys)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -114,7 +126,7 @@ class Profile:
         kept = [place for place, name in enumerate(self.columns) if name not in taken]
         return replace(
             self,
-            ground=Ground(shading=ground.shading, ink=ground.ink, greys=ground.greys),
+            ground=ground.for_any_frame(),
             parameters={name: pair for name, pair in self.parameters.items() if name not in taken}
             | {name: pair for name, pair in other.parameters.items() if name in taken},
             columns=tuple(self.columns[place] for place in kept),

@@ -12,7 +12,7 @@ from ...model import Canvas, FpsimError
 from ...model.canvas import parse_size
 from ...model.errors import unknown
 from .parameters import PARAMETERS, SECTIONS
-from .profile import Ground, Profile, Table
+from .profile import KERNEL_SIDE, Ground, Profile, Table
 
 VERSION = 1
 MAX_BYTES = 1_000_000
@@ -83,8 +83,8 @@ def _lines(profile: Profile) -> Iterator[str]:
         value = getattr(ground, each.name)
         if not isinstance(value, tuple):
             yield f"{each.name} = {_text(value)}"
-        elif each.name == "shading":
-            yield from ("shading = [", *(f"  {_row(row)}," for row in value), "]")
+        elif value and each.name in ("shading", "kernel"):
+            yield from (f"{each.name} = [", *(f"  {_row(row)}," for row in value), "]")
         elif value:
             items = (_row(v).replace(" ", "") if isinstance(v, tuple) else _text(v) for v in value)
             yield from _wrapped(each.name, items)
@@ -164,10 +164,16 @@ def _ground(given: object) -> Ground:
     rows = shading if isinstance(shading, list) else [[shading]]
     if not rows or not _list("shading", rows[0]):
         raise FpsimError("'shading' is empty. Give a grey, or rows of greys.")
+    kernel = _table("kernel", table.get("kernel", []), KERNEL_SIDE, -20, 20)
+    if len(kernel) not in (0, KERNEL_SIDE):
+        raise FpsimError(f"'kernel' has {len(kernel)} rows. Give {KERNEL_SIDE}, or leave it out.")
     return Ground(
         shading=_table("shading", rows, len(rows[0]), -255, 510),
         columns=_numbers("columns", table.get("columns", []), -255, 255),
         rows=_numbers("rows", table.get("rows", []), -255, 255),
+        ridge_columns=_numbers("ridge_columns", table.get("ridge_columns", []), -255, 255),
+        ridge_rows=_numbers("ridge_rows", table.get("ridge_rows", []), -255, 255),
+        kernel=kernel,
         column_smoothing=_numbers("column_smoothing", table.get("column_smoothing", []), 0, 0.5),
         row_smoothing=_numbers("row_smoothing", table.get("row_smoothing", []), 0, 0.5),
         spots=_table("spots", table.get("spots", []), 3, -255, SIDE_RANGE[1]),

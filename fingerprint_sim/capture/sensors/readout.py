@@ -14,7 +14,7 @@ from ...model import Array
 from ...model.canvas import MM_PER_INCH
 from ...model.touch import Touch
 from .presses import Values
-from .profile import Profile
+from .profile import KERNEL_SIDE, Profile
 from .residue import add_latent, add_specks
 from .response import skin_tone
 
@@ -22,7 +22,12 @@ _CELL, _BUNCH = 8, 12  # pixels
 _CLOUDS = 1.8  # mm
 _UNSHARP, _SHADOW_BLUR = 0.17, 0.6  # periods
 _KNEE = 12.0  # grey levels over which saturation sets in
-_PATTERN_LOSS = 0.65  # the share of the fine pattern that a ridge hides
+_STREAKS_IN_RIDGES = 0.35  # the share of streaks and bands that shows through a ridge
+# Without any of these, an even ground stays even outside the touch.
+_GROUND_EFFECTS = (
+    *("brightness_x", "brightness_y", "clouds", "streaks", "bands", "noise", "dirt", "residue"),
+    *("latent", "column_shadow", "row_shadow"),
+)
 
 real = np.float32
 
@@ -53,8 +58,13 @@ class Readout:
         self._shading = np.array([_resampled(column, y) for column in shading.T]).T
         self._sign = 1 if ground.ink <= self._shading.mean() else -1
         self._highest_floor = 0.8 * float(np.median(abs(self._shading - ground.ink)))
-        self._columns = _stretched(ground.columns, columns)
-        self._rows = _stretched(ground.rows[::-1], rows)
+        self._columns = np.array(
+            [_stretched(each, columns) for each in (ground.columns, ground.ridge_columns)]
+        )
+        self._rows = np.array(
+            [_stretched(each[::-1], rows) for each in (ground.rows, ground.ridge_rows)]
+        )
+        self._kernel = np.array(ground.kernel[::-1] or np.pad([[1]], KERNEL_SIDE // 2), real)
         self._smoothing = [
             (axis, _stretched(values, shape[axis])[1:-1, None])
             for axis, values in enumerate((ground.row_smoothing[::-1], ground.column_smoothing))
@@ -70,8 +80,9 @@ class Readout:
             centres = np.arange(columns) + 0.5
             self.window = (centres > spans[:, :1]) & (centres < spans[:, 1:])
         greys = np.array(ground.greys or range(256))
-        nearest = abs(np.arange(256)[:, None] - greys).argmin(1)
-        self._levels = greys[nearest].astype(np.uint8).tobytes()
+        self._levels = greys[abs(np.arange(256)[:, None] - greys).argmin(1)].astype(np.uint8)
+        patterns = ground.columns, ground.rows, ground.spots, self._smoothing
+        self._is_even = not (np.ptp(self._shading) or any(patterns))
 
     def picture(
         self, touch: Touch, left: int, bottom: int, press: Values, rng: np.random.Generator
@@ -79,69 +90,83 @@ class Readout:
         """Return uint8 greys, and how fully the skin touches in the touch at (left, bottom)."""
         skin, dirt, noise = rng.spawn(3)  # so that changing one leaves the others as they were
         pixel, (height, width) = touch.dpi / self._dpi, touch.relief.shape
-        tone, (own, touching) = np.zeros(self._shape, real), skin_tone(touch, press, pixel, skin)
-        add_specks(tone, touch, left, bottom, press, dirt)
-        if press["latent"]:
-            add_latent(tone, own, left, bottom, touch.period, press["latent"], dirt)
-        under = tone[bottom : bottom + height, left : left + width]
-        under *= 1 - own
-        under += own
-
-        tone = blur(tone, pixel * press["blur_x"], pixel * press["blur_y"])
-        if press["band_shift"]:
-            shifts = press["band_shift"] * pixel / 2 * self._band_noise(press, pixel, noise)
-            tone[:, 1:-1] += shifts[:, None] * (tone[:, 2:] - tone[:, :-2])
-        grey = self._greys(tone, touch, press, pixel, noise)
-        grey[self._spots[0]] += self._spots[1]
-        for axis, weights in self._smoothing:
-            lines = np.moveaxis(grey, axis, 0)
-            bend = lines[2:] + lines[:-2] - 2 * lines[1:-1]
-            lines[1:-1] += press["resampling"] * weights * bend
-        levels = bytearray(np.clip(grey, 0, 255, out=grey).astype(np.uint8)).translate(self._levels)
-        picture = np.frombuffer(levels, np.uint8).reshape(self._shape)
+        own, touching = skin_tone(touch, bottom, press, pixel, skin)
+        box = np.s_[bottom : bottom + height, left : left + width]
+        if self._is_even and not any(press[name] for name in _GROUND_EFFECTS):
+            bare = (self._shading[0, 0] + press["brightness"]) * self._kernel.sum()
+            picture = np.full(self._shape, self._levels[int(np.clip(bare + 0.5, 0, 255))])
+            picture[box] = self._greys(own, box, touch, press, noise)
+        else:
+            tone = np.zeros(self._shape, real)
+            add_specks(tone, touch, left, bottom, press, dirt)
+            if press["latent"]:
+                add_latent(tone, own, left, bottom, touch.period, press["latent"], dirt)
+            under = tone[box]
+            under *= 1 - own
+            under += own
+            picture = self._greys(tone, np.s_[:, :], touch, press, noise)
         if self.window is not None:
             picture[~self.window] = self._surround
         return picture, touching
 
     def _greys(
-        self, tone: Array, touch: Touch, press: Values, pixel: float, rng: np.random.Generator
+        self,
+        tone: Array,
+        box: tuple[slice, slice],
+        touch: Touch,
+        press: Values,
+        rng: np.random.Generator,
     ) -> Array:
+        """Return the uint8 greys of a tone that fills this box of the frame."""
+        pixel, shape = touch.dpi / self._dpi, (len(tone), tone.shape[1])
+        tone = blur(tone, pixel * press["blur_x"], pixel * press["blur_y"])
         mean = self._shading.mean()
         ground = mean + press["brightness"] + press["vignette"] * (self._shading - mean)
         ground += press["brightness_x"] * self._x + press["brightness_y"] * self._y
         if press["clouds"]:
             scale = _CLOUDS * touch.dpi / MM_PER_INCH / _CELL
             ground += press["clouds"] * smooth_noise(rng, ground.shape, scale)
-        streaks = np.zeros(self._shape[1])
+        streaks = np.zeros(shape[1])
         if press["streaks"]:  # they come in bunches
             scales = pixel * press["streak_width"], pixel * _BUNCH
             fine, bunches = (fine_noise(rng, (1, len(streaks)), scale, 0)[0] for scale in scales)
             streaks = press["streaks"] * fine * np.exp(0.7 * bunches - 0.5)
-        bands = press["bands"] * self._band_noise(press, pixel, rng)
+        band = np.arange(shape[0]) / max(press["band_height"] * pixel, 1) + rng.random()
+        bands, slips = rng.standard_normal((2, shape[0] + 1), real)[:, band.astype(int)]
+        turns = (1 - 2 * (np.arange(self._shape[0]) % 2))[box[0]]
+        shifts = (
+            press["band_shift"] * pixel * slips + press["interlace_x"] * turns,
+            press["interlace_y"] * turns,
+        )
 
-        def gains(lines: Array, shadow: float) -> Array:
-            if not shadow:
-                return np.ones(lines.shape[1], real)
-            return 1 - shadow * blur(lines[::4].mean(0)[None], _SHADOW_BLUR * touch.period)[0]
+        def lines(tones: Array, shadow: float, pattern: Array, noise: Array) -> list[Array]:
+            """Return each line's gain, and what it adds to the ground and to a ridge."""
+            gains = np.ones(len(noise))
+            if shadow:
+                gains -= shadow * blur(tones[::4].mean(0)[None], _SHADOW_BLUR * touch.period)[0]
+            on_ground = press["fixed_pattern"] * pattern[0] + noise
+            return [gains, on_ground, pattern[1] + _STREAKS_IN_RIDGES * noise]
 
+        columns = lines(tone, press["column_shadow"], self._columns[:, box[1]], streaks)
+        rows = lines(tone.T, press["row_shadow"], self._rows[:, box[0]], press["bands"] * bands)
         given = press | {"ink": self._ink, "sign": self._sign}
         given["floor"] = min(press["floor"], self._highest_floor)
-        return _read(
+        grey = _read(
             _Electronics(*(real(given[name]) for name in _Electronics._fields)),
             tone,
             blur(tone, _UNSHARP * touch.period),
-            enlarge(self._sign * (ground - self._ink), self._shape, _CELL, -_CELL / 2),
-            fine_noise(rng, self._shape, pixel * press["noise_x"], pixel * press["noise_y"]),
-            gains(tone, press["column_shadow"]),
-            gains(tone.T, press["row_shadow"]),
-            (press["fixed_pattern"] * self._columns + streaks).astype(real),
-            (press["fixed_pattern"] * self._rows + bands).astype(real),
+            enlarge(self._sign * (ground - self._ink), shape, _CELL, -_CELL / 2),
+            fine_noise(rng, shape, pixel * press["noise_x"], pixel * press["noise_y"]),
+            np.array(columns, real),
+            np.array([*rows, *shifts], real),
         )
-
-    def _band_noise(self, press: Values, pixel: float, rng: np.random.Generator) -> Array:
-        """Return noise for each row, which holds its value over a band of them."""
-        band = np.arange(self._shape[0]) / max(press["band_height"] * pixel, 1) + rng.random()
-        return rng.standard_normal(self._shape[0] + 1, real)[band.astype(int)]
+        for axis, weights in self._smoothing:
+            each = np.moveaxis(grey, axis, 0)
+            bend = each[2:] + each[:-2]
+            bend -= 2 * each[1:-1]
+            each[1:-1] += np.multiply(bend, press["resampling"] * weights, out=bend)
+        grey[self._spots[0]] += self._spots[1]
+        return _filtered(grey, self._kernel, self._levels)
 
 
 @jit
@@ -151,28 +176,64 @@ def _read(
     blurred: Array,
     ground: Array,
     noise: Array,
-    column_gain: Array,
-    row_gain: Array,
-    column_offset: Array,
-    row_offset: Array,
+    columns: Array,
+    rows: Array,
 ) -> Array:
-    """Return greys, half a level high. `ground` is the distance from the ink's grey."""
+    """Return greys. `ground` is the distance from the ink's grey.
+
+    Each column and row has a gain and offsets for ground and ridge, and each row a shift in x and y.
+    """
     greys, zero, one, knee = np.empty_like(tones), real(0), real(1), real(_KNEE)
-    for row in range(len(tones)):
-        for i in range(tones.shape[1]):
-            tone = tones[row, i] + p.sharpening * (tones[row, i] - blurred[row, i])
+    height, width = tones.shape
+    sideways = np.zeros(width, real)
+    for row in range(height):
+        here, below, above = tones[row], tones[max(row - 1, 0)], tones[min(row + 1, height - 1)]
+        gain, on_ground, on_ridge = rows[0, row], rows[1, row], rows[2, row]
+        across, up = real(0.5) * rows[3, row], real(0.5) * rows[4, row]
+        for i in range(width - 2):
+            sideways[i + 1] = across * (here[i + 2] - here[i])
+        for i in range(width):
+            tone = here[i] + p.sharpening * (here[i] - blurred[row, i])
+            tone += sideways[i] + up * (above[i] - below[i])
             middling = min(max(tone, zero), one)
             tone += p.gamma * middling * (one - middling)
-            clear = ground[row, i] * column_gain[i] * row_gain[row]
+            clear = ground[row, i] * columns[0, i] * gain
             grey = clear * (one - tone)
             # A soft maximum of the grey and the floor, which leaves a darker ground as it is.
             excess = min(grey - min(p.floor + knee, clear), zero)
             grey += excess * excess / (knee - excess)
             ridge = min(middling / min(p.tone, one), one)
-            pattern = (column_offset[i] + row_offset[row]) * (one - real(_PATTERN_LOSS) * ridge)
-            hiss = (p.noise + (p.ridge_noise - p.noise) * ridge) * noise[row, i]
-            greys[row, i] = p.ink + p.sign * grey + pattern + hiss + real(0.5)
+            bare = columns[1, i] + on_ground + p.noise * noise[row, i]
+            covered = columns[2, i] + on_ridge + p.ridge_noise * noise[row, i]
+            greys[row, i] = p.ink + p.sign * grey + bare + ridge * (covered - bare)
     return greys
+
+
+@jit
+def _filtered(greys: Array, kernel: Array, levels: Array) -> Array:
+    """Return the greys through a 5 × 5 kernel, each at its level. Edge columns are not filtered."""
+    height, width = greys.shape
+    out, sums = np.empty((height, width), np.uint8), np.empty(width, real)
+    places, gain = np.empty(width, np.uint8), real(0)
+    for weight in kernel.ravel():
+        gain += weight
+    for row in range(height):
+        for i in range(width):
+            sums[i] = gain * greys[row, i]
+        for i in range(width - 4):
+            sums[i + 2] = real(0)
+        for k in range(5):
+            line = greys[min(max(row + k - 2, 0), height - 1)]
+            a, b, c, d, e = kernel[k, 0], kernel[k, 1], kernel[k, 2], kernel[k, 3], kernel[k, 4]
+            for i in range(width - 4):
+                sums[i + 2] += (
+                    a * line[i] + b * line[i + 1] + c * line[i + 2] + d * line[i + 3]
+                ) + e * line[i + 4]
+        for i in range(width):
+            places[i] = np.int32(min(max(sums[i] + real(0.5), real(0)), real(255)))
+        for i in range(width):
+            out[row, i] = levels[places[i]]
+    return out
 
 
 def _resampled(values: Array | tuple[float, ...], places: Array) -> Array:

@@ -1,7 +1,7 @@
 """How skin on a sensor becomes tone: 0 leaves the ground as it is, and 1 turns it to ink.
 
 The skin is pressed to a depth that varies over the finger, and what is higher touches. Light
-pressure so leaves thin, broken ridges, and heavy pressure leaves thin valleys.
+pressure so leaves thin, broken ridges. Valleys are clefts, which heavy pressure narrows to lines.
 """
 
 from typing import NamedTuple
@@ -18,55 +18,63 @@ from .presses import Values
 _CELL, _MOTTLE = 0.6, 0.3  # periods
 _LEAST_TOUCHING = 0.07  # the share of the skin that must touch for ridges to be seen
 _RIM = 0.4  # of the pressure dome
-_FIRM, _GIVE = 0.25, 0.6  # the depth from which skin resists, and how much further it goes
-_GRAIN = 0.55  # pixels
+_FIRM, _GIVE = 0.6, 1.3  # the depth from which skin resists, and how much further it goes
+_BLOTCHES = 0.9  # periods
 
 real = np.float32
 
 
 class _Fine(NamedTuple):
-    """The parameters that act pixel by pixel."""
+    """The parameters that act pixel by pixel. `steepness` is that of a ridge's flank."""
 
+    steepness: real
+    valleys: real
     depth_mottle: real
     depth_grain: real
     softness: real
+    interlace: real
     sweat: real
+    sweat_depth: real
     tone_depth: real
+    tone_edge: real
     tone_mottle: real
     tone_grain: real
     tone_marks: real
     pits: real
+    pit_closing: real
     pore_rim: real
     haze_relief: real
     haze_grain: real
+    relief_x: real
+    relief_y: real
 
 
 def skin_tone(
-    touch: Touch, press: Values, pixel: float, rng: np.random.Generator
+    touch: Touch, bottom: int, press: Values, pixel: float, rng: np.random.Generator
 ) -> tuple[Array, Array]:
     """Return the tone at each pixel, and how fully the skin touches there.
 
-    `pixel` is the size of the profile's pixels, in the touch's.
+    The touch starts in row `bottom`. `pixel` is the size of the profile's pixels, in the touch's.
     """
     shape = touch.relief.shape
     pores = np.zeros(shape, real) if touch.pores is None else touch.pores
-    noises = (smooth_noise(rng, shape, scale) for scale in (_MOTTLE * touch.period, _GRAIN * pixel))
+    scales = _MOTTLE * touch.period, press["grain_size"] * pixel
     layers = (
         touch.relief,
         touch.marks,
         pores,
         touch.contact,
         *_broad_fields(touch, press, rng),
-        *noises,
+        *(smooth_noise(rng, shape, scale) for scale in scales),
     )
-    fine = _Fine(*(real(press[name]) for name in _Fine._fields))
-    flat = _shade(fine, *(np.ascontiguousarray(layer, real).ravel() for layer in layers))
-    tone, touching = (each.reshape(shape) for each in flat)
-    if press["relief_x"]:
-        tone[:, 1:-1] += press["relief_x"] * pixel / 2 * (touching[:, 2:] - touching[:, :-2])
-    if press["relief_y"]:
-        tone[1:-1] += press["relief_y"] * pixel / 2 * (touching[2:] - touching[:-2])
-    return tone, touching
+    given = press | {
+        "steepness": 2 * np.sin(min(2 * np.pi / touch.period, np.pi / 2)),
+        "interlace": press["interlace"] * (-1) ** bottom,
+        "relief_x": press["relief_x"] * pixel / 2,
+        "relief_y": press["relief_y"] * pixel / 2,
+    }
+    fine = _Fine(*(real(given[name]) for name in _Fine._fields))
+    return _shade(fine, *(np.ascontiguousarray(layer, real) for layer in layers))
 
 
 def visible_contact(touch: Touch, touching: Array) -> Array:
@@ -91,70 +99,94 @@ def _shade(
     level: Array,
     strength: Array,
     haze: Array,
+    damp: Array,
     mottle: Array,
     grain: Array,
 ) -> tuple[Array, Array]:
     """Return the tone, and how fully the skin touches."""
+    rows, columns = relief.shape
     tones, touches = np.empty_like(relief), np.empty_like(relief)
     zero, half, one = real(0), real(0.5), real(1)
-    for i in range(len(relief)):
-        skin = relief[i] - marks[i]
-        # Beads of sweat stand on the crests, and show where the skin is otherwise dry.
-        dryness = min(max(real(0.8) - level[i], zero), one)
-        sweat = p.sweat * dryness * max(mottle[i] - real(0.8), zero) * max(relief[i] + half, zero)
-        # Past the outline the skin curves away, so ridges end round instead of being cut.
-        away = max(one - real(1.6) * contact[i], zero)
-        depth = skin + level[i] + sweat + p.depth_mottle * mottle[i] + p.depth_grain * grain[i]
-        depth -= (real(5) + p.softness + p.softness) * away * away
-        t = min(max(depth / p.softness, -one), one)
-        touching = half + t * (real(0.75) - real(0.25) * t * t)
+    sideways, tone_row = np.zeros(columns, real), np.empty(columns, real)
+    for row in range(rows):
+        here, below, above = relief[row], relief[max(row - 1, 0)], relief[min(row + 1, rows - 1)]
+        for i in range(columns - 2):
+            sideways[i + 1] = here[i + 2] - here[i]
+        offset = p.interlace * real(1 - 2 * (row % 2))
+        for i in range(columns):
+            height, coarse, fine = here[i], mottle[row, i], grain[row, i]
+            # Height and slope give the phase, and so the distance from the valley's floor.
+            upward = above[i] - below[i]
+            slope = (sideways[i] * sideways[i] + upward * upward) / (p.steepness * p.steepness)
+            cosine = height / np.sqrt(height * height + slope + real(0.02))
+            dome = real(2) * (np.sqrt(one + cosine) - one)
+            depth = height + p.valleys * (dome - height) - marks[row, i] + level[row, i] + offset
 
-        tone = one + p.tone_depth * (depth / np.sqrt(one + depth * depth) - half) + sweat
-        tone += p.tone_mottle * mottle[i] + p.tone_grain * grain[i] - p.tone_marks * marks[i]
-        hole = (pores[i] - p.pore_rim) * (one + real(4) * p.pore_rim)
-        hole = max(hole, zero) + p.pits * max(-grain[i] - one, zero)
-        tone *= strength[i] * max(one - hole, zero)
-        droplet = max(grain[i], zero)
-        near = (
-            p.haze_relief * min(max(depth + real(1.5), zero), real(2))
-            + p.haze_grain * droplet * droplet
-        )
-        valley = haze[i] + contact[i] * near
-        tones[i], touches[i] = valley + touching * max(tone - valley, zero), touching
+            bead = min(max(real(1.2) * (coarse + half * height + damp[row, i]), zero), one)
+            bead *= bead * (real(3) - bead - bead)
+            fine *= one - real(0.7) * bead
+            # Past the outline the skin curves away, so ridges end round instead of being cut.
+            away = max(one - real(1.6) * contact[row, i], zero)
+            depth += p.sweat_depth * bead + p.depth_mottle * coarse
+            depth -= (real(6) + p.softness + p.softness) * away * away
+            t = min(max((depth + p.depth_grain * fine) / p.softness, -one), one)
+            touching = half + t * (real(0.75) - real(0.25) * t * t)
+
+            load = min(max(half * depth, -one), one)
+            load *= real(2) - abs(load)
+            inside = min(max(real(1.4) * depth - half * p.softness, zero), one)
+            tone = one + p.tone_depth * (load - half) + p.tone_edge * (half - inside)
+            tone += p.tone_mottle * coarse + p.tone_grain * fine - p.tone_marks * marks[row, i]
+            tone *= strength[row, i]
+            tone += p.sweat * bead * max(one - tone, zero)
+            hole = max(pores[row, i] - p.pore_rim, zero) * (one + real(4) * p.pore_rim)
+            hole += p.pits * max(p.pit_closing * (half - load) - fine - one, zero)
+            tone *= max(one - hole, zero)
+
+            droplet = max(fine, zero)
+            near = p.haze_relief * min(max(depth + real(1.5), zero), real(2))
+            valley = haze[row, i] + contact[row, i] * (near + p.haze_grain * droplet * droplet)
+            tone_row[i], sideways[i] = valley + touching * max(tone - valley, zero), touching
+        for i in range(columns):
+            tones[row, i], touches[row, i] = tone_row[i], sideways[i]
+        sideways[0] = sideways[columns - 1] = zero
+    if p.relief_x or p.relief_y:
+        for row in range(1, rows - 1):
+            for i in range(columns - 2):
+                tones[row, i + 1] += p.relief_x * (
+                    touches[row, i + 2] - touches[row, i]
+                ) + p.relief_y * (touches[row + 1, i + 1] - touches[row - 1, i + 1])
     return tones, touches
 
 
 def _broad_fields(touch: Touch, press: Values, rng: np.random.Generator) -> list[Array]:
-    """Return the depth pressed to, the tone of ridges and that of valleys, all made on cells."""
+    """Return the depth pressed to, the tones of ridges and valleys, and the skin's dampness."""
     step = max(1, round(_CELL * touch.period))
     start = min(step // 2, min(touch.relief.shape) - 1)
     cells = np.s_[start::step, start::step]
     dome, contact = touch.pressure[cells], touch.contact[cells]
     x, y = _standard_place(contact.sum(0)), _standard_place(contact.sum(1))[:, None]
 
-    def patches() -> Array:
-        fine, broad = (
-            smooth_noise(rng, dome.shape, scale * press["patch_size"] * touch.period / step)
-            for scale in (0.4, 1.2)
-        )
-        return np.asarray(0.4 * fine + 0.92 * broad)
-
-    uneven, damp = patches(), patches()
-    rim = np.exp(-dome / press["fade_width"] + press["fade_y"] * y + 0.3 * uneven)
+    scale = touch.period / step
+    uneven, damp = (smooth_noise(rng, dome.shape, press["patch_size"] * scale) for _ in range(2))
+    blotches = smooth_noise(rng, dome.shape, _BLOTCHES * scale)
+    rim = np.exp(-dome / press["fade_width"] + press["fade_y"] * y + 0.4 * uneven - 0.15 * blotches)
     wetness = touch.wetness
 
     level = press["depth"] + 0.3 * wetness + press["depth_dome"] * (dome - 0.6)
     level += press["depth_x"] * x + press["depth_y"] * y - press["depth_patches"] * uneven
-    level -= press["fade"] * rim
+    level += press["depth_blotches"] * blotches - press["fade"] * rim
     # Ridges flatten only so far, so the valleys narrow but seldom close.
     level = np.minimum(level, _FIRM) + _GIVE * np.tanh(np.maximum(level - _FIRM, 0) / _GIVE)
     gain = press["tone_dome"] * (dome - 0.6) + press["tone_x"] * x + press["tone_y"] * y
     gain += press["tone_patches"] * (0.85 * damp - 0.5 * uneven) - press["tone_rim"] * rim
-    strength = press["tone"] * np.exp(gain + 0.1 * wetness)
+    strength = press["tone"] * np.exp(gain + press["tone_blotches"] * blotches + 0.1 * wetness)
     smear = press["haze_depth"] * np.clip(level + press["tone_patches"] * damp, 0, 1.5)
     haze = press["haze"] * contact + press["haze_dome"] * dome * dome + smear * contact * strength
+    damp = press["sweat_cover"] - 2.4 + 0.55 * damp + 0.3 * blotches + 0.6 * np.minimum(dome, 0.5)
     origin = start + 0.5 - step / 2
-    return [enlarge(each, touch.relief.shape, step, origin) for each in (level, strength, haze)]
+    fields = level, strength, haze, damp
+    return [enlarge(each, touch.relief.shape, step, origin) for each in fields]
 
 
 def _standard_place(weights: Array) -> Array:

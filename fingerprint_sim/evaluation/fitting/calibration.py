@@ -23,28 +23,9 @@ _LONGEST_STEP = 1.2
 _LEEWAY = 1.4  # the prior's deviation between presses
 _HARDWARE_LEEWAY = 0.3
 _HARDWARE = (
-    *(
-        "blur_x",
-        "blur_y",
-        "sharpening",
-        "relief_x",
-        "relief_y",
-        "floor",
-        "resampling",
-        "gamma",
-        "noise",
-        "ridge_noise",
-    ),
-    *(
-        "noise_x",
-        "noise_y",
-        "speck_size",
-        "streak_width",
-        "band_height",
-        "band_shift",
-        "column_shadow",
-        "row_shadow",
-    ),
+    *("blur_x", "blur_y", "sharpening", "relief_x", "relief_y", "floor", "resampling", "gamma"),
+    *("noise", "ridge_noise", "noise_x", "noise_y", "speck_size", "streak_width", "band_height"),
+    *("band_shift", "column_shadow", "row_shadow", "grain_size", "pit_closing", "valleys"),
     *("creases", "incipients", "margin", "end_margin", "aspect"),
 )
 _RELIEF, _STRONG_RELIEF = ("relief_x", "relief_y"), 0.7

@@ -20,6 +20,7 @@ from ..regions import Regions
 from ..statistics import finest_step, statistics
 from .calibration import calibrate
 from .ground import FittedGround, fit_ground
+from .kernel import KernelFit
 from .poses import Pair, genuine_pairs, measure_distortion, measure_poses
 from .registration import Difference, register
 from .replicas import Replicas, grow_fingers
@@ -37,6 +38,7 @@ _SOME_NOISE = {
 }
 # Below these, an effect cannot be seen and is not worth its time.
 _TOO_FAINT = {"relief_x": 0.1, "relief_y": 0.1, "band_shift": 0.03, "latent": 0.004, "dirt": 0.05}
+_FILTER_FROM = 0.35  # the share of the rounds in which the optics alone explain the spectrum
 _PRESSES_PER_FINGER = 4  # of those that stand for one finger, where the names show none
 _MOST_THREADS = 4
 
@@ -78,6 +80,8 @@ def fit_profile(
         masters = grow_fingers(seed, pool)
         replicas = Replicas(profile, masters, layouts, presses, seed)
 
+        kernel = KernelFit(pictures, regions)
+
         def period_error(index: int) -> float:
             layout = find_layout(replicas.picture(index, 0, {}), layouts[index].period)
             return layout.period / layouts[index].period if layout else 1.0
@@ -86,13 +90,22 @@ def fit_profile(
         replicas.periods /= np.median(list(pool.map(period_error, indices)))
 
         def simulate(number: int, nudged: Array) -> Array:
+            nonlocal profile
+            is_filtering = _FILTER_FROM * rounds <= number < rounds - 1
+
             def measured(index: int) -> list[list[float]]:
                 changes = (dict(zip(names, row, strict=True)) for row in nudged[index].tolist())
-                drawn = (replicas.picture(index, number, each) for each in changes)
+                drawn = [replicas.picture(index, number, each) for each in changes]
+                if is_filtering:
+                    kernel.see(index, drawn[0])
                 return [list(measure(index, picture).values()) for picture in drawn]
 
             show((number + 2) / (rounds + 4))
-            return np.array(list(pool.map(measured, indices)))
+            found = np.array(list(pool.map(measured, indices)))
+            if is_filtering:
+                profile = replace(profile, ground=replace(profile.ground, kernel=kernel.step()))
+                replicas.use(profile)
+            return found
 
         found = calibrate(
             simulate,

@@ -4,7 +4,7 @@ Only coarse shading, the means of whole rows and columns and a few spots are kep
 Pictures are uint8 with row 0 at the bottom, stacked along the first axis.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -75,16 +75,31 @@ def fit_ground(pictures: Array, layouts: Sequence[Layout], window: Array | None)
         valleys = extreme.reduceat(extreme.reduceat(pictures, edges[0], axis=1), edges[1], axis=2)
         shading, presses = _shading(greys, weights, np.median(valleys, axis=0).ravel())
     smooth = resize(shading, shape, order=1, mode="edge").astype(np.float32)
-    patterns = [_fixed_pattern(pictures, smooth, clear, seen, axis, period) for axis in (0, 1)]
-    (columns, by_column), (rows, by_row) = patterns
+    # A picture with little ground is read from under the finger, where ridges average out.
+    (columns, by_column), (rows, by_row) = _fixed_patterns(
+        (
+            (picture - smooth, ground if ground.mean() > 0.05 else 0.02 * seen)
+            for picture, ground in zip(pictures, clear, strict=True)
+        ),
+        period,
+    )
+    (ridge_columns, _), (ridge_rows, _) = _fixed_patterns(
+        (
+            _in_ridges(picture, layout, seen, is_light)
+            for picture, layout in zip(pictures, layouts, strict=True)
+        ),
+        period,
+    )
     power = columns @ columns + rows @ rows
     gains = (by_column @ columns + by_row @ rows + 30) / (power + 30)
     for press, gain in zip(presses, gains, strict=True):
         press["fixed_pattern"] = float(gain)
     ground = Ground(
         shading=_table(shading[::-1].round(1)),
-        columns=tuple(columns.round(1).tolist()) if columns.round(1).any() else (),
-        rows=tuple(rows[::-1].round(1).tolist()) if rows.round(1).any() else (),
+        columns=_line(columns),
+        rows=_line(rows[::-1]),
+        ridge_columns=_line(ridge_columns),
+        ridge_rows=_line(ridge_rows[::-1]),
         column_smoothing=_smoothing(pictures.swapaxes(1, 2)),
         row_smoothing=_smoothing(pictures[:, ::-1]),
         spots=_spots(pictures, smooth + columns + rows[:, None], clear),
@@ -140,20 +155,29 @@ def _shading(greys: Array, weights: Array, guess: Array) -> tuple[Array, list[Va
     ]
 
 
-def _fixed_pattern(
-    pictures: Array, smooth: Array, clear: Array, seen: Array, axis: int, period: float
-) -> tuple[Array, Array]:
-    """Return what each column (axis 0) or row adds in all pictures, and in each of them."""
-    lines, weights = [], []
-    for picture, ground in zip(pictures, clear, strict=True):
-        # A line with little ground is read from under the finger, where ridges average out.
-        part = ground if ground.mean() > 0.05 else seen
-        weight = part.sum(axis).astype(np.float32)[None]
-        line = ((picture - smooth) * part).sum(axis)[None] / (weight + 1e-6)
-        trend = blur(line * weight, period) / (blur(weight, period) + 1e-6)
-        lines.append(((line - trend) * (weight > 0))[0])
-        weights.append(weight[0] * (1 if part is ground else 0.02) + 1e-6)
-    each, shares = np.array(lines), weights / np.sum(weights, axis=0)
+def _in_ridges(picture: Array, layout: Layout, seen: Array, is_light: bool) -> tuple[Array, Array]:
+    """Return the picture's finest detail, and the pixels that are deepest in ridges."""
+    smooth, (row, column) = blur(picture, 1.0), layout.cells_of_lines(picture.shape)
+    inside, ridges = layout.mask[row][:, column] & seen, smooth if is_light else -smooth
+    return picture - smooth, inside & (ridges >= np.percentile(ridges[inside], 70))
+
+
+def _fixed_patterns(
+    residuals: Iterable[tuple[Array, Array]], period: float
+) -> list[tuple[Array, Array]]:
+    """Return what columns and rows add in all pictures and in each, from weighted residuals."""
+    found: list[list[tuple[Array, Array]]] = [[], []]
+    for residual, part in residuals:
+        for axis, lines in enumerate(found):
+            weight = part.sum(axis).astype(np.float32)[None]
+            line = (residual * part).sum(axis)[None] / (weight + 1e-6)
+            trend = blur(line * weight, period) / (blur(weight, period) + 1e-6)
+            lines.append((((line - trend) * (weight > 0))[0], weight[0] + 1e-6))
+    return [_believed(*np.swapaxes(lines, 0, 1)) for lines in found]
+
+
+def _believed(each: Array, weights: Array) -> tuple[Array, Array]:
+    shares = weights / weights.sum(0)
     mean = (shares * each).sum(0)
     doubt = (shares**2 * (each - mean) ** 2).sum(0) + (shares**2).sum(0) * np.median(each**2) / 4
     # A line is believed if it stands out alone, or as far as lines in general do.
@@ -191,6 +215,11 @@ def _spots(pictures: Array, ground: Array, clear: Array) -> Table:
 def _spans(window: Array) -> Table:
     first = window.argmax(1)
     return _table(np.column_stack([first, first + window.sum(1)]))
+
+
+def _line(values: Array) -> tuple[float, ...]:
+    rounded = values.astype(float).round(1)
+    return tuple(rounded.tolist()) if rounded.any() else ()
 
 
 def _table(values: Array) -> Table:

@@ -45,8 +45,12 @@ class Replicas:
     ) -> None:
         self.presses, self.periods = presses, np.array([layout.period for layout in layouts])
         self._frame, self._seed = profile.frame, seed
-        self._readout = Readout(profile, (self._frame.height, self._frame.width))
         self._masters = [_large_enough(masters, layout) for layout in layouts]
+        self.use(profile)
+
+    def use(self, profile: Profile) -> None:
+        """Draw on this profile's ground from now on."""
+        self._readout = Readout(profile, (self._frame.height, self._frame.width))
 
     def picture(self, index: int, draw: int, changes: Values, like: int | None = None) -> Array:
         """Return float32 greys with row 0 at the bottom. Each `draw` has its own finger and noise.
