@@ -49,7 +49,7 @@ class Regions:
         rows, columns = np.nonzero(self.inside)
         x, y = ((v - v.mean()) / (v.std() + 1e-6) for v in (columns, rows))
         dome = np.nan_to_num(reach[self.inside]) ** 2
-        self.trends = np.column_stack([np.ones_like(x), x, y, dome - dome.mean()])
+        self.trends = np.column_stack([np.ones_like(x), x, y, dome - dome.mean(), (y * y - x * x) / 2])
         self.to_trends = np.linalg.pinv(self.trends)
         self.rim_height = np.sign(np.arange(len(reach)) - rows.mean())[:, None] * (reach > 0.7)
         down, right = np.indices(reach.shape)

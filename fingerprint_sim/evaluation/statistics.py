@@ -17,6 +17,9 @@ Named = Iterator[tuple[str, float]]
 
 _SCALES = (0.06, 0.12, 0.24, 0.48, 0.96)  # periods
 _SHARES = (0.005, 0.03, 0.12, 0.3, 0.5, 0.7, 0.88, 0.97, 0.995)
+# Each row is a threshold, then a weight for each of five details and nine derivatives.
+_UNITS = np.random.default_rng(0).standard_normal((40, 15), np.float32)
+_TRENDS = ("rightward", "upward", "outward", "toward the ends")
 _PHASES = ("crests", "ridge flanks", "valley flanks", "valley floors")
 
 
@@ -67,7 +70,9 @@ def _texture(regions: Regions, levels: list[Array], mean: Array, contrast: Array
         return float(abs(values) @ levelness / (abs(values).sum() * (levelness.var() + 0.05) + 1))
 
     yield "contrast of level against upright ridges", leaning(ridges)
-    order = np.argsort(ridges / (contrast.take(regions.cell_of_pixel) + 0.5))
+    local_swing = contrast.take(regions.cell_of_pixel) + 0.5
+    order = np.argsort(ridges / local_swing)
+    jet = [fine - coarse for fine, coarse in pairwise(values)]
     phases = dict(zip(_PHASES, np.array_split(order, len(_PHASES)), strict=True))
     for scale, level, centre in zip(
         (0, *_SCALES[1:3]), (levels[0], *levels[2:4]), (values[0], *values[2:4]), strict=True
@@ -84,6 +89,7 @@ def _texture(regions: Regions, levels: list[Array], mean: Array, contrast: Array
         cos, sin = tangent.real, tangent.imag
         along, across = dx * cos + dy * sin, dy * cos - dx * sin
         bend = xx * cos**2 + yy * sin**2 + diagonal * cos * sin / 2
+        jet += [abs(along), abs(across), bend]
         where = f"at {scale} periods" if scale else "between pixels"
         yield f"slope across ridges {where}", np.log(_size(across) / swing)
         yield f"slope of level against upright ridges {where}", leaning(across) - leaning(ridges)
@@ -107,6 +113,7 @@ def _texture(regions: Regions, levels: list[Array], mean: Array, contrast: Array
             yield "fine detail on diagonals", np.log(_size(diagonal) / _size(xx + yy))
     crests = phases["crests"]
     yield from _runs(regions, levels, at[crests], tangent[crests], swing)
+    yield from _mixtures(np.array(jet) / (local_swing + swing))
     local = values[0] - values[5]
     for phase, chosen in phases.items():
         yield f"grey of {phase}", local[chosen].mean() / swing
@@ -114,6 +121,16 @@ def _texture(regions: Regions, levels: list[Array], mean: Array, contrast: Array
     for phase in _PHASES[::3]:
         greys = values[0][phases[phase]]
         yield f"range of {phase}", np.log(greys.std() + 1)
+
+
+def _mixtures(jet: Array) -> Named:
+    """The mean responses of random rectified units, which see how the rows vary together."""
+    jet -= jet.mean(1, keepdims=True)
+    jet /= np.sqrt((jet * jet).mean(1, keepdims=True)) + 1e-6
+    responses = _UNITS[:, 1:] @ jet
+    responses /= np.sqrt((responses * responses).mean(1, keepdims=True)) + 1e-6
+    for number, mean in enumerate(np.maximum(responses, _UNITS[:, :1]).mean(1)):
+        yield f"mixture {number + 1} of local slopes and curvatures", 6 * mean
 
 
 def _runs(regions: Regions, levels: list[Array], at: Array, tangent: Array, swing: float) -> Named:
@@ -177,19 +194,18 @@ def _shading(regions: Regions, picture: Array, mean: Array, contrast: Array) -> 
     relative, residuals = contrast / usual, []
     for name, cells in (("grey", mean), ("contrast", relative)):
         trends = regions.to_trends @ cells[regions.inside]
-        for trend, slope in zip(("rightward", "upward", "outward"), trends[1:], strict=True):
+        for trend, slope in zip(_TRENDS, trends[1:], strict=True):
             yield f"{name} trend {trend}", slope
         residual = cells[regions.inside] - regions.trends @ trends
-        fine = (cells - blur(cells, 1.5 * regions.period / regions.step))[regions.inside]
+        smooth = blur(cells, 1.5 * regions.period / regions.step)
+        fine = (cells - smooth)[regions.inside]
         unit = usual if name == "grey" else 1
         yield f"broad unevenness of {name}", np.log(_size(residual / unit, 0.01))
-        middling = (
-            blur(cells, 1.5 * regions.period / regions.step)
-            - blur(cells, 3 * regions.period / regions.step)
-        )[regions.inside]
+        middling = (smooth - blur(smooth, 2.6 * regions.period / regions.step))[regions.inside]
         yield f"middling unevenness of {name}", np.log(middling.std() / unit + 0.005)
         yield f"fine unevenness of {name}", np.log(_size(fine / unit, 0.01))
         yield f"skew of local {name}", _skew(fine)
+        yield f"peakedness of local {name}", _peakedness(20 * fine / unit)
         residuals.append(residual / _size(residual, 0.01))
         for zone, chosen in regions.zones.items():
             yield f"{name} in the {zone} zone", _mean(cells[chosen])

@@ -46,6 +46,7 @@ SKIN = {
     "wobble": P(0.15, 0, 0, 0.7, "sideways shifts of the ridges"),
     "grooves": P(0.06, 0, 0, 0.45, "changes in the ridges' cross-section"),
     "valleys": P(0.8, 0, 0, 1.3, "how far they are sharp clefts between domed ridges"),
+    "crests": P(0.8, 0, 0, 5, "how flat they are, so that a ridge breaks before it thins"),
     "saddles": P(0.3, 0, 0, 1.5, "depth of the skin where ridges nearly join"),
     "incipients": P(
         0.8, 0, 0, 1.2, "height of the thin ridges that some fingers have in the valleys"
@@ -58,8 +59,9 @@ CONTACT = {
     "depth_dome": P(0.4, 0, -0.8, 2, "how much further in the middle"),
     "depth_x": P(0, 0, -0.6, 0.6, "its slope to the right"),
     "depth_y": P(0, 0, -0.6, 0.6, "its slope upward"),
+    "depth_ends": P(0, 0, -0.5, 0.5, "its gain at the top and bottom, over the sides"),
     "depth_patches": P(0.1, 0, 0, 0.6, "its unevenness, over several ridges", "noise"),
-    "patch_size": P(4, 0, 1.2, 9, "of that unevenness and the tone's, in periods"),
+    "patch_size": P(5, 0, 3, 10, "of that unevenness and the tone's, in periods"),
     "depth_blotches": P(0.04, 0, 0, 0.5, "its unevenness, over two ridges", "noise"),
     "depth_mottle": P(0.08, 0, 0, 0.6, "its unevenness, over one ridge", "noise"),
     "depth_grain": P(0.08, 0, 0, 1, "its unevenness, from pixel to pixel", "noise"),
@@ -74,6 +76,7 @@ RESPONSE = {
     "tone_dome": P(0.15, 0, -0.8, 1.5, "how much further in the middle"),
     "tone_x": P(0, 0, -0.5, 0.5, "its slope to the right"),
     "tone_y": P(0, 0, -0.5, 0.5, "its slope upward"),
+    "tone_ends": P(0, 0, -0.4, 0.4, "its gain at the top and bottom, over the sides"),
     "tone_rim": P(0.2, 0, -0.5, 2, "its loss toward the outline"),
     "tone_depth": P(0.15, 0, -0.3, 0.9, "its gain on the crest of a ridge"),
     "tone_edge": P(0, 0, -0.5, 1, "its gain on a ridge's edges, as where ink is squeezed out"),

@@ -29,6 +29,7 @@ class _Fine(NamedTuple):
 
     steepness: real
     valleys: real
+    crests: real
     depth_mottle: real
     depth_grain: real
     softness: real
@@ -120,13 +121,15 @@ def _shade(
             slope = (sideways[i] * sideways[i] + upward * upward) / (p.steepness * p.steepness)
             cosine = height / np.sqrt(height * height + slope + real(0.02))
             dome = real(2) * (np.sqrt(one + cosine) - one)
-            depth = height + p.valleys * (dome - height) - marks[row, i] + level[row, i] + offset
+            section = height + p.valleys * (dome - height)
+            section /= one + p.crests * max(section, zero)
+            depth = section - marks[row, i] + level[row, i] + offset
 
             bead = min(max(real(1.2) * (coarse + half * height + damp[row, i]), zero), one)
             bead *= bead * (real(3) - bead - bead)
             fine *= one - real(0.7) * bead
             # Past the outline the skin curves away, so ridges end round instead of being cut.
-            away = max(one - real(1.6) * contact[row, i], zero)
+            away = max(one - (real(1.7) + real(0.3) * max(coarse, -one)) * contact[row, i], zero)
             depth += p.sweat_depth * bead + p.depth_mottle * coarse
             depth -= (real(6) + p.softness + p.softness) * away * away
             t = min(max((depth + p.depth_grain * fine) / p.softness, -one), one)
@@ -138,7 +141,8 @@ def _shade(
             tone = one + p.tone_depth * (load - half) + p.tone_edge * (half - inside)
             tone += p.tone_mottle * coarse + p.tone_grain * fine - p.tone_marks * marks[row, i]
             tone *= strength[row, i]
-            tone += p.sweat * bead * max(one - tone, zero)
+            dryness = min(max(real(1.2) - level[row, i], real(0.1)), one)
+            tone += p.sweat * bead * dryness * max(one - tone, zero)
             hole = max(pores[row, i] - p.pore_rim, zero) * (one + real(4) * p.pore_rim)
             hole += p.pits * max(p.pit_closing * (half - load) - fine - one, zero)
             tone *= max(one - hole, zero)
@@ -169,24 +173,44 @@ def _broad_fields(touch: Touch, press: Values, rng: np.random.Generator) -> list
 
     scale = touch.period / step
     uneven, damp = (smooth_noise(rng, dome.shape, press["patch_size"] * scale) for _ in range(2))
-    blotches = smooth_noise(rng, dome.shape, _BLOTCHES * scale)
+    blotches = 0.6 * np.sinh(0.9 * smooth_noise(rng, dome.shape, _BLOTCHES * scale))  # a few strong
+    ends = 0.5 * (y * y - x * x)
     rim = np.exp(-dome / press["fade_width"] + press["fade_y"] * y + 0.4 * uneven - 0.15 * blotches)
     wetness = touch.wetness
 
     level = press["depth"] + 0.3 * wetness + press["depth_dome"] * (dome - 0.6)
     level += press["depth_x"] * x + press["depth_y"] * y - press["depth_patches"] * uneven
     level += press["depth_blotches"] * blotches - press["fade"] * rim
+    # A valley is about as wide between fine ridges as between coarse ones.
+    level += press["depth_ends"] * ends - _fineness(touch, start, step)
     # Ridges flatten only so far, so the valleys narrow but seldom close.
     level = np.minimum(level, _FIRM) + _GIVE * np.tanh(np.maximum(level - _FIRM, 0) / _GIVE)
     gain = press["tone_dome"] * (dome - 0.6) + press["tone_x"] * x + press["tone_y"] * y
     gain += press["tone_patches"] * (0.85 * damp - 0.5 * uneven) - press["tone_rim"] * rim
-    strength = press["tone"] * np.exp(gain + press["tone_blotches"] * blotches + 0.1 * wetness)
+    gain += press["tone_ends"] * ends + press["tone_blotches"] * blotches
+    strength = press["tone"] * np.exp(gain + 0.1 * wetness)
     smear = press["haze_depth"] * np.clip(level + press["tone_patches"] * damp, 0, 1.5)
     haze = press["haze"] * contact + press["haze_dome"] * dome * dome + smear * contact * strength
     damp = press["sweat_cover"] - 2.4 + 0.55 * damp + 0.3 * blotches + 0.6 * np.minimum(dome, 0.5)
     origin = start + 0.5 - step / 2
     fields = level, strength, haze, damp
     return [enlarge(each, touch.relief.shape, step, origin) for each in fields]
+
+
+def _fineness(touch: Touch, start: int, step: int) -> Array:
+    """Return the logarithm of the ridges' frequency over the usual one, on cells."""
+    rows, columns = touch.relief.shape
+    reach = max(1, round(touch.period / 5))
+    y, x = (np.arange(start, n, step) for n in (rows, columns))
+    at = y[:, None] * columns + x
+    here, left, right, below, above = (
+        touch.relief.take(at + reach * offset, mode="clip")
+        for offset in (0, -1, 1, -columns, columns)
+    )
+    # Teager's energy of a wave is the same at every phase, and grows with its frequency.
+    energy = blur(2 * here * here - left * right - below * above, 2 * touch.period / step)
+    usual = np.sin(2 * np.pi * reach / touch.period) ** 2
+    return np.asarray(0.8 * np.log((energy / (usual + 0.01)).clip(0.5, 1.7)), real)
 
 
 def _standard_place(weights: Array) -> Array:

@@ -26,7 +26,8 @@ _HARDWARE = (
     *("blur_x", "blur_y", "sharpening", "relief_x", "relief_y", "floor", "resampling", "gamma"),
     *("noise", "ridge_noise", "noise_x", "noise_y", "speck_size", "streak_width", "band_height"),
     *("band_shift", "column_shadow", "row_shadow", "grain_size", "pit_closing", "valleys"),
-    *("creases", "incipients", "margin", "end_margin", "aspect"),
+    "crests",
+    *("creases", "incipients", "aspect"),
 )
 _RELIEF, _STRONG_RELIEF = ("relief_x", "relief_y"), 0.7
 _PULL_TO_USUAL = 0.05  # for each picture

@@ -146,6 +146,8 @@ def _not_fitted(fitted: FittedGround) -> set[str]:
     names = {"brightness_x", "brightness_y", "vignette", "fixed_pattern", "saddles"}
     if fitted.is_burnt_out or fitted.is_hidden:
         names |= {"clouds", "column_shadow", "row_shadow", "latent", "residue", "residue_reach"}
+    if fitted.is_spotless:
+        names |= {"dirt", "speck_tone", "speck_size"}
     if fitted.is_burnt_out:
         names |= {"brightness", "streaks", "streak_width", "bands", "noise"}
     if not (fitted.ground.row_smoothing or fitted.ground.column_smoothing):
