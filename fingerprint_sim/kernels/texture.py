@@ -1,7 +1,7 @@
 """Random ingredients for skin and sensors: smooth noise, spots and strokes."""
 
 from collections.abc import Sequence
-from statistics import NormalDist
+from functools import cache
 
 import numpy as np
 
@@ -11,9 +11,7 @@ from .jit import jit
 from .simd import MOST_LANES, lanes, larger, load, spread, store, where_below_one
 
 _RAMP = np.arange(MOST_LANES, dtype=np.float32)
-_NORMAL_QUANTILES = np.array(
-    [NormalDist().inv_cdf((n + 0.5) / 256) for n in range(256)], np.float32
-)
+_STARTS = 1 << 15  # the places at which a row of noise can start, and the most pixels in it
 
 
 def smooth_noise(rng: np.random.Generator, shape: tuple[int, ...], scale: float) -> Array:
@@ -26,22 +24,26 @@ def smooth_noise(rng: np.random.Generator, shape: tuple[int, ...], scale: float)
 
 
 def fine_noise(rng: np.random.Generator, shape: Sequence[int], across: float, down: float) -> Array:
-    """White noise blurred along rows and along columns, with mean 0 and deviation about 1."""
+    """White noise blurred along rows and along columns, with mean 0 and deviation about 1.
+
+    It takes one draw, and a small change of shape or blur changes it little, which fitting needs.
+    """
     # The blur repeats its edge, which would be noisier than the rest.
     top, side = int(2 * down) + 1, int(2 * across) + 1
-    rows, columns = shape[0] + 2 * top, shape[1] + 2 * side
-    words = rng.bit_generator.random_raw(rows * columns // 8 + 1)
-    quantiles = _NORMAL_QUANTILES / np.float32(blur_gain(across) * blur_gain(down))
-    white = _looked_up(quantiles, words.view(np.uint8))[: rows * columns].reshape(rows, columns)
-    return np.ascontiguousarray(blur(white, across, down)[top:-top, side:-side])
+    rows = np.arange(-top, shape[0] + top).view(np.uint64) + np.uint64(rng.bit_generator.random_raw())
+    rows *= np.uint64(0x9E3779B97F4A7C15)
+    rows ^= rows >> np.uint64(31)
+    starts = ((rows * np.uint64(0xBF58476D1CE4E5B9)) >> np.uint64(49)).view(np.int64)
+    white = _white_rows()[(starts - side) % _STARTS, : shape[1] + 2 * side]
+    gain = np.float32(1 / (blur_gain(across) * blur_gain(down)))
+    return blur(white, across, down)[top:-top, side:-side] * gain
 
 
-@jit
-def _looked_up(table: Array, places: Array) -> Array:
-    values = np.empty(len(places), np.float32)
-    for i in range(len(places)):
-        values[i] = table[places[i]]
-    return values
+@cache
+def _white_rows() -> Array:
+    """Every stretch of one long run of white noise. Copying one is faster than drawing it."""
+    run = np.random.default_rng(0).standard_normal(2 * _STARTS, np.float32)
+    return np.lib.stride_tricks.sliding_window_view(run, _STARTS)
 
 
 def stamp(

@@ -98,9 +98,8 @@ class Readout:
             picture[box] = self._greys(own, box, touch, press, noise)
         else:
             tone = np.zeros(self._shape, real)
+            add_latent(tone, own, left, bottom, touch.period, press["latent"], dirt)
             add_specks(tone, touch, left, bottom, press, dirt)
-            if press["latent"]:
-                add_latent(tone, own, left, bottom, touch.period, press["latent"], dirt)
             under = tone[box]
             under *= 1 - own
             under += own
@@ -120,19 +119,20 @@ class Readout:
         """Return the uint8 greys of a tone that fills this box of the frame."""
         pixel, shape = touch.dpi / self._dpi, (len(tone), tone.shape[1])
         tone = blur(tone, pixel * press["blur_x"], pixel * press["blur_y"])
+        noise = fine_noise(rng, shape, pixel * press["noise_x"], pixel * press["noise_y"])
+        band = np.arange(shape[0]) / max(press["band_height"] * pixel, 1) + rng.random()
+        bands, slips = fine_noise(rng, (2, shape[0] + 1), 0, 0)[:, band.astype(int)]
         mean = self._shading.mean()
         ground = mean + press["brightness"] + press["vignette"] * (self._shading - mean)
         ground += press["brightness_x"] * self._x + press["brightness_y"] * self._y
-        if press["clouds"]:
-            scale = _CLOUDS * touch.dpi / MM_PER_INCH / _CELL
-            ground += press["clouds"] * smooth_noise(rng, ground.shape, scale)
         streaks = np.zeros(shape[1])
         if press["streaks"]:  # they come in bunches
             scales = pixel * press["streak_width"], pixel * _BUNCH
             fine, bunches = (fine_noise(rng, (1, len(streaks)), scale, 0)[0] for scale in scales)
             streaks = press["streaks"] * fine * np.exp(0.7 * bunches - 0.5)
-        band = np.arange(shape[0]) / max(press["band_height"] * pixel, 1) + rng.random()
-        bands, slips = rng.standard_normal((2, shape[0] + 1), real)[:, band.astype(int)]
+        if press["clouds"]:
+            scale = _CLOUDS * touch.dpi / MM_PER_INCH / _CELL
+            ground += press["clouds"] * smooth_noise(rng, ground.shape, scale)
         turns = (1 - 2 * (np.arange(self._shape[0]) % 2))[box[0]]
         shifts = (
             press["band_shift"] * pixel * slips + press["interlace_x"] * turns,
@@ -156,7 +156,7 @@ class Readout:
             tone,
             blur(tone, _UNSHARP * touch.period),
             enlarge(self._sign * (ground - self._ink), shape, _CELL, -_CELL / 2),
-            fine_noise(rng, shape, pixel * press["noise_x"], pixel * press["noise_y"]),
+            noise,
             np.array(columns, real),
             np.array([*rows, *shifts], real),
         )

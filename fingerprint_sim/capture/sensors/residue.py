@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...kernels.filters import blur
-from ...kernels.texture import smooth_noise, stamp
+from ...kernels.texture import fine_noise, smooth_noise, stamp
 from ...model import Array
 from ...model.canvas import MM_PER_INCH
 from ...model.touch import Touch
@@ -11,6 +11,7 @@ from .presses import Values
 
 _CELL, _CLUMPS = 0.5, 1.5  # mm
 _MOST_SPECKS = 200_000
+_DRAWS, _SPECKS_APART = 8191, 11
 
 
 def add_specks(
@@ -29,9 +30,13 @@ def add_specks(
     density = clumps * (press["dirt"] ** 2 * (1 - 0.7 * near) + press["residue"] ** 2 * halo)
     expected = density.ravel() * (step / mm) ** 2
     expected *= min(1, _MOST_SPECKS / (expected.sum() + 1))
-    cells = np.repeat(np.arange(near.size), rng.poisson(expected))
-    y, x = np.divmod(cells, near.shape[1]) + rng.random((2, len(cells)))
-    size, depth = rng.standard_normal((2, len(cells)))
+    counts = (expected + rng.random(near.size)).astype(int)
+    cells = np.repeat(np.arange(near.size), counts)
+    # A speck's draws belong to its cell, so that a little more dirt leaves the rest in place.
+    own = _SPECKS_APART * cells + np.arange(len(cells)) - (counts.cumsum() - counts)[cells]
+    draws = fine_noise(rng, (4, _DRAWS), 0, 0)[:, own % _DRAWS]
+    y, x = np.divmod(cells, near.shape[1]) + (0.5 + 0.55 * draws[:2])
+    size, depth = draws[2:]
     depth = np.minimum(press["speck_tone"] * np.exp(0.3 * size + 0.5 * depth), 0.8)
     stamp(tone, step * (x + 1j * y), press["speck_size"] * mm * np.exp(0.22 * size), depth)
 
@@ -49,8 +54,9 @@ def add_latent(
     left, bottom = (int(place + rng.normal(0, 7 * period)) for place in (left, bottom))
     height, width = own.shape
     under = tone[max(bottom, 0) : max(bottom + height, 0), max(left, 0) : max(left + width, 0)]
-    if under.size:
+    grain = smooth_noise(rng, under.shape if strength else (1, 1), 0.2 * period)
+    if under.size and strength:
         crests = own[max(-bottom, 0) :, ::-1][: len(under), max(-left, 0) :][:, : under.shape[1]]
         crests = crests / max(float(own[::4, ::4].max()), 0.05)
-        crests *= 1 + 0.45 * smooth_noise(rng, under.shape, 0.2 * period)
+        crests *= 1 + 0.45 * grain
         under += 2 * strength * np.maximum(crests - 0.35, 0)

@@ -26,6 +26,7 @@ from .registration import Difference, register
 from .replicas import Replicas, grow_fingers
 from .survey import Survey
 
+_FITTED = ("aspect", "margin", "end_margin", *SKIN, *CONTACT, *RESPONSE, *NOISE)
 _ROUNDS, _REPLICA_PAIRS = (22, 32), 1500  # few pictures need more rounds to find their slopes
 # Noise that starts at nothing has no slope to follow.
 _SOME_NOISE = {
@@ -39,6 +40,7 @@ _SOME_NOISE = {
 # Below these, an effect cannot be seen and is not worth its time.
 _TOO_FAINT = {"relief_x": 0.1, "relief_y": 0.1, "band_shift": 0.03, "latent": 0.004, "dirt": 0.05}
 _FILTER_FROM = 0.35  # the share of the rounds in which the optics alone explain the spectrum
+_SPOTLESS = -1.85  # the statistic of dirt, which is −1.96 with none
 _PRESSES_PER_FINGER = 4  # of those that stand for one finger, where the names show none
 _MOST_THREADS = 4
 
@@ -58,12 +60,6 @@ def fit_profile(
     fitted = fit_ground(pictures, layouts, survey.window)
     profile = Profile(frame=survey.frame, ground=fitted.ground)
     regions = [Regions(layout, pictures.shape[1:], survey.window) for layout in layouts]
-    fixed = _not_fitted(fitted)
-    names = [
-        name
-        for name in ("aspect", "margin", "end_margin", *SKIN, *CONTACT, *RESPONSE, *NOISE)
-        if name not in fixed
-    ]
     indices, pairs = range(len(pictures)), genuine_pairs(survey.fingers, rng)
 
     def measure(index: int, picture: Array) -> Values:
@@ -75,6 +71,8 @@ def fit_profile(
 
     with ThreadPoolExecutor(min(available_cpus(), _MOST_THREADS)) as pool:
         wanted = list(pool.map(measure, indices, pictures))
+        fixed = _not_fitted(fitted, wanted)
+        names = [name for name in _FITTED if name not in fixed]
         differences = list(filter(None, pool.map(real_difference, pairs)))
         presses = _first_guesses(fitted, wanted, measure_poses(survey, differences, rng))
         masters = grow_fingers(seed, pool)
@@ -86,11 +84,14 @@ def fit_profile(
             layout = find_layout(replicas.picture(index, 0, {}), layouts[index].period)
             return layout.period / layouts[index].period if layout else 1.0
 
-        # The part of a finger that touches is finer than the whole of it.
-        replicas.periods /= np.median(list(pool.map(period_error, indices)))
+        def correct_periods() -> None:
+            """The period that is measured depends on the part that touches, and on its look."""
+            replicas.periods /= np.median(list(pool.map(period_error, indices)))
 
         def simulate(number: int, nudged: Array) -> Array:
             nonlocal profile
+            if number in (0, rounds // 3):
+                correct_periods()
             is_filtering = _FILTER_FROM * rounds <= number < rounds - 1
 
             def measured(index: int) -> list[list[float]]:
@@ -119,8 +120,7 @@ def fit_profile(
         for press, values in zip(presses, found.tolist(), strict=True):
             press.update(zip(names, values, strict=True))
 
-        # The fitted stretch and look change the period that is measured.
-        replicas.periods /= np.median(list(pool.map(period_error, indices)))
+        correct_periods()
 
         def replicated(distortion: float) -> list[Difference]:
             found = pool.map(
@@ -141,12 +141,13 @@ def fit_profile(
     return _with_distribution(profile, presses, survey.fingers, rng), masters
 
 
-def _not_fitted(fitted: FittedGround) -> set[str]:
+def _not_fitted(fitted: FittedGround, wanted: Sequence[Values]) -> set[str]:
     """Return the parameters that are measured directly, or that these pictures cannot show."""
     names = {"brightness_x", "brightness_y", "vignette", "fixed_pattern", "saddles"}
     if fitted.is_burnt_out or fitted.is_hidden:
         names |= {"clouds", "column_shadow", "row_shadow", "latent", "residue", "residue_reach"}
-    if fitted.is_spotless:
+    is_dirty = [each["dirt on the far ground"] > _SPOTLESS for each in wanted]
+    if fitted.is_burnt_out and np.mean(is_dirty) < 0.5:
         names |= {"dirt", "speck_tone", "speck_size"}
     if fitted.is_burnt_out:
         names |= {"brightness", "streaks", "streak_width", "bands", "noise"}
@@ -167,7 +168,7 @@ def _first_guesses(
     ranks = tones.sum(1).argsort().argsort()
     wetness = 2.2 * ((ranks + 0.5) / len(ranks) - 0.5)
     usual = {name: each.mean for name, each in PARAMETERS.items()}
-    usual |= {name: _SOME_NOISE[name] for name in _SOME_NOISE.keys() - _not_fitted(fitted)}
+    usual |= {name: _SOME_NOISE[name] for name in _SOME_NOISE.keys() - _not_fitted(fitted, wanted)}
     usual["floor"] = float(np.percentile([each["grey at 0.5%"] for each in wanted], 15)) - 4
     usual["dirt"] = 0 if fitted.is_burnt_out else 0.7
     return [

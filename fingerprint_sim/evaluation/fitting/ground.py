@@ -31,7 +31,6 @@ class FittedGround:
     ground: Ground
     presses: list[Values]  # the ground's parameters in each picture
     is_burnt_out: bool  # whether the ground lies at the end of the range of greys
-    is_spotless: bool  # whether it does so at nearly every pixel, in most pictures
     is_hidden: bool  # whether fingers cover nearly all of it
 
 
@@ -109,9 +108,7 @@ def fit_ground(pictures: Array, layouts: Sequence[Layout], window: Array | None)
         ink=255.0 if is_light else 0.0,
         greys=() if len(levels) == 256 else tuple(levels.astype(float).tolist()),
     )
-    spoilt = [abs(p[c] - float(end)).clip(5).sum() - 5 * c.sum() for p, c in zip(pictures, clear, strict=True)]
-    is_spotless = is_burnt_out and bool(np.percentile(spoilt, 40) < _FAINTEST_SPOT)
-    return FittedGround(ground, presses, is_burnt_out, is_spotless, clear.mean() < _LEAST_SEEN)
+    return FittedGround(ground, presses, is_burnt_out, clear.mean() < _LEAST_SEEN)
 
 
 def _clear_of(layout: Layout, shape: tuple[int, ...]) -> Array:
