@@ -7,7 +7,7 @@ import numpy as np
 
 from ..growth.domain import Domain
 from ..growth.master import MasterPrint
-from ..growth.skin import LAYERS, scratches
+from ..growth.skin import LAYERS, scratch
 from ..kernels.filters import blur, enlarge
 from ..model import Array, Canvas
 from ..model.conditions import Conditions
@@ -128,14 +128,14 @@ def make_touch(
     press: Press,
     rng: np.random.Generator,
 ) -> Touch:
-    """Return the touch of skin that is already in the sensor's pixels. `touching` is on cells."""
+    """Return the touch of skin that is already in the sensor's pixels. `touching` is on cells.
+
+    The pores and some scratches are added to `marks`, in place.
+    """
     conditions = press.conditions
     if press.shows_skin:
-        marks = (
-            marks
-            + _PORE_DEPTH * pores
-            + scratches(grid.shape, period, conditions.amount("scratches"), rng)
-        )
+        marks += _PORE_DEPTH * pores
+        scratch(marks, period, conditions.amount("scratches"), rng)
     dome = blur(touching, _DOME_BLUR * period / grid.spacing)
     dome = np.maximum(dome / max(dome.max(), 1e-6) - 0.45, 0) / 0.55
     return Touch(

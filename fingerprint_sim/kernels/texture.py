@@ -82,15 +82,18 @@ def strokes(
     radius: Array,
     depth: Array,
 ) -> None:
-    """Slightly crooked lines from middle − span/2 to middle + span/2, thinning at their ends."""
-    spots = (2.5 * abs(span) / radius).astype(int) + 3
+    """Add slightly crooked lines from middle − span/2 to middle + span/2, thin at their ends."""
+    spots = (0.6 * abs(span) / radius).astype(int) + 3
     line = np.repeat(np.arange(len(spots)), spots)
     t = 2 * (np.arange(len(line)) - (spots.cumsum() - spots)[line]) / (spots[line] - 1) - 1
     bend, *wobbles = rng.normal(size=(5, len(spots)))[:, line]
     sway = 0.05 * bend * t * t + 0.012 * np.sin(7 * t + 3 * wobbles[0]) * wobbles[1]
     swell = np.sqrt(1.02 - t * t) * (1 + 0.2 * np.sin((6 + 2 * wobbles[2]) * t + 3 * wobbles[3]))
     centres = middle[line] + span[line] * (t / 2 + 1j * sway)
-    stamp(picture, centres, radius[line] * (0.3 + 0.7 * swell), depth[line] * swell)
+    widths, gaps = 1.15 * radius[line] * (0.4 + 0.6 * swell), abs(span / (spots - 1))[line]
+    heading = np.exp(2j * (np.angle(span)[line] + 0.2 * bend * t))
+    # Peaks that reach 1.5 gaps each way add up to a nearly level line, 1.36 times as high.
+    stamp(picture, centres, widths, depth[line] * swell / 1.36, heading, 1.5 * gaps / widths, True)
 
 
 def spaced(points: Array, gap: Array, shape: tuple[int, ...]) -> Array:

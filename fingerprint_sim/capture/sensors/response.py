@@ -125,7 +125,9 @@ def _shade(
             section /= one + p.crests * max(section, zero)
             depth = section - marks[row, i] + level[row, i] + offset
 
-            bead = min(max(real(1.2) * (coarse + half * height + damp[row, i]), zero), one)
+            # Sweat gathers where the skin stands high.
+            bead = real(0.8) * coarse + half * height - real(1.8) * marks[row, i] + damp[row, i]
+            bead = min(max(real(1.2) * bead, zero), one)
             bead *= bead * (real(3) - bead - bead)
             fine *= one - real(0.7) * bead
             # Past the outline the skin curves away, so ridges end round instead of being cut.
@@ -173,7 +175,7 @@ def _broad_fields(touch: Touch, press: Values, rng: np.random.Generator) -> list
 
     scale = touch.period / step
     uneven, damp = (smooth_noise(rng, dome.shape, press["patch_size"] * scale) for _ in range(2))
-    blotches = 0.6 * np.sinh(0.9 * smooth_noise(rng, dome.shape, _BLOTCHES * scale))  # a few strong
+    blotches = smooth_noise(rng, dome.shape, _BLOTCHES * scale)
     ends = 0.5 * (y * y - x * x)
     rim = np.exp(-dome / press["fade_width"] + press["fade_y"] * y + 0.4 * uneven - 0.15 * blotches)
     wetness = touch.wetness

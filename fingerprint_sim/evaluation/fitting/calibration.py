@@ -35,7 +35,8 @@ _RELIEF, _STRONG_RELIEF = ("relief_x", "relief_y"), 0.7
 _PULL_TO_USUAL = 0.05  # for each picture
 _FIRST_PROBES = 3
 _MEMORY = (0.7, 1.0)  # the weight that a round's slopes keep in the next, first and last
-_DOUBT, _POOLING = 1.0, 0.5
+_DOUBT = 1.3  # the squared standard errors under which a slope is taken for none
+_POOLING = 1.0  # how strongly a picture's slopes are drawn to those of all
 _TOLERANCE = 0.12  # the misfit that does not matter, in deviations between real pictures
 _DECORRELATION = 0.5
 
