@@ -19,7 +19,7 @@ _ZONES = {"middle": 0, "inner": 0.45, "outer": 0.7, "rim": 0.86, "edge": 0.96, "
 class Regions:
     """The places where a layout's statistics are taken, for any picture of its shape.
 
-    Masks and weights are on the layout's cells. `pixels` and `ground_pixels` are flat indices.
+    Masks and weights are on the layout's cells. Pixels are given by flat indices.
     """
 
     def __init__(self, layout: Layout, shape: tuple[int, ...], window: Array | None = None) -> None:
@@ -43,6 +43,7 @@ class Regions:
         }
         self.line_weights = self._ground_of_lines(layout, shape)
         self.pixels = self._sampled(self.inside, shape, _SAMPLES)
+        self.rim_pixels = self._sampled(self.zones["rim"] | self.zones["edge"], shape, _SAMPLES // 2)
         self.ground_pixels = {
             name: self._sampled(cells, shape, _SAMPLES // 2) for name, cells in self.grounds.items()
         }

@@ -40,7 +40,8 @@ def grouped_statistics(regions: Regions, picture: Array) -> dict[str, dict[str, 
             [
                 *_texture(regions, levels, mean, contrast),
                 *_neighbours(regions, picture),
-                *_alternation(regions, picture),
+                *_pixel_grid(regions, picture),
+                *_rim(regions, levels),
             ]
         ),
         "shading": dict(_shading(regions, picture, mean, contrast)),
@@ -96,6 +97,7 @@ def _texture(regions: Regions, levels: list[Array], mean: Array, contrast: Array
         yield f"sharpness of ridge edges {where}", _peakedness(across)
         yield f"slope along ridges {where}", np.log(_size(along) / _size(across))
         yield f"patchiness along ridges {where}", _peakedness(along)
+        yield f"usual slope along ridges {where}", _usual(along) - _usual(across)
         yield from _shape(f"curvature along ridges {where}", bend, swing)
         if scale < _SCALES[2]:
             for phase, chosen in phases.items():
@@ -145,21 +147,41 @@ def _runs(regions: Regions, levels: list[Array], at: Array, tangent: Array, swin
     for length in (0.3, 0.6, 1.2):
         bends = bend(levels[2], length * regions.period * tangent)
         yield f"change along crests over {length} periods", np.log(_size(bends) / swing)
+        yield f"usual change along crests over {length} periods", _usual(bends) - np.log(swing)
         yield f"skew of change along crests over {length} periods", _skew(bends)
     along, across = (bend(levels[4], turn * regions.period * tangent) for turn in (1, 1j))
     yield "change from ridge to ridge", np.log(_size(across) / _size(along))
 
 
-def _alternation(regions: Regions, picture: Array) -> Named:
-    """How even rows differ from odd ones, as when they are read at different times."""
+def _pixel_grid(regions: Regions, picture: Array) -> Named:
+    """What belongs to rows and columns: lopsided edges, and even lines that differ from odd."""
     at, stride = regions.pixels, picture.shape[1]
-    far_south, south, here, north, far_north = (picture.take(at + n * stride) for n in range(-2, 3))
-    zigzag = (6 * here - 4 * (north + south) + far_north + far_south) / 16
-    zigzag *= 1 - 2 * (at // stride % 2)
     sideways = picture.take(at + 1) - picture.take(at - 1)
-    yield "darker even rows", 4 * zigzag.mean() / _size(north - south)
-    for name, slope in (("sideways", sideways), ("upward", north - south)):
-        yield f"{name} shift of even rows", 4 * float(zigzag @ slope) / len(at) / _size(slope) ** 2
+    for lines, step, place in (("rows", stride, at // stride), ("columns", 1, at % stride)):
+        first, before, here, after, last = (picture.take(at + n * step) for n in range(-2, 3))
+        slope, bend = after - before, after + before - 2 * here
+        jerk = last - first - 2 * slope
+        for name, odd in (("slope", slope), ("jerk", jerk)):
+            yield f"{name} with curvature between {lines}", 2 * _cosine(abs(bend), odd)
+        yield f"steps between {lines}", 2 * _cosine(abs(bend), abs(jerk))
+        zigzag = (first + last - 2 * here - 4 * bend) * (1 - 2 * (place % 2)).astype(np.float32)
+        yield f"pairing of {lines}", _cosine(zigzag, slope)
+        if step > 1:
+            yield "sideways shift of even rows", _cosine(zigzag, sideways)
+
+
+def _rim(regions: Regions, levels: list[Array]) -> Named:
+    """Whether ridges stay dark and crisp toward the outline, or fade."""
+    at, picture = regions.rim_pixels, levels[0]
+    raw, fine, smooth, broad = (levels[k].take(at) for k in (0, 2, 3, 4))
+    above, below = (picture.take(at + d) for d in (picture.shape[1], -picture.shape[1]))
+    zigzag = (above + below - 2 * raw) * (1 - 2 * (at // picture.shape[1] % 2))
+    swing = np.sqrt(_mean((smooth - broad) ** 2)) + 0.05
+    yield "darker even rows at the rim", _mean(zigzag) / swing / 4
+    yield "sharpness at the rim", np.log(np.sqrt(_mean((raw - fine) ** 2)) / swing + 0.01)
+    yield "contrast at the rim", np.log(swing)
+    yield "darkest ridges at the rim", np.log(abs(_quantiles(raw - broad, [0.02])[0]) / swing + 0.1)
+    yield "thinness of ridges at the rim", _mean((raw - broad) * abs(raw - broad)) / swing**2 / 20
 
 
 def _tangents(regions: Regions, smooth: Array) -> Array:
@@ -213,6 +235,10 @@ def _shading(regions: Regions, picture: Array, mean: Array, contrast: Array) -> 
     for level in (0.15, 0.35, 0.6, 0.85):
         shown = np.clip((relative[regions.touched] - level) * 8 + 0.5, 0, 1)
         yield f"area with {level:.0%} of the contrast", _mean(shown)
+    shown = np.clip(relative, 0.1, 0.6)
+    steepness = np.hypot(*np.gradient(shown))[regions.touched] * regions.period / regions.step
+    yield "steepness of the outline", np.log(_size(steepness**2, 1e-3) / _size(steepness, 1e-3))
+    yield "raggedness of the outline", np.log(_size((shown - blur(shown, 2.5))[regions.touched], 1e-3))
     yield "fade at the top", _mean((relative * regions.rim_height)[regions.touched])
     yield (
         "reach at the ends",
@@ -288,6 +314,15 @@ def _quantiles(values: Array, shares: tuple[float, ...] | list[float]) -> Array:
 def _size(values: Array, floor: float = 0.05) -> float:
     """The root mean square."""
     return float(np.sqrt(np.vdot(values, values) / values.size + floor**2))
+
+
+def _usual(values: Array) -> float:
+    """The logarithm of a typical size, which creases and cores hardly sway."""
+    return float(np.log(abs(values) + np.float32(0.5)).mean())
+
+
+def _cosine(first: Array, second: Array) -> float:
+    return float(first @ second) / len(first) / (_size(first) * _size(second))
 
 
 def _skew(values: Array) -> float:

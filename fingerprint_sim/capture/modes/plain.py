@@ -7,12 +7,14 @@ import numpy as np
 
 from ...growth.master import MasterPrint
 from ...kernels.filters import blur, sample_three
+from ...kernels.texture import smooth_noise
 from ...model import Array, Canvas
 from ...model.touch import Touch
 from ..contact import Capture, Grid, Press, Warp, make_touch, on_print
 from ..pose import Pose, draw_pose
 
 _CORNER_BLUR = 2.0 / 0.6  # cells; rounds the corners where the contact meets the finger's outline
+_RAGGED_SCALES = (0.65 / 0.6, 3.5 / 0.6)  # cells
 _BORDER = 2.2  # periods round the contact, past which no response reaches
 
 
@@ -50,7 +52,11 @@ def touch_through(
     source = warp.to_master(nodes)
     is_skin = on_print(master.domain, source)
     rounded = blur(touches(nodes) & is_skin, _CORNER_BLUR)
-    touching = is_skin & (rounded > 0.47 * rounded.max())
+    edge = np.float32(0.47)
+    if press.shows_skin:
+        fine, broad = (smooth_noise(rng, nodes.shape, scale) for scale in _RAGGED_SCALES)
+        edge = (edge + press.values["raggedness"] * (0.8 * fine + 0.6 * broad)).clip(0.27, 0.9)
+    touching = is_skin & (rounded > edge * rounded.max())
     x, y = grid.pixels(source.real), grid.pixels(source.imag)
     heights, marks, pores = sample_three(master.heights, *press.skin(master), x, y)
     return make_touch(heights, marks, pores, touching, grid, period, dpi, press, rng)

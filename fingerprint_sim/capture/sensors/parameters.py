@@ -35,6 +35,7 @@ PRESS = {
     "distortion": P(1, 0, 0, 4, "drag, twist and stretch of the skin", "distortion"),
     "margin": P(0, 0, -2, 3, "mm added all round the contact"),
     "end_margin": P(0, 0, -2, 3, "mm more at its two ends"),
+    "raggedness": P(0.05, 0, 0, 0.3, "how unevenly the contact ends", "noise"),
     "wetness": P(0, 0.7, -3, 3, "below 0 is dry and light; above is wet and hard"),
 }
 SKIN = {
@@ -46,7 +47,6 @@ SKIN = {
     "wobble": P(0.15, 0, 0, 0.7, "sideways shifts of the ridges"),
     "grooves": P(0.06, 0, 0, 0.45, "changes in the ridges' cross-section"),
     "valleys": P(0.8, 0, 0, 1.3, "how far they are sharp clefts between domed ridges"),
-    "crests": P(0.8, 0, 0, 5, "how flat they are, so that a ridge breaks before it thins"),
     "saddles": P(0.3, 0, 0, 1.5, "depth of the skin where ridges nearly join"),
     "incipients": P(
         0.8, 0, 0, 1.2, "height of the thin ridges that some fingers have in the valleys"
@@ -105,6 +105,8 @@ RESPONSE = {
     "sharpening": P(0, 0, -0.7, 2.5, "an unsharp mask; below 0 is a glow"),
     "relief_x": P(0, 0, -3.5, 3.5, "shading by the slope, as if lit from the side"),
     "relief_y": P(0, 0, -3.5, 3.5, "shading by the slope, as if lit from above"),
+    "smoothing_x": P(0, 0, -0.3, 0.3, "what a pixel takes from each neighbour, after clipping"),
+    "smoothing_y": P(0, 0, -0.3, 0.3, "the same between rows"),
     "resampling": P(1, 0, 0, 2, "a factor on the ground's smoothing of rows and columns"),
     "column_shadow": P(0, 0, -0.6, 1, "how much a finger darkens its whole columns"),
     "row_shadow": P(0, 0, -0.6, 1, "how much a finger darkens its whole rows"),
@@ -121,9 +123,10 @@ NOISE = {
     "bands": P(0, 0, 0, 20, "noise from row to row", "noise"),
     "band_height": P(2, 0, 1, 16, "the rows over which that runs"),
     "band_shift": P(0, 0, 0, 1, "sideways slips between those bands, in pixels", "noise"),
-    "interlace": P(0, 0, -0.3, 0.3, "how much deeper every second row sees the skin"),
-    "interlace_x": P(0, 0, -0.8, 0.8, "how far it is shifted sideways, in pixels"),
-    "interlace_y": P(0, 0, -0.8, 0.8, "and upward"),
+    "interlace": P(0, 0, -1, 1, "how much less of the rim every second row saw, a moment before"),
+    "interlace_x": P(0, 0, -0.8, 0.8, "how far every second row is shifted sideways, in pixels"),
+    "row_pairing": P(0, 0, -0.5, 0.5, "how far rows are drawn together in pairs, in pixels"),
+    "column_pairing": P(0, 0, -0.5, 0.5, "the same for columns"),
     "noise": P(0, 0, 0, 40, "on the ground, in grey levels", "noise"),
     "ridge_noise": P(1, 0, 0, 40, "on the ridges, in grey levels", "noise"),
     "noise_x": P(0.45, 0, 0.3, 1.6, "its blur along rows, in pixels"),

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...kernels.filters import blur, enlarge
-from ...kernels.jit import jit
+from ...kernels.jit import inline, jit
 from ...kernels.texture import fine_noise, smooth_noise
 from ...model import Array
 from ...model.canvas import MM_PER_INCH
@@ -43,6 +43,8 @@ class _Electronics(NamedTuple):
     floor: real
     ink: real
     sign: real
+    darkest: real
+    lightest: real
 
 
 class Readout:
@@ -90,7 +92,12 @@ class Readout:
         """Return uint8 greys, and how fully the skin touches in the touch at (left, bottom)."""
         skin, dirt, noise = rng.spawn(3)  # so that changing one leaves the others as they were
         pixel, (height, width) = touch.dpi / self._dpi, touch.relief.shape
-        own, touching = skin_tone(touch, bottom, press, pixel, skin)
+        own, touching = skin_tone(touch, press, pixel, skin)
+        own = blur(own, pixel * press["blur_x"], pixel * press["blur_y"])
+        if press["interlace"]:  # the contact was still spreading between the two fields
+            earlier = np.s_[(bottom + (press["interlace"] > 0)) % 2 :: 2]
+            lack = np.maximum(1.6 - 7 * touch.pressure[earlier], 0.06) * abs(press["interlace"])
+            own[earlier] *= np.maximum(1 - lack, 0)
         box = np.s_[bottom : bottom + height, left : left + width]
         if self._is_even and not any(press[name] for name in _GROUND_EFFECTS):
             bare = (self._shading[0, 0] + press["brightness"]) * self._kernel.sum()
@@ -118,7 +125,6 @@ class Readout:
     ) -> Array:
         """Return the uint8 greys of a tone that fills this box of the frame."""
         pixel, shape = touch.dpi / self._dpi, (len(tone), tone.shape[1])
-        tone = blur(tone, pixel * press["blur_x"], pixel * press["blur_y"])
         noise = fine_noise(rng, shape, pixel * press["noise_x"], pixel * press["noise_y"])
         band = np.arange(shape[0]) / max(press["band_height"] * pixel, 1) + rng.random()
         bands, slips = fine_noise(rng, (2, shape[0] + 1), 0, 0)[:, band.astype(int)]
@@ -133,11 +139,10 @@ class Readout:
         if press["clouds"]:
             scale = _CLOUDS * touch.dpi / MM_PER_INCH / _CELL
             ground += press["clouds"] * smooth_noise(rng, ground.shape, scale)
-        turns = (1 - 2 * (np.arange(self._shape[0]) % 2))[box[0]]
-        shifts = (
-            press["band_shift"] * pixel * slips + press["interlace_x"] * turns,
-            press["interlace_y"] * turns,
+        by_row, by_column = (
+            (1 - 2 * (np.arange(n) % 2))[part] for n, part in zip(self._shape, box, strict=True)
         )
+        slips = press["band_shift"] * pixel * slips + press["interlace_x"] * by_row
 
         def lines(tones: Array, shadow: float, pattern: Array, noise: Array) -> list[Array]:
             """Return each line's gain, and what it adds to the ground and to a ridge."""
@@ -150,6 +155,7 @@ class Readout:
         columns = lines(tone, press["column_shadow"], self._columns[:, box[1]], streaks)
         rows = lines(tone.T, press["row_shadow"], self._rows[:, box[0]], press["bands"] * bands)
         given = press | {"ink": self._ink, "sign": self._sign}
+        given |= {"darkest": self._levels[0], "lightest": self._levels[-1]}
         given["floor"] = min(press["floor"], self._highest_floor)
         grey = _read(
             _Electronics(*(real(given[name]) for name in _Electronics._fields)),
@@ -157,8 +163,8 @@ class Readout:
             blur(tone, _UNSHARP * touch.period),
             enlarge(self._sign * (ground - self._ink), shape, _CELL, -_CELL / 2),
             noise,
-            np.array(columns, real),
-            np.array([*rows, *shifts], real),
+            np.array([*columns, press["column_pairing"] * by_column], real),
+            np.array([*rows, slips, press["row_pairing"] * by_row], real),
         )
         for axis, weights in self._smoothing:
             each = np.moveaxis(grey, axis, 0)
@@ -166,7 +172,11 @@ class Readout:
             bend -= 2 * each[1:-1]
             each[1:-1] += np.multiply(bend, press["resampling"] * weights, out=bend)
         grey[self._spots[0]] += self._spots[1]
-        return _filtered(grey, self._kernel, self._levels)
+        across, up = (np.array([s, 1 - 2 * s, s]) for s in (press["smoothing_x"], press["smoothing_y"]))
+        kernel = self._kernel.copy()
+        kernel[1:-1, 1:-1] += np.outer(up, across)
+        kernel[2, 2] -= 1
+        return _filtered(grey, kernel, self._levels)
 
 
 @jit
@@ -181,20 +191,20 @@ def _read(
 ) -> Array:
     """Return greys. `ground` is the distance from the ink's grey.
 
-    Each column and row has a gain and offsets for ground and ridge, and each row a shift in x and y.
+    Each line has a gain, offsets for ground and ridge, and a shift in x. A row has one in y too.
     """
     greys, zero, one, knee = np.empty_like(tones), real(0), real(1), real(_KNEE)
     height, width = tones.shape
     sideways = np.zeros(width, real)
     for row in range(height):
+        gain, on_ground, on_ridge, up = rows[0, row], rows[1, row], rows[2, row], rows[4, row]
         here, below, above = tones[row], tones[max(row - 1, 0)], tones[min(row + 1, height - 1)]
-        gain, on_ground, on_ridge = rows[0, row], rows[1, row], rows[2, row]
-        across, up = real(0.5) * rows[3, row], real(0.5) * rows[4, row]
         for i in range(width - 2):
-            sideways[i + 1] = across * (here[i + 2] - here[i])
+            shift = rows[3, row] + columns[3, i + 1]
+            sideways[i + 1] = _change(here[i], here[i + 1], here[i + 2], shift)
         for i in range(width):
             tone = here[i] + p.sharpening * (here[i] - blurred[row, i])
-            tone += sideways[i] + up * (above[i] - below[i])
+            tone += sideways[i] + _change(below[i], here[i], above[i], up)
             middling = min(max(tone, zero), one)
             tone += p.gamma * middling * (one - middling)
             clear = ground[row, i] * columns[0, i] * gain
@@ -205,8 +215,17 @@ def _read(
             ridge = min(middling / min(p.tone, one), one)
             bare = columns[1, i] + on_ground + p.noise * noise[row, i]
             covered = columns[2, i] + on_ridge + p.ridge_noise * noise[row, i]
-            greys[row, i] = p.ink + p.sign * grey + bare + ridge * (covered - bare)
+            grey = p.ink + p.sign * grey + bare + ridge * (covered - bare)
+            greys[row, i] = min(max(grey, p.darkest), p.lightest)
     return greys
+
+
+@inline
+def _change(before: real, here: real, after: real, shift: real) -> real:
+    """Return what a small shift adds to a value, without passing its neighbours."""
+    back, forth, zero = before - here, after - here, real(0)
+    change = real(0.5) * shift * (forth - back)
+    return min(max(change, min(min(back, forth), zero)), max(max(back, forth), zero))
 
 
 @jit

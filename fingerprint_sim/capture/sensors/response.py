@@ -29,11 +29,9 @@ class _Fine(NamedTuple):
 
     steepness: real
     valleys: real
-    crests: real
     depth_mottle: real
     depth_grain: real
     softness: real
-    interlace: real
     sweat: real
     sweat_depth: real
     tone_depth: real
@@ -51,11 +49,11 @@ class _Fine(NamedTuple):
 
 
 def skin_tone(
-    touch: Touch, bottom: int, press: Values, pixel: float, rng: np.random.Generator
+    touch: Touch, press: Values, pixel: float, rng: np.random.Generator
 ) -> tuple[Array, Array]:
     """Return the tone at each pixel, and how fully the skin touches there.
 
-    The touch starts in row `bottom`. `pixel` is the size of the profile's pixels, in the touch's.
+    `pixel` is the size of the profile's pixels, in the touch's.
     """
     shape = touch.relief.shape
     pores = np.zeros(shape, real) if touch.pores is None else touch.pores
@@ -70,7 +68,6 @@ def skin_tone(
     )
     given = press | {
         "steepness": 2 * np.sin(min(2 * np.pi / touch.period, np.pi / 2)),
-        "interlace": press["interlace"] * (-1) ** bottom,
         "relief_x": press["relief_x"] * pixel / 2,
         "relief_y": press["relief_y"] * pixel / 2,
     }
@@ -113,7 +110,6 @@ def _shade(
         here, below, above = relief[row], relief[max(row - 1, 0)], relief[min(row + 1, rows - 1)]
         for i in range(columns - 2):
             sideways[i + 1] = here[i + 2] - here[i]
-        offset = p.interlace * real(1 - 2 * (row % 2))
         for i in range(columns):
             height, coarse, fine = here[i], mottle[row, i], grain[row, i]
             # Height and slope give the phase, and so the distance from the valley's floor.
@@ -121,9 +117,7 @@ def _shade(
             slope = (sideways[i] * sideways[i] + upward * upward) / (p.steepness * p.steepness)
             cosine = height / np.sqrt(height * height + slope + real(0.02))
             dome = real(2) * (np.sqrt(one + cosine) - one)
-            section = height + p.valleys * (dome - height)
-            section /= one + p.crests * max(section, zero)
-            depth = section - marks[row, i] + level[row, i] + offset
+            depth = height + p.valleys * (dome - height) - marks[row, i] + level[row, i]
 
             # Sweat gathers where the skin stands high.
             bead = real(0.8) * coarse + half * height - real(1.8) * marks[row, i] + damp[row, i]

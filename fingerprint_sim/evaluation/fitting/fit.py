@@ -26,7 +26,7 @@ from .registration import Difference, register
 from .replicas import Replicas, grow_fingers
 from .survey import Survey
 
-_FITTED = ("aspect", "margin", "end_margin", *SKIN, *CONTACT, *RESPONSE, *NOISE)
+_FITTED = ("aspect", "margin", "end_margin", "raggedness", *SKIN, *CONTACT, *RESPONSE, *NOISE)
 _ROUNDS, _REPLICA_PAIRS = (22, 32), 1500  # few pictures need more rounds to find their slopes
 # Noise that starts at nothing has no slope to follow.
 _SOME_NOISE = {
@@ -38,7 +38,7 @@ _SOME_NOISE = {
     "latent": 0.02,
 }
 # Below these, an effect cannot be seen and is not worth its time.
-_TOO_FAINT = {"relief_x": 0.1, "relief_y": 0.1, "band_shift": 0.03, "latent": 0.004, "dirt": 0.05}
+_TOO_FAINT = {"interlace": 0.06, "relief_x": 0.1, "relief_y": 0.1, "band_shift": 0.07, "latent": 0.004, "dirt": 0.05}
 _FILTER_FROM = 0.35  # the share of the rounds in which the optics alone explain the spectrum
 _SPOTLESS = -1.85  # the statistic of dirt, which is −1.96 with none
 _PRESSES_PER_FINGER = 4  # of those that stand for one finger, where the names show none

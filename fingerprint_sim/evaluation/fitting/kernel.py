@@ -40,7 +40,7 @@ class KernelFit:
         counts = self._real[..., :1, :1], self._drawn[..., :1, :1]
         weights = np.minimum(*counts)
         excess = self._real / counts[0].clip(1) - self._drawn / counts[1].clip(1)
-        excess = (weights * excess).sum((0, 1)) / max(weights.sum(), 1)
+        excess = np.median((weights * excess).sum(1) / weights.sum(1).clip(1), axis=0)
         excess -= excess[self._ring].mean()
         self._gain = _MEMORY * self._gain + _PACE * self._share * excess / 2
         taps = np.arange(KERNEL_SIDE) - KERNEL_SIDE // 2
