@@ -47,7 +47,7 @@ SKIN = {
     "wobble": P(0.15, 0, 0, 0.7, "sideways shifts of the ridges"),
     "grooves": P(0.06, 0, 0, 0.45, "changes in the ridges' cross-section"),
     "valleys": P(0.8, 0, 0, 1.3, "how far they are sharp clefts between domed ridges"),
-    "saddles": P(0.3, 0, 0, 1.5, "depth of the skin where ridges nearly join"),
+    "saddles": P(0.25, 0, 0, 1.5, "depth of the skin where ridges nearly join"),
     "incipients": P(
         0.8, 0, 0, 1.2, "height of the thin ridges that some fingers have in the valleys"
     ),
@@ -105,8 +105,6 @@ RESPONSE = {
     "sharpening": P(0, 0, -0.7, 2.5, "an unsharp mask; below 0 is a glow"),
     "relief_x": P(0, 0, -3.5, 3.5, "shading by the slope, as if lit from the side"),
     "relief_y": P(0, 0, -3.5, 3.5, "shading by the slope, as if lit from above"),
-    "smoothing_x": P(0, 0, -0.3, 0.3, "what a pixel takes from each neighbour, after clipping"),
-    "smoothing_y": P(0, 0, -0.3, 0.3, "the same between rows"),
     "resampling": P(1, 0, 0, 2, "a factor on the ground's smoothing of rows and columns"),
     "column_shadow": P(0, 0, -0.6, 1, "how much a finger darkens its whole columns"),
     "row_shadow": P(0, 0, -0.6, 1, "how much a finger darkens its whole rows"),

@@ -43,8 +43,6 @@ class _Electronics(NamedTuple):
     floor: real
     ink: real
     sign: real
-    darkest: real
-    lightest: real
 
 
 class Readout:
@@ -60,13 +58,14 @@ class Readout:
         self._shading = np.array([_resampled(column, y) for column in shading.T]).T
         self._sign = 1 if ground.ink <= self._shading.mean() else -1
         self._highest_floor = 0.8 * float(np.median(abs(self._shading - ground.ink)))
-        self._columns = np.array(
-            [_stretched(each, columns) for each in (ground.columns, ground.ridge_columns)]
-        )
-        self._rows = np.array(
-            [_stretched(each[::-1], rows) for each in (ground.rows, ground.ridge_rows)]
-        )
         self._kernel = np.array(ground.kernel[::-1] or np.pad([[1]], KERNEL_SIDE // 2), real)
+        self._columns, self._rows = (
+            _unfiltered(np.array([_stretched(each, count) for each in lines]), self._kernel.sum(axis))
+            for axis, count, lines in (
+                (0, columns, (ground.columns, ground.ridge_columns)),
+                (1, rows, (ground.rows[::-1], ground.ridge_rows[::-1])),
+            )
+        )
         self._smoothing = [
             (axis, _stretched(values, shape[axis])[1:-1, None])
             for axis, values in enumerate((ground.row_smoothing[::-1], ground.column_smoothing))
@@ -155,7 +154,6 @@ class Readout:
         columns = lines(tone, press["column_shadow"], self._columns[:, box[1]], streaks)
         rows = lines(tone.T, press["row_shadow"], self._rows[:, box[0]], press["bands"] * bands)
         given = press | {"ink": self._ink, "sign": self._sign}
-        given |= {"darkest": self._levels[0], "lightest": self._levels[-1]}
         given["floor"] = min(press["floor"], self._highest_floor)
         grey = _read(
             _Electronics(*(real(given[name]) for name in _Electronics._fields)),
@@ -172,11 +170,7 @@ class Readout:
             bend -= 2 * each[1:-1]
             each[1:-1] += np.multiply(bend, press["resampling"] * weights, out=bend)
         grey[self._spots[0]] += self._spots[1]
-        across, up = (np.array([s, 1 - 2 * s, s]) for s in (press["smoothing_x"], press["smoothing_y"]))
-        kernel = self._kernel.copy()
-        kernel[1:-1, 1:-1] += np.outer(up, across)
-        kernel[2, 2] -= 1
-        return _filtered(grey, kernel, self._levels)
+        return _filtered(grey, self._kernel, self._levels)
 
 
 @jit
@@ -215,8 +209,7 @@ def _read(
             ridge = min(middling / min(p.tone, one), one)
             bare = columns[1, i] + on_ground + p.noise * noise[row, i]
             covered = columns[2, i] + on_ridge + p.ridge_noise * noise[row, i]
-            grey = p.ink + p.sign * grey + bare + ridge * (covered - bare)
-            greys[row, i] = min(max(grey, p.darkest), p.lightest)
+            greys[row, i] = p.ink + p.sign * grey + bare + ridge * (covered - bare)
     return greys
 
 
@@ -253,6 +246,13 @@ def _filtered(greys: Array, kernel: Array, levels: Array) -> Array:
         for i in range(width):
             out[row, i] = levels[places[i]]
     return out
+
+
+def _unfiltered(lines: Array, taps: Array) -> Array:
+    """Return the lines that an even filter turns into these, since they were measured after it."""
+    size = lines.shape[1] + 4 * len(taps)
+    gains = abs(np.fft.rfft(taps, size)).clip(0.3)
+    return np.fft.irfft(np.fft.rfft(lines, size) / gains, size)[:, : lines.shape[1]]
 
 
 def _resampled(values: Array | tuple[float, ...], places: Array) -> Array:

@@ -27,7 +27,7 @@ from .replicas import Replicas, grow_fingers
 from .survey import Survey
 
 _FITTED = ("aspect", "margin", "end_margin", "raggedness", *SKIN, *CONTACT, *RESPONSE, *NOISE)
-_ROUNDS, _REPLICA_PAIRS = (22, 32), 1500  # few pictures need more rounds to find their slopes
+_ROUNDS, _REPLICA_PAIRS = (20, 44), 1700  # few pictures need more rounds to find their slopes
 # Noise that starts at nothing has no slope to follow.
 _SOME_NOISE = {
     "noise": 2,
@@ -41,6 +41,7 @@ _SOME_NOISE = {
 _TOO_FAINT = {"interlace": 0.06, "relief_x": 0.1, "relief_y": 0.1, "band_shift": 0.07, "latent": 0.004, "dirt": 0.05}
 _FILTER_FROM = 0.35  # the share of the rounds in which the optics alone explain the spectrum
 _SPOTLESS = -1.85  # the statistic of dirt, which is −1.96 with none
+_DISTORTION_SPREAD = 0.5  # of its logarithm; set by hand
 _PRESSES_PER_FINGER = 4  # of those that stand for one finger, where the names show none
 _MOST_THREADS = 4
 
@@ -137,7 +138,10 @@ def fit_profile(
     )
     # One picture says too little about its stretch for the differences to be believed.
     aspect = float(np.median([press["aspect"] for press in presses]))
-    presses = [press | {"distortion": distortion, "aspect": aspect} for press in presses]
+    # Most presses are calm, and a few slide or twist.
+    slips = np.exp(_DISTORTION_SPREAD * (rng.normal(size=len(presses)).clip(-2, 2) - 0.35))
+    for press, slip in zip(presses, slips.tolist(), strict=True):
+        press.update(distortion=distortion * slip, aspect=aspect)
     return _with_distribution(profile, presses, survey.fingers, rng), masters
 
 

@@ -89,6 +89,7 @@ def fit_ground(pictures: Array, layouts: Sequence[Layout], window: Array | None)
             for picture, layout in zip(pictures, layouts, strict=True)
         ),
         period,
+        (columns, rows),
     )
     power = columns @ columns + rows @ rows
     gains = (by_column @ columns + by_row @ rows + 30) / (power + 30)
@@ -163,9 +164,12 @@ def _in_ridges(picture: Array, layout: Layout, seen: Array, is_light: bool) -> t
 
 
 def _fixed_patterns(
-    residuals: Iterable[tuple[Array, Array]], period: float
+    residuals: Iterable[tuple[Array, Array]], period: float, alike: Sequence[Array | None] = (None, None)
 ) -> list[tuple[Array, Array]]:
-    """Return what columns and rows add in all pictures and in each, from weighted residuals."""
+    """Return what columns and rows add in all pictures and in each, from weighted residuals.
+
+    A share of each pattern in `alike` is expected, which takes little evidence to find.
+    """
     found: list[list[tuple[Array, Array]]] = [[], []]
     for residual, part in residuals:
         for axis, lines in enumerate(found):
@@ -173,17 +177,23 @@ def _fixed_patterns(
             line = (residual * part).sum(axis)[None] / (weight + 1e-6)
             trend = blur(line * weight, period) / (blur(weight, period) + 1e-6)
             lines.append((((line - trend) * (weight > 0))[0], weight[0] + 1e-6))
-    return [_believed(*np.swapaxes(lines, 0, 1)) for lines in found]
+    return [_believed(np.array(lines), like) for lines, like in zip(found, alike, strict=True)]
 
 
-def _believed(each: Array, weights: Array) -> tuple[Array, Array]:
+def _believed(lines: Array, like: Array | None) -> tuple[Array, Array]:
+    each, weights = lines[:, 0], lines[:, 1]
     shares = weights / weights.sum(0)
     mean = (shares * each).sum(0)
     doubt = (shares**2 * (each - mean) ** 2).sum(0) + (shares**2).sum(0) * np.median(each**2) / 4
+    expected = np.zeros_like(mean)
+    if like is not None:
+        trust = like * weights.sum(0) / weights.sum(0).mean()
+        expected = like * np.clip(trust @ mean / (trust @ like + 30), 0, 1.5)
+    mean = mean - expected
     # A line is believed if it stands out alone, or as far as lines in general do.
     alone = np.maximum(1 - 6 * doubt / (mean**2 + 1e-9), 0)
     usual = max(np.median(mean**2) / 0.455 - 1.5 * np.median(doubt), 0)
-    return mean * np.maximum(alone, usual / (usual + doubt + 1e-9)), each
+    return expected + mean * np.maximum(alone, usual / (usual + doubt + 1e-9)), each
 
 
 def _smoothing(pictures: Array) -> tuple[float, ...]:
