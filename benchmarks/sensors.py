@@ -37,8 +37,8 @@ ABOUT = {
     "come with NIST's NBIS.",
 }
 DPI = {"optical-grey": 569}
-SHARE_OF_SMALL = 0.4
-SADDLES = 0.45  # at which MINDTCT finds about the real share of bifurcations
+SHARE_OF_SMALL = 0.2
+INK_PERIOD = 0.5  # mm; between the population's and that of the seven prints
 TILE = (340, 320)  # rows and columns
 
 
@@ -74,20 +74,22 @@ def on_blank_paper(profile, scans):
     """The cards' rules and writing pass for bands and dirt, and the tiles' poses mean nothing."""
     usual, look = Profile(), profile.with_pose_of(Profile())
     absent = ("bands", "band_shift", "streaks", "latent", "row_shadow", "column_shadow")
+    absent += ("interlace", "interlace_x", "row_pairing", "column_pairing", "residue")
     blank = dict.fromkeys(absent, (0.0, 0.0)) | {
-        "dirt": (0.2, 0.1),
-        "residue": (0.6, 0.3),
-        "clouds": (1.5, 0.0),
+        "dirt": (1.5, 0.3),  # fibres
+        "speck_tone": (0.05, 0.01),
+        "speck_size": (0.09, 0.0),
+        "clouds": (2.0, 0.0),
     }
     blank |= {"brightness": (0.0, 7.0), "noise": (6.0, 1.0)}
-    paper = round(np.median([np.percentile(scan.pixels, 93) for scan in scans]))
+    paper = round(np.median([np.percentile(scan.pixels, 96) for scan in scans]))
     return replace(
         look,
         frame=usual.frame,
-        ridge_period=usual.ridge_period,
+        ridge_period=INK_PERIOD,
         period_spread=usual.period_spread,
         parameters=look.parameters | blank,
-        ground=Ground(shading=((paper,),)),
+        ground=Ground(shading=((paper,),), kernel=look.ground.kernel),
         is_ink=True,
     )
 
@@ -115,8 +117,8 @@ def default():
         about=ABOUT["optical"],
         frame=Profile().frame,
         ridge_period=Profile().ridge_period,
-        ground=Ground(shading=large.ground.shading),
-        parameters=large.parameters | pooled | {"aspect": (1.0, 0.0), "saddles": (SADDLES, 0.0)},
+        ground=large.ground.for_any_frame(),
+        parameters=large.parameters | pooled | {"aspect": (1.0, 0.0)},
     )
     profile.save(FOLDER / "optical.toml")
 

@@ -108,13 +108,7 @@ def in_frame(picture: Array, frame: Canvas, left: int, bottom: int, rest: float 
 
 
 def on_print(domain: Domain, points: Array) -> Array:
-    row = (
-        ((points.imag - domain.origin) / domain.spacing)
-        .astype(np.intp)
-        .clip(0, len(domain.mask) - 1)
-    )
-    column = ((points.real - domain.origin) / domain.spacing).astype(np.intp)
-    return np.asarray(domain.distance[row, column.clip(0, domain.mask.shape[1] - 1)] == 0)
+    return np.asarray(domain.distance[domain.cells(points.real, points.imag)] == 0)
 
 
 def make_touch(

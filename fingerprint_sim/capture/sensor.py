@@ -16,6 +16,8 @@ from .sensors.readout import Readout
 from .sensors.response import visible_contact
 from .style import Style
 
+_LARGEST_DRAWN = 16_000_000  # pixels; a larger frame is plain outside the print's box
+
 
 @dataclass(frozen=True)
 class Picture:
@@ -61,7 +63,7 @@ class Sensor:
             * frame.dpi
             / dpi,
             roams=frame.width / frame.dpi < 0.9 * self._own_width,
-            is_cropped=self._style is None,
+            is_cropped=self._style is None or frame.width * frame.height > _LARGEST_DRAWN,
             shows_skin=not (self._style and self._style.is_clean),
         )
 
@@ -71,7 +73,7 @@ class Sensor:
             image = self._style(touch, rng)
         else:
             shape, corner = (frame.height, frame.width), (left, bottom)
-            if capture.is_on_page:
+            if capture.is_on_page or frame.width * frame.height > _LARGEST_DRAWN:
                 shape, corner = touch.relief.shape, (0, 0)
             readout = self._readout(shape)
             greys, touching = readout.picture(touch, *corner, press.values, rng)

@@ -21,7 +21,7 @@ from .solver import Particles
 
 _SHARE_WITH_INCIPIENTS = 0.43
 _SIDES = np.array([[-0.25], [0], [0.25]], np.float32)
-_SITE_TRIALS = 3.5  # particles a square period that are tried as pores
+_SITE_TRIALS = 2.6  # the places a square period that are tried as pores
 _STEPS = 24  # to a unit of depth, in the bytes that layers are kept in
 _FINE, _MIDDLING, _COARSE, _BROAD = 0.11, 0.22, 0.4, 3.0  # the scales of noise
 _REUSE = 3  # scales apart, at which one noise serves as another
@@ -102,10 +102,11 @@ class Skin:
         """Points about evenly spaced along the crests, and the unit normal of the ridge at each."""
         rng, grown = generator(self.seed, "sites"), self.particles
         trials = int(_SITE_TRIALS * self.heights.size / self.period**2)
-        order = rng.permutation(len(grown.x))[:trials]
+        order = rng.integers(len(grown.x), size=trials if len(grown.x) else 0)
         centres, period = (grown.x + 1j * grown.y)[order], grown.period[order]
         turn = np.angle(grown.direction[order]) / 2
         normals = 1j * np.cos(turn) - np.sin(turn)
+        centres += 1j * normals * period * rng.uniform(-0.25, 0.25, len(order))
         # Particles lie near a crest. The heights to either side tell how far off it is.
         left, middle, right = self._height_at(centres + _SIDES * period * normals)
         centres = centres + normals * period * np.arctan2((right - left) / 2, middle) / (2 * np.pi)

@@ -1,5 +1,6 @@
 """Blurring and resampling float32 pictures: several times faster than SciPy's, on every print."""
 
+import math
 from functools import lru_cache
 from typing import Any
 
@@ -13,11 +14,17 @@ def blur(picture: Array, sigma: float, sigma_y: float | None = None) -> Array:
     """A Gaussian blur that repeats the edge. `sigma_y` sets the blur between rows apart."""
     across = _half_kernel(sigma)
     down = across if sigma_y is None else _half_kernel(sigma_y)
-    return _blur(np.ascontiguousarray(picture, np.float32), across, down)
+    return _blur(np.ascontiguousarray(picture, np.float32), across, down, 0, 0)
+
+
+def blurred_noise(white: Array, across: float, down: float, top: int, side: int) -> Array:
+    """Return the noise blurred but as strong as before, without a border of these widths."""
+    gain = np.float32(1 / (_blur_gain(across) * _blur_gain(down)))
+    return _blur(white, _half_kernel(across), gain * _half_kernel(down), top, side)
 
 
 @lru_cache(64)
-def blur_gain(sigma: float) -> float:
+def _blur_gain(sigma: float) -> float:
     """The deviation that unit white noise keeps, when blurred along one axis."""
     half = _half_kernel(sigma)
     return float(np.sqrt(2 * half @ half - half[0] ** 2))
@@ -25,9 +32,8 @@ def blur_gain(sigma: float) -> float:
 
 @lru_cache(64)
 def _half_kernel(sigma: float) -> Array:
-    offsets = np.arange(int(2.8 * sigma + 0.5) + 1)
-    half = np.exp(-0.5 * (offsets / max(sigma, 1e-6)) ** 2)
-    return np.asarray(half / (2 * half.sum() - 1), np.float32)
+    half = [math.exp(-0.5 * (n / (sigma + 1e-9)) ** 2) for n in range(int(2.8 * sigma + 1.5))]
+    return np.array(half, np.float32) / np.float32(2 * sum(half) - 1)
 
 
 def enlarge(grid: Array, shape: tuple[int, int], spacing: float, origin: float = 0.0) -> Array:
@@ -41,18 +47,21 @@ def sample_three(first: Array, second: Array, third: Array, x: Array, y: Array) 
     """Three pictures of one shape, each read bilinearly at the points x and y, and stacked."""
     rows, columns = first.shape
     real, index = np.float32, np.uint32
-    a, b, c, us, vs = first.ravel(), second.ravel(), third.ravel(), x.ravel(), y.ravel()
-    out = np.empty((3, x.size), real)
-    for i in range(x.size):
-        u = min(max(us[i] - real(0.5), real(0)), real(columns - 1.01))
-        v = min(max(vs[i] - real(0.5), real(0)), real(rows - 1.01))
-        du, dv = u - np.floor(u), v - np.floor(v)
-        corner = index(np.int32(v) * columns + np.int32(u))
-        above = index(corner + columns)
-        out[0, i] = _bilinear(a, corner, above, du, dv)
-        out[1, i] = _bilinear(b, corner, above, du, dv)
-        out[2, i] = _bilinear(c, corner, above, du, dv)
-    return out.reshape((3, *x.shape))
+    a, b, c, (height, width) = first.ravel(), second.ravel(), third.ravel(), x.shape
+    out, corners = np.empty((3, height, width), real), np.empty(width, index)
+    rights, ups = np.empty(width, real), np.empty(width, real)
+    for row in range(height):
+        for i in range(width):  # apart, so that it runs on vectors
+            u = min(max(x[row, i] - real(0.5), real(0)), real(columns - 1.01))
+            v = min(max(y[row, i] - real(0.5), real(0)), real(rows - 1.01))
+            rights[i], ups[i] = u - np.floor(u), v - np.floor(v)
+            corners[i] = np.int32(v) * np.int32(columns) + np.int32(u)
+        for i in range(width):
+            low, high, du, dv = corners[i], index(corners[i] + columns), rights[i], ups[i]
+            out[0, row, i] = _bilinear(a, low, high, du, dv)
+            out[1, row, i] = _bilinear(b, low, high, du, dv)
+            out[2, row, i] = _bilinear(c, low, high, du, dv)
+    return out
 
 
 @inline
@@ -64,13 +73,13 @@ def _bilinear(values: Array, low: Any, high: Any, du: float, dv: float) -> Any:
 
 
 @jit
-def _blur(picture: Array, half: Array, down: Array) -> Array:
+def _blur(picture: Array, half: Array, down: Array, top: int, side: int) -> Array:
     rows, columns = picture.shape
-    radius = len(half) - 1
-    out = np.empty_like(picture)
+    radius, kept = len(half) - 1, columns - 2 * side
+    out = np.empty((rows - 2 * top, kept), np.float32)
     padded = np.empty(columns + 2 * radius, np.float32)
     line = padded[radius : radius + columns]
-    for row in range(rows):
+    for row in range(top, rows - top):
         for i in range(columns):
             line[i] = down[0] * picture[row, i]
         for k in range(1, len(down)):
@@ -83,12 +92,12 @@ def _blur(picture: Array, half: Array, down: Array) -> Array:
                 line[i] += weight * (below[i] + above[i])
         for k in range(radius):
             padded[k], padded[radius + columns + k] = line[0], line[columns - 1]
-        result = out[row]
-        for i in range(columns):
-            result[i] = half[0] * line[i]
+        result, middle = out[row - top], line[side:]
+        for i in range(kept):
+            result[i] = half[0] * middle[i]
         for k in range(1, radius + 1):
-            left, right, weight = padded[radius - k :], padded[radius + k :], half[k]
-            for i in range(columns):
+            left, right, weight = padded[side + radius - k :], padded[side + radius + k :], half[k]
+            for i in range(kept):
                 result[i] += weight * (left[i] + right[i])
     return out
 

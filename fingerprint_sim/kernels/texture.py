@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from ..model import Array
-from .filters import blur, blur_gain, enlarge
+from .filters import blurred_noise, enlarge
 from .jit import jit
 from .simd import MOST_LANES, lanes, larger, load, spread, store, where_below_one
 
@@ -35,8 +35,7 @@ def fine_noise(rng: np.random.Generator, shape: Sequence[int], across: float, do
     rows ^= rows >> np.uint64(31)
     starts = ((rows * np.uint64(0xBF58476D1CE4E5B9)) >> np.uint64(49)).view(np.int64)
     white = _white_rows()[(starts - side) % _STARTS, : shape[1] + 2 * side]
-    gain = np.float32(1 / (blur_gain(across) * blur_gain(down)))
-    return blur(white, across, down)[top:-top, side:-side] * gain
+    return blurred_noise(white, across, down, top, side)
 
 
 @cache

@@ -35,13 +35,14 @@ class Presses:
         self._amount = np.array(
             [conditions.amount(each.control) if each.control else 1 for each in PARAMETERS.values()]
         )
-        self._columns = [_NAMES.index(name) for name in profile.columns]
+        self._columns = np.array([_NAMES.index(name) for name in profile.columns], int)
         self._fingers = [np.array(finger) for finger in profile.fingers]
         self._with_wetness = np.zeros(len(_NAMES))
         if self._fingers:
             self._scores = np.concatenate(self._fingers)
+            self._ends = np.cumsum([len(each) for each in self._fingers])
             if _WETNESS in self._columns:
-                wetness = self._scores[:, self._columns.index(_WETNESS)]
+                wetness = self._scores[:, profile.columns.index("wetness")]
                 slopes = wetness @ self._scores / max(wetness @ wetness, 1e-9)
                 self._with_wetness[self._columns] = slopes
         else:
@@ -85,8 +86,7 @@ class Presses:
         scores = rng.normal(size=len(_NAMES)).clip(-2.3, 2.3)
         if self._fingers:
             # The finger is chosen by way of a press, so that each press is equally likely.
-            own = generator(finger, "presses")
-            ends = np.cumsum([len(each) for each in self._fingers])
+            own, ends = generator(finger, "presses"), self._ends
             alike = self._fingers[np.searchsorted(ends, own.integers(ends[-1]), side="right")]
             rows = alike if rng.random() < _LOYALTY else self._scores
             blend = (own.normal(size=ends[-1]) + rng.normal(size=ends[-1])) / np.sqrt(2 * ends[-1])

@@ -35,6 +35,7 @@ class Ground:
         What they add to a ridge instead.
     kernel
         The 5 by 5 weights of a filter that acts last, on ridges and noise alike. Empty for none.
+        The middle one is set so that they sum to 1.
     column_smoothing, row_smoothing
         The weight that each line takes from each neighbour, where the sensor resamples.
     spots

@@ -58,7 +58,8 @@ class Readout:
         self._shading = np.array([_resampled(column, y) for column in shading.T]).T
         self._sign = 1 if ground.ink <= self._shading.mean() else -1
         self._highest_floor = 0.8 * float(np.median(abs(self._shading - ground.ink)))
-        self._kernel = np.array(ground.kernel[::-1] or np.pad([[1]], KERNEL_SIDE // 2), real)
+        self._kernel = np.array(ground.kernel[::-1] or np.zeros((KERNEL_SIDE,) * 2), real)
+        self._kernel[2, 2] += 1 - self._kernel.sum()
         self._columns, self._rows = (
             _unfiltered(np.array([_stretched(each, count) for each in lines]), self._kernel.sum(axis))
             for axis, count, lines in (
@@ -66,11 +67,8 @@ class Readout:
                 (1, rows, (ground.rows[::-1], ground.ridge_rows[::-1])),
             )
         )
-        self._smoothing = [
-            (axis, _stretched(values, shape[axis])[1:-1, None])
-            for axis, values in enumerate((ground.row_smoothing[::-1], ground.column_smoothing))
-            if values
-        ]
+        self._row_smoothing = _stretched(ground.row_smoothing[::-1], rows)
+        self._column_smoothing = _stretched(ground.column_smoothing, columns)
         spots = np.array(ground.spots).reshape(-1, 3)
         spots = spots[((spots[:, :2] >= 0) & (spots[:, :2] < (columns, rows))).all(1)]
         self._spots = (rows - 1 - spots[:, 1].astype(int), spots[:, 0].astype(int)), spots[:, 2]
@@ -82,7 +80,7 @@ class Readout:
             self.window = (centres > spans[:, :1]) & (centres < spans[:, 1:])
         greys = np.array(ground.greys or range(256))
         self._levels = greys[abs(np.arange(256)[:, None] - greys).argmin(1)].astype(np.uint8)
-        patterns = ground.columns, ground.rows, ground.spots, self._smoothing
+        patterns = ground.columns, ground.rows, ground.spots
         self._is_even = not (np.ptp(self._shading) or any(patterns))
 
     def picture(
@@ -99,7 +97,7 @@ class Readout:
             own[earlier] *= np.maximum(1 - lack, 0)
         box = np.s_[bottom : bottom + height, left : left + width]
         if self._is_even and not any(press[name] for name in _GROUND_EFFECTS):
-            bare = (self._shading[0, 0] + press["brightness"]) * self._kernel.sum()
+            bare = self._shading[0, 0] + press["brightness"]
             picture = np.full(self._shape, self._levels[int(np.clip(bare + 0.5, 0, 255))])
             picture[box] = self._greys(own, box, touch, press, noise)
         else:
@@ -107,8 +105,7 @@ class Readout:
             add_latent(tone, own, left, bottom, touch.period, press["latent"], dirt)
             add_specks(tone, touch, left, bottom, press, dirt)
             under = tone[box]
-            under *= 1 - own
-            under += own
+            under += own - under * own
             picture = self._greys(tone, np.s_[:, :], touch, press, noise)
         if self.window is not None:
             picture[~self.window] = self._surround
@@ -164,13 +161,10 @@ class Readout:
             np.array([*columns, press["column_pairing"] * by_column], real),
             np.array([*rows, slips, press["row_pairing"] * by_row], real),
         )
-        for axis, weights in self._smoothing:
-            each = np.moveaxis(grey, axis, 0)
-            bend = each[2:] + each[:-2]
-            bend -= 2 * each[1:-1]
-            each[1:-1] += np.multiply(bend, press["resampling"] * weights, out=bend)
         grey[self._spots[0]] += self._spots[1]
-        return _filtered(grey, self._kernel, self._levels)
+        smoothing = self._row_smoothing[box[0]], self._column_smoothing[box[1]]
+        by_row, by_column = (real(press["resampling"]) * each for each in smoothing)
+        return _filtered(grey, self._kernel, by_row, by_column, self._levels)
 
 
 @jit
@@ -222,21 +216,21 @@ def _change(before: real, here: real, after: real, shift: real) -> real:
 
 
 @jit
-def _filtered(greys: Array, kernel: Array, levels: Array) -> Array:
-    """Return the greys through a 5 × 5 kernel, each at its level. Edge columns are not filtered."""
+def _filtered(greys: Array, kernel: Array, by_row: Array, by_column: Array, levels: Array) -> Array:
+    """Return the greys through a 5 × 5 kernel and each line's smoothing, each at its level."""
     height, width = greys.shape
     out, sums = np.empty((height, width), np.uint8), np.empty(width, real)
-    places, gain = np.empty(width, np.uint8), real(0)
-    for weight in kernel.ravel():
-        gain += weight
+    places = np.empty(width, np.uint8)
     for row in range(height):
-        for i in range(width):
-            sums[i] = gain * greys[row, i]
+        here = greys[row]
+        for i in range(width):  # the two columns at each edge keep this
+            sums[i] = here[i]
         for i in range(width - 4):
-            sums[i + 2] = real(0)
+            sums[i + 2] = by_column[i + 2] * (here[i + 1] + here[i + 3] - real(2) * here[i + 2])
         for k in range(5):
             line = greys[min(max(row + k - 2, 0), height - 1)]
             a, b, c, d, e = kernel[k, 0], kernel[k, 1], kernel[k, 2], kernel[k, 3], kernel[k, 4]
+            c += by_row[row] * real((0, 1, -2, 1, 0)[k])
             for i in range(width - 4):
                 sums[i + 2] += (
                     a * line[i] + b * line[i + 1] + c * line[i + 2] + d * line[i + 3]

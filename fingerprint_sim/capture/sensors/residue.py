@@ -11,7 +11,7 @@ from .presses import Values
 
 _CELL, _CLUMPS = 0.5, 1.5  # mm
 _MOST_SPECKS = 200_000
-_DRAWS, _SPECKS_APART = 8191, 11
+_DRAWS, _SPECKS_APART = 2039, 7
 
 
 def add_specks(
@@ -50,13 +50,12 @@ def add_latent(
     strength: float,
     rng: np.random.Generator,
 ) -> None:
-    """Add the crests of this press, mirrored and moved, as what an earlier one left behind."""
+    """Put on a blank tone the crests of this press, moved, as what an earlier one left behind."""
     left, bottom = (int(place + rng.normal(0, 7 * period)) for place in (left, bottom))
     height, width = own.shape
     under = tone[max(bottom, 0) : max(bottom + height, 0), max(left, 0) : max(left + width, 0)]
-    grain = smooth_noise(rng, under.shape if strength else (1, 1), 0.2 * period)
     if under.size and strength:
-        crests = own[max(-bottom, 0) :, ::-1][: len(under), max(-left, 0) :][:, : under.shape[1]]
-        crests = crests / max(float(own[::4, ::4].max()), 0.05)
-        crests *= 1 + 0.45 * grain
-        under += 2 * strength * np.maximum(crests - 0.35, 0)
+        crests = own[max(-bottom, 0) :, max(-left, 0) :][: len(under), : under.shape[1]]
+        crests = crests * (2 * strength / max(float(own[::8, ::8].max()), 0.05))
+        crests -= 0.8 * strength
+        np.maximum(crests, 0, out=under)

@@ -15,7 +15,7 @@ from ...model import Array
 from ...model.touch import Touch
 from .presses import Values
 
-_CELL, _MOTTLE = 0.6, 0.3  # periods
+_CELL, _MOTTLE = 0.8, 0.3  # periods
 _LEAST_TOUCHING = 0.07  # the share of the skin that must touch for ridges to be seen
 _RIM = 0.4  # of the pressure dome
 _FIRM, _GIVE = 0.6, 1.3  # the depth from which skin resists, and how much further it goes
