@@ -82,13 +82,19 @@ def on_blank_paper(profile, scans):
         "clouds": (2.0, 0.0),
     }
     blank |= {"brightness": (0.0, 7.0), "noise": (6.0, 1.0)}
+    # A corner of a print is more lopsided, and more unlike the next, than a whole one is.
+    calmer = {
+        name: (mean, round(0.65 * spread, 4)) for name, (mean, spread) in look.parameters.items()
+    }
+    slopes = ("depth_x", "depth_y", "tone_x", "tone_y", "relief_x", "fade_y")
+    blank |= {name: (0.0, round(0.6 * calmer[name][1], 4)) for name in slopes}
     paper = round(np.median([np.percentile(scan.pixels, 96) for scan in scans]))
     return replace(
         look,
         frame=usual.frame,
         ridge_period=INK_PERIOD,
         period_spread=usual.period_spread,
-        parameters=look.parameters | blank,
+        parameters=calmer | blank,
         ground=Ground(shading=((paper,),), kernel=look.ground.kernel),
         is_ink=True,
     )

@@ -43,14 +43,18 @@ class Regions:
         }
         self.line_weights = self._ground_of_lines(layout, shape)
         self.pixels = self._sampled(self.inside, shape, _SAMPLES)
-        self.rim_pixels = self._sampled(self.zones["rim"] | self.zones["edge"], shape, _SAMPLES // 2)
+        self.rim_pixels = self._sampled(
+            self.zones["rim"] | self.zones["edge"], shape, _SAMPLES // 2
+        )
         self.ground_pixels = {
             name: self._sampled(cells, shape, _SAMPLES // 2) for name, cells in self.grounds.items()
         }
         rows, columns = np.nonzero(self.inside)
         x, y = ((v - v.mean()) / (v.std() + 1e-6) for v in (columns, rows))
         dome = np.nan_to_num(reach[self.inside]) ** 2
-        self.trends = np.column_stack([np.ones_like(x), x, y, dome - dome.mean(), (y * y - x * x) / 2])
+        self.trends = np.column_stack(
+            [np.ones_like(x), x, y, dome - dome.mean(), (y * y - x * x) / 2]
+        )
         self.to_trends = np.linalg.pinv(self.trends)
         self.rim_height = np.sign(np.arange(len(reach)) - rows.mean())[:, None] * (reach > 0.7)
         down, right = np.indices(reach.shape)

@@ -154,7 +154,7 @@ def scratch(marks: Array, period: float, amount: float, rng: np.random.Generator
 
 
 @jit
-def _summed(w: _Weights, heights: Array, parts: Array, radian: float) -> Array:
+def _summed(w: _Weights, heights: Array, parts: Array, radian: real) -> Array:
     """Return the marks. `radian` takes the rise over two pixels to that over a radian of ridge."""
     rows, columns = heights.shape
     marks, sideways = np.empty_like(heights), np.zeros(columns, real)

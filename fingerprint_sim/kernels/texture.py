@@ -30,7 +30,9 @@ def fine_noise(rng: np.random.Generator, shape: Sequence[int], across: float, do
     """
     # The blur repeats its edge, which would be noisier than the rest.
     top, side = int(2 * down) + 1, int(2 * across) + 1
-    rows = np.arange(-top, shape[0] + top).view(np.uint64) + np.uint64(rng.bit_generator.random_raw())
+    rows = np.arange(-top, shape[0] + top).view(np.uint64) + np.uint64(
+        rng.bit_generator.random_raw()
+    )
     rows *= np.uint64(0x9E3779B97F4A7C15)
     rows ^= rows >> np.uint64(31)
     starts = ((rows * np.uint64(0xBF58476D1CE4E5B9)) >> np.uint64(49)).view(np.int64)

@@ -52,7 +52,7 @@ def touch_through(
     source = warp.to_master(nodes)
     is_skin = on_print(master.domain, source)
     rounded = blur(touches(nodes) & is_skin, _CORNER_BLUR)
-    edge = np.float32(0.47)
+    edge = np.array(0.47, np.float32)
     if press.shows_skin:
         fine, broad = (smooth_noise(rng, nodes.shape, scale) for scale in _RAGGED_SCALES)
         edge = (edge + press.values["raggedness"] * (0.8 * fine + 0.6 * broad)).clip(0.27, 0.9)

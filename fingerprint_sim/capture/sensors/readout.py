@@ -61,7 +61,9 @@ class Readout:
         self._kernel = np.array(ground.kernel[::-1] or np.zeros((KERNEL_SIDE,) * 2), real)
         self._kernel[2, 2] += 1 - self._kernel.sum()
         self._columns, self._rows = (
-            _unfiltered(np.array([_stretched(each, count) for each in lines]), self._kernel.sum(axis))
+            _unfiltered(
+                np.array([_stretched(each, count) for each in lines]), self._kernel.sum(axis)
+            )
             for axis, count, lines in (
                 (0, columns, (ground.columns, ground.ridge_columns)),
                 (1, rows, (ground.rows[::-1], ground.ridge_rows[::-1])),
@@ -163,8 +165,8 @@ class Readout:
         )
         grey[self._spots[0]] += self._spots[1]
         smoothing = self._row_smoothing[box[0]], self._column_smoothing[box[1]]
-        by_row, by_column = (real(press["resampling"]) * each for each in smoothing)
-        return _filtered(grey, self._kernel, by_row, by_column, self._levels)
+        down, across = (real(press["resampling"]) * each for each in smoothing)
+        return _filtered(grey, self._kernel, down, across, self._levels)
 
 
 @jit

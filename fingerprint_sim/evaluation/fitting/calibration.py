@@ -12,6 +12,7 @@ import numpy as np
 
 from ...capture.sensors.parameters import PARAMETERS
 from ...model import Array
+from .slopes import Slopes
 
 # Given a round's number and parameters of shape (pictures, 2, parameters), returns the statistics.
 Simulate = Callable[[int, Array], Array]
@@ -35,8 +36,6 @@ _RELIEF, _STRONG_RELIEF = ("relief_x", "relief_y"), 0.7
 _PULL_TO_USUAL = 0.05  # for each picture
 _FIRST_PROBES = 3
 _MEMORY = (0.7, 1.0)  # the weight that a round's slopes keep in the next, first and last
-_DOUBT = 1.3  # the squared standard errors under which a slope is taken for none
-_POOLING = 1.0  # how strongly a picture's slopes are drawn to those of all
 _TOLERANCE = 0.12  # the misfit that does not matter, in deviations between real pictures
 _DECORRELATION = 0.5
 
@@ -62,16 +61,13 @@ def calibrate(
     centre = np.where(is_known, wanted, 0).sum(0) / is_known.sum(0).clip(1)
     target = np.where(is_known, wanted - centre, 0)
     scale = np.sqrt((target**2).sum(0) / is_known.sum(0).clip(1) + finest**2)
-    likeness = _likeness(target / scale)
+    regression = Slopes(target / scale, len(names))
 
     def errors(number: int, pair: Array) -> Array:
         scores = np.nan_to_num((simulate(number, low + unit * pair) - wanted[:, None]) / scale)
         return np.asarray(2 * np.arcsinh(scores / 2))  # so that one wild picture does not rule
 
     is_relief = np.isin(names, _RELIEF)
-    inputs = np.zeros((len(now), len(names), len(names)))
-    outputs = np.zeros((len(now), len(names), wanted.shape[1]))
-    power, count = np.zeros(wanted.shape[1]), 0.0
     luck, last = np.eye(wanted.shape[1]), np.zeros_like(wanted)
     reach = np.full(len(names), _NUDGES[1])
     for number in range(rounds):
@@ -79,18 +75,14 @@ def calibrate(
             # Light from the opposite side looks nearly the same, and no small step leads there.
             sides = np.stack([now, np.where(is_relief, 10 - now, now)], axis=1)
             if (errors(number, sides).mean(0) ** 2).sum(1).argmin():
-                now, signs = sides[:, 1], np.where(is_relief, -1, 1)
-                inputs *= 0.2 * signs[:, None] * signs
-                outputs *= 0.2 * signs[:, None]
-                power, count = 0.2 * power, 0.2 * count
+                now = sides[:, 1]
+                regression.mirror(np.where(is_relief, -1, 1))
+                regression.forget(0.2)
         nudge = reach * rng.choice([-1, 1], now.shape)
         nudge[np.ix_(rng.random(len(now)) > _SHARE_MOVED, np.isin(names, _GEOMETRY))] = 0
         pair = np.stack([now + nudge, now - nudge], axis=1).clip(0, 10)
         drawn = errors(number, pair)
-        moved, changed = pair[:, 0] - pair[:, 1], drawn[:, 0] - drawn[:, 1]
-        inputs += moved[:, :, None] * moved[:, None]
-        outputs += moved[:, :, None] * changed[:, None]
-        power, count = power + (changed**2).sum(0), count + len(now)
+        regression.add(pair[:, 0] - pair[:, 1], drawn[:, 0] - drawn[:, 1])
         misfit = -drawn.mean(1)
         if number:
             # What changes from round to round is the luck of the draw, which no press can fit.
@@ -98,38 +90,14 @@ def calibrate(
         last = misfit
         if number + 1 < _FIRST_PROBES:
             continue
-        slopes = _slopes(inputs, outputs, power, count, likeness, reach) * is_known[:, None]
+        slopes = regression.jacobians(reach) * is_known[:, None]
         effect = np.sqrt((slopes.mean(0) ** 2).mean(1)) + 1e-9
         reach = np.sqrt(reach * _NUDGE_EFFECT / effect).clip(_NUDGES[0], _NUDGES[2])
         # Late steps are short, so that they average over the fingers that were drawn.
         pace = min(0.7, 0.15 + 0.9 * (1 - number / rounds) ** 2)
         now = (now + pace * _step(now, usual, stiffness, slopes, misfit, luck)).clip(0, 10)
-        memory = np.interp(number / rounds, (0, 0.6), _MEMORY)
-        inputs, outputs, power, count = (memory * each for each in (inputs, outputs, power, count))
+        regression.forget(float(np.interp(number / rounds, (0, 0.6), _MEMORY)))
     return np.asarray(low + unit * now)
-
-
-def _slopes(
-    inputs: Array, outputs: Array, power: Array, count: float, likeness: Array, reach: Array
-) -> Array:
-    """Return each picture's Jacobian, from the summed products of nudges and their effects."""
-    inverse = np.linalg.inv(inputs.sum(0) + np.diag(4 * reach**2))
-    shared = inverse @ outputs.sum(0)
-    # A parameter leaves most statistics alone, so slopes no greater than their error are dropped.
-    unexplained = (power - (shared * outputs.sum(0)).sum(0)) / max(count - len(reach), count / 4)
-    doubt = np.diag(inverse)[:, None] * unexplained
-    shared *= np.maximum(1 - _DOUBT * doubt / (shared**2 + 1e-12), 0)
-    pooled = np.tensordot(likeness, inputs, 1)
-    own = np.tensordot(likeness, outputs, 1) - pooled @ shared
-    return shared + np.linalg.solve(pooled + np.diag(_POOLING * 4 * len(reach) * reach**2), own)
-
-
-def _likeness(scores: Array) -> Array:
-    """Return the weight that each picture gives to the slopes of each other."""
-    distance = ((scores[:, None] - scores) ** 2).sum(-1)
-    return np.asarray(
-        0.08 + np.exp(-1.5 * distance / (np.median(distance, axis=1)[:, None] + 1e-9))
-    )
 
 
 def _step(

@@ -38,7 +38,14 @@ _SOME_NOISE = {
     "latent": 0.02,
 }
 # Below these, an effect cannot be seen and is not worth its time.
-_TOO_FAINT = {"interlace": 0.06, "relief_x": 0.1, "relief_y": 0.1, "band_shift": 0.07, "latent": 0.004, "dirt": 0.05}
+_TOO_FAINT = {
+    "interlace": 0.06,
+    "relief_x": 0.1,
+    "relief_y": 0.1,
+    "band_shift": 0.07,
+    "latent": 0.004,
+    "dirt": 0.05,
+}
 _FILTER_FROM = 0.35  # the share of the rounds in which the optics alone explain the spectrum
 _SPOTLESS = -1.85  # the statistic of dirt, which is −1.96 with none
 _DISTORTION_SPREAD = 0.5  # of its logarithm; set by hand

@@ -164,7 +164,9 @@ def _in_ridges(picture: Array, layout: Layout, seen: Array, is_light: bool) -> t
 
 
 def _fixed_patterns(
-    residuals: Iterable[tuple[Array, Array]], period: float, alike: Sequence[Array | None] = (None, None)
+    residuals: Iterable[tuple[Array, Array]],
+    period: float,
+    alike: Sequence[Array | None] = (None, None),
 ) -> list[tuple[Array, Array]]:
     """Return what columns and rows add in all pictures and in each, from weighted residuals.
 

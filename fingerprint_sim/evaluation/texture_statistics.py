@@ -1,0 +1,186 @@
+"""The statistics of the ridges themselves: greys, spectra, profile and the grid of pixels."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from ..kernels.filters import blur
+from ..model import Array
+from .moments import Named, cosine, log_usual, mean_of, peakedness, quantiles, rms, shape_of, skew
+from .regions import Regions
+
+SCALES = (0.06, 0.12, 0.24, 0.48, 0.96)  # periods
+_SHARES = (0.005, 0.03, 0.12, 0.3, 0.5, 0.7, 0.88, 0.97, 0.995)
+# Each row is a threshold, then a weight for each of five details and nine derivatives.
+_UNITS = np.random.default_rng(0).standard_normal((40, 15), np.float32)
+_PHASES = ("crests", "ridge flanks", "valley flanks", "valley floors")
+
+
+def texture(regions: Regions, levels: list[Array], mean: Array, contrast: Array) -> Named:
+    """`levels` is the picture, then its blurs by the first four scales. The rest are on cells."""
+    yield from _ridges(regions, levels, mean, contrast)
+    yield from _neighbours(regions, levels[0])
+    yield from _pixel_grid(regions, levels[0])
+    yield from _rim(regions, levels)
+
+
+def _ridges(regions: Regions, levels: list[Array], mean: Array, contrast: Array) -> Named:
+    at, stride = regions.pixels, levels[0].shape[1]
+    values = [level.take(at) for level in levels]
+    broad = blur(mean, 0.75 * regions.period / regions.step)
+    values.append(broad.take(regions.cell_of_pixel))
+    for share, grey in zip(_SHARES, quantiles(values[0], _SHARES), strict=True):
+        yield f"grey at {share:.1%}", grey
+    ridges = values[2] - values[4]
+    swing = rms(ridges)
+    yield "ridge contrast", np.log(swing)
+    for scale, (fine, coarse) in zip(SCALES, pairwise(values), strict=True):
+        yield from shape_of(f"detail under {scale} periods", fine - coarse, swing)
+
+    tangent = _tangents(regions, levels[2])
+    # Blur and stretch between rows show on level ridges, and between columns on upright ones.
+    levelness = (tangent * tangent).real
+    levelness -= levelness.mean()
+
+    def leaning(values: Array) -> float:
+        return float(abs(values) @ levelness / (abs(values).sum() * (levelness.var() + 0.05) + 1))
+
+    yield "contrast of level against upright ridges", leaning(ridges)
+    local_swing = contrast.take(regions.cell_of_pixel) + 0.5
+    order = np.argsort(ridges / local_swing)
+    jet = [fine - coarse for fine, coarse in pairwise(values)]
+    phases = dict(zip(_PHASES, np.array_split(order, len(_PHASES)), strict=True))
+    for scale, level, centre in zip(
+        (0, *SCALES[1:3]), (levels[0], *levels[2:4]), (values[0], *values[2:4]), strict=True
+    ):
+        east, west, north, south = (level.take(at + d) for d in (1, -1, stride, -stride))
+        diagonal = level.take(at + stride + 1) + level.take(at - stride - 1)
+        diagonal -= level.take(at + stride - 1) + level.take(at - stride + 1)
+        dx, dy, xx, yy = (
+            east - west,
+            north - south,
+            east + west - 2 * centre,
+            north + south - 2 * centre,
+        )
+        cos, sin = tangent.real, tangent.imag
+        along, across = dx * cos + dy * sin, dy * cos - dx * sin
+        bend = xx * cos**2 + yy * sin**2 + diagonal * cos * sin / 2
+        jet += [abs(along), abs(across), bend]
+        where = f"at {scale} periods" if scale else "between pixels"
+        yield f"slope across ridges {where}", np.log(rms(across) / swing)
+        yield f"slope of level against upright ridges {where}", leaning(across) - leaning(ridges)
+        yield f"sharpness of ridge edges {where}", peakedness(across)
+        yield f"slope along ridges {where}", np.log(rms(along) / rms(across))
+        yield f"patchiness along ridges {where}", peakedness(along)
+        yield f"usual slope along ridges {where}", log_usual(along) - log_usual(across)
+        yield from shape_of(f"curvature along ridges {where}", bend, swing)
+        if scale < SCALES[2]:
+            for phase, chosen in phases.items():
+                yield (
+                    f"unevenness of {phase} {where}",
+                    np.log(rms(along[chosen]) / rms(along)),
+                )
+            for phase in _PHASES[::3]:
+                yield f"pits in {phase} {where}", skew(bend[phases[phase]])
+            yield f"lighting from the side {where}", skew(dx)
+            yield f"lighting from above {where}", skew(dy)
+        if not scale:
+            yield "fine detail along rows", np.log(rms(xx) / rms(dx))
+            yield "fine detail along columns", np.log(rms(yy) / rms(dy))
+            yield "fine detail on diagonals", np.log(rms(diagonal) / rms(xx + yy))
+    crests = phases["crests"]
+    yield from _runs(regions, levels, at[crests], tangent[crests], swing)
+    yield from _mixtures(np.array(jet) / (local_swing + swing))
+    local = values[0] - values[5]
+    for phase, chosen in phases.items():
+        yield f"grey of {phase}", local[chosen].mean() / swing
+        yield f"spread of {phase}", np.log(rms(local[chosen] - local[chosen].mean()) / swing)
+    for phase in _PHASES[::3]:
+        greys = values[0][phases[phase]]
+        yield f"range of {phase}", np.log(greys.std() + 1)
+
+
+def _mixtures(jet: Array) -> Named:
+    """The mean responses of random rectified units, which see how the rows vary together."""
+    jet -= jet.mean(1, keepdims=True)
+    jet /= np.sqrt((jet * jet).mean(1, keepdims=True)) + 1e-6
+    responses = _UNITS[:, 1:] @ jet
+    responses /= np.sqrt((responses * responses).mean(1, keepdims=True)) + 1e-6
+    for number, mean in enumerate(np.maximum(responses, _UNITS[:, :1]).mean(1)):
+        yield f"mixture {number + 1} of local slopes and curvatures", 6 * mean
+
+
+def _runs(regions: Regions, levels: list[Array], at: Array, tangent: Array, swing: float) -> Named:
+    """How the grey changes from these crests, along their ridges and over to the next."""
+    stride = levels[0].shape[1]
+
+    def bend(level: Array, way: Array) -> Array:
+        step = np.rint(way.real).astype(int) + stride * np.rint(way.imag).astype(int)
+        ends = level.take(at + step, mode="clip") + level.take(at - step, mode="clip")
+        return np.asarray(ends - 2 * level.take(at))
+
+    for length in (0.3, 0.6, 1.2):
+        bends = bend(levels[2], length * regions.period * tangent)
+        yield f"change along crests over {length} periods", np.log(rms(bends) / swing)
+        yield f"usual change along crests over {length} periods", log_usual(bends) - np.log(swing)
+        yield f"skew of change along crests over {length} periods", skew(bends)
+    along, across = (bend(levels[4], turn * regions.period * tangent) for turn in (1, 1j))
+    yield "change from ridge to ridge", np.log(rms(across) / rms(along))
+
+
+def _pixel_grid(regions: Regions, picture: Array) -> Named:
+    """What belongs to rows and columns: lopsided edges, and even lines that differ from odd."""
+    at, stride = regions.pixels, picture.shape[1]
+    sideways = picture.take(at + 1) - picture.take(at - 1)
+    for lines, step, place in (("rows", stride, at // stride), ("columns", 1, at % stride)):
+        first, before, here, after, last = (picture.take(at + n * step) for n in range(-2, 3))
+        slope, bend = after - before, after + before - 2 * here
+        jerk = last - first - 2 * slope
+        for name, odd in (("slope", slope), ("jerk", jerk)):
+            yield f"{name} with curvature between {lines}", 2 * cosine(abs(bend), odd)
+        yield f"steps between {lines}", 2 * cosine(abs(bend), abs(jerk))
+        zigzag = (first + last - 2 * here - 4 * bend) * (1 - 2 * (place % 2)).astype(np.float32)
+        yield f"pairing of {lines}", cosine(zigzag, slope)
+        if step > 1:
+            yield "sideways shift of even rows", cosine(zigzag, sideways)
+
+
+def _rim(regions: Regions, levels: list[Array]) -> Named:
+    """Whether ridges stay dark and crisp toward the outline, or fade."""
+    at, picture = regions.rim_pixels, levels[0]
+    raw, fine, smooth, broad = (levels[k].take(at) for k in (0, 2, 3, 4))
+    above, below = (picture.take(at + d) for d in (picture.shape[1], -picture.shape[1]))
+    zigzag = (above + below - 2 * raw) * (1 - 2 * (at // picture.shape[1] % 2))
+    swing = np.sqrt(mean_of((smooth - broad) ** 2)) + 0.05
+    yield "darker even rows at the rim", mean_of(zigzag) / swing / 4
+    yield "sharpness at the rim", np.log(np.sqrt(mean_of((raw - fine) ** 2)) / swing + 0.01)
+    yield "contrast at the rim", np.log(swing)
+    yield "darkest ridges at the rim", np.log(abs(quantiles(raw - broad, [0.02])[0]) / swing + 0.1)
+    yield "thinness of ridges at the rim", mean_of((raw - broad) * abs(raw - broad)) / swing**2 / 20
+
+
+def _tangents(regions: Regions, smooth: Array) -> Array:
+    """Return the ridges' unit direction at each sampled pixel."""
+    dx, dy = np.zeros((2, *smooth[regions.cells].shape), np.float32)
+    first, step = regions.step // 2, regions.step
+    right, up = smooth[first::step, first + 1 :: step], smooth[first + 1 :: step, first::step]
+    dx[:, : right.shape[1]] = right - smooth[first::step, first - 1 :: step][:, : right.shape[1]]
+    dy[: len(up)] = up - smooth[first - 1 :: step, first::step][: len(up)]
+    scale = 0.9 * regions.period / step
+    angle = np.arctan2(blur(-2 * dx * dy, scale), blur(dy * dy - dx * dx, scale)) / 2
+    return np.asarray((np.cos(angle) + 1j * np.sin(angle)).take(regions.cell_of_pixel))
+
+
+def _neighbours(regions: Regions, picture: Array) -> Named:
+    """How a pixel ranks among its eight neighbours: this shows noise and clipping."""
+    stride = picture.shape[1]
+    ring = [1, stride + 1, stride, stride - 1, -1, -stride - 1, -stride, 1 - stride]
+    steps = picture.take(regions.pixels + np.array(ring)[:, None]) - picture.take(regions.pixels)
+    lighter = steps >= 0
+    turns = (lighter != np.roll(lighter, 1, axis=0)).sum(0)
+    ranks = np.bincount(lighter.sum(0), minlength=9) / len(turns)
+    for rank, share in enumerate(ranks):
+        yield f"pixels darker than {rank} neighbours", np.sqrt(share)
+    yield "ragged neighbourhoods", np.sqrt((turns > 2).mean())
+    yield "equal neighbours", np.sqrt((steps == 0).mean() + 0.003)
+    yield "nearly equal neighbours", np.sqrt((abs(steps) <= 3).mean() + 0.003)
