@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image
+from scipy import ndimage
 
 from fingerprint_sim import Canvas, FpsimError, grow, load_field, load_force
 from fingerprint_sim.capture.impression import impress
@@ -16,6 +17,7 @@ from fingerprint_sim.capture.sensors.presses import Presses
 from fingerprint_sim.capture.sensors.profile import Ground, Profile, built_in_names, load_profile
 from fingerprint_sim.growth.master import grow_master
 from fingerprint_sim.growth.scars import Scar, pulled_by
+from fingerprint_sim.growth.skin import LAYERS
 from fingerprint_sim.growth.solver import RidgeSolver
 from fingerprint_sim.model.conditions import Conditions
 
@@ -162,3 +164,39 @@ def test_a_cut_profile_is_refused(tmp_path):
 def test_an_unknown_sensor_is_one_line(fpsim):
     assert "'optical'" in fpsim("run", "--field", "arch", "--sensor", "opticl").refusal()
     assert "Cannot read" in fpsim("run", "--field", "arch", "--sensor", "lost.toml").refusal()
+
+
+def test_an_even_ground_is_the_same_whether_or_not_it_is_drawn(finger):
+    quiet = dict.fromkeys(("dirt", "ridge_noise"), (0, 0))
+    skipped, drawn = (
+        press(finger, Profile(ground=Ground(shading=((230.0,),)), parameters=quiet | more)).image
+        for more in ({}, {"brightness_x": (1e-4, 0)})
+    )
+    assert abs(skipped.astype(int) - drawn).max() <= 1 and skipped[0, 0] == 230
+
+
+def test_the_kernel_filters_the_picture_from_the_top_left(finger):
+    kernel = np.zeros((5, 5))
+    kernel[0, 1], kernel[2, 2], kernel[3, 2] = 0.2, 0.7, 0.1
+    plain = Profile(frame=SMALL, ground=Ground(shading=((200.0,),)), parameters={"tone": (0.4, 0)})
+    ground = replace(plain.ground, kernel=tuple(map(tuple, kernel.tolist())))
+    before, after = (press(finger, each).image for each in (plain, replace(plain, ground=ground)))
+    assert abs(ndimage.correlate(before.astype(float), kernel) - after)[2:-2, 2:-2].max() <= 1
+
+
+def test_hard_pressure_narrows_valleys_without_closing_them(finger):
+    hard = dict.fromkeys((*LAYERS, "pores", "pits", "sweat_depth", "haze_depth"), (0, 0))
+    hard |= {"depth": (1.1, 0), "depth_dome": (0, 0), "softness": (0.3, 0), "wetness": (0, 0)}
+    impression = press(finger, Profile(frame=SMALL, parameters=hard | {"valleys": (1, 0)}))
+    image, relief = impression.image[::-1], impression.capture.touch.relief
+    is_floor = (relief < -0.7) & (relief == ndimage.minimum_filter(relief, 3))
+    assert np.mean(image[is_floor] > np.median(image) + 25) > 0.95
+    assert np.mean(image > (np.median(image) + 255) / 2) < 0.25
+
+
+def test_a_huge_frame_is_plain_outside_the_print(finger, monkeypatch):
+    monkeypatch.setattr("fingerprint_sim.capture.sensor._LARGEST_DRAWN", 100_000)
+    noisy = Profile(ground=Ground(shading=((200.0,),)), parameters={"noise": (5, 0)})
+    impression = press(finger, noisy, frame=Canvas(800, 800))
+    assert np.ptp(impression.image[:50]) == 0 and abs(int(impression.image[0, 0]) - 200) < 3
+    assert impression.image[impression.truth.mask[::-1]].mean() < 160

@@ -16,8 +16,11 @@ from fingerprint_sim.capture.style import Style
 from fingerprint_sim.evaluation import nist
 from fingerprint_sim.evaluation.classifier import accuracy
 from fingerprint_sim.evaluation.fitting import fit, replicas
+from fingerprint_sim.evaluation.fitting.kernel import KernelFit
 from fingerprint_sim.evaluation.fitting.registration import register
+from fingerprint_sim.evaluation.fitting.slopes import Slopes
 from fingerprint_sim.evaluation.layout import find_layout
+from fingerprint_sim.evaluation.regions import Regions
 from fingerprint_sim.growth.master import grow_master
 from fingerprint_sim.growth.solver import RidgeSolver
 from fingerprint_sim.model.conditions import Conditions
@@ -169,3 +172,30 @@ def test_an_image_too_large_for_nfiq_is_cropped_and_still_matched(fingers):
     scores = nist.score([(1, small, 500), (1, large, 500)])
     assert (scores.refused, scores.cropped, len(scores.quality)) == (0, 1, 2)
     assert scores.genuine[0] > 40
+
+
+def test_the_kernel_finds_a_diagonal_blur(fingers):
+    sharp = pictures(fingers[:3], Profile(parameters={"ridge_noise": (8, 0)}), frame=Canvas(150, 150))
+    sharp = np.array([each[::-1] for each in sharp.values()], np.float32)
+    rising = np.diag([0.15, 0.7, 0.15])  # rows run from the bottom here
+    regions = [Regions(find_layout(each), each.shape) for each in sharp]
+    fitting = KernelFit(ndimage.correlate(sharp, rising[None]), regions)
+    kernel = np.ones((1, 1))
+    for _ in range(10):
+        for index, each in enumerate(ndimage.correlate(sharp, kernel[None, ::-1])):
+            fitting.see(index, each)
+        kernel = np.array(fitting.step())
+    assert kernel.sum() == pytest.approx(1, abs=1e-3)
+    assert kernel[1, 3] == kernel[3, 1] == pytest.approx(0.15, abs=0.04)
+    assert abs(kernel[1, 1]) < 0.04
+
+
+def test_slopes_are_found_from_nudges_of_every_parameter_at_once():
+    rng = np.random.default_rng(0)
+    truth = rng.normal(size=(20, 30)) * (rng.random((20, 30)) < 0.15)
+    slopes = Slopes(rng.normal(size=(15, 30)), 20)
+    for _ in range(10):
+        moved = rng.choice([-0.4, 0.4], (15, 20))
+        slopes.add(moved, moved @ truth + rng.normal(0, 0.3, (15, 30)))
+    found = slopes.jacobians(np.full(20, 0.2)).mean(0)
+    assert found == pytest.approx(truth, abs=0.3)
