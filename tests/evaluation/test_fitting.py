@@ -175,7 +175,9 @@ def test_an_image_too_large_for_nfiq_is_cropped_and_still_matched(fingers):
 
 
 def test_the_kernel_finds_a_diagonal_blur(fingers):
-    sharp = pictures(fingers[:3], Profile(parameters={"ridge_noise": (8, 0)}), frame=Canvas(150, 150))
+    sharp = pictures(
+        fingers[:3], Profile(parameters={"ridge_noise": (8, 0)}), frame=Canvas(150, 150)
+    )
     sharp = np.array([each[::-1] for each in sharp.values()], np.float32)
     rising = np.diag([0.15, 0.7, 0.15])  # rows run from the bottom here
     regions = [Regions(find_layout(each), each.shape) for each in sharp]

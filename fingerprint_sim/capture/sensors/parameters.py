@@ -65,10 +65,14 @@ CONTACT = {
     "depth_blotches": P(0.04, 0, 0, 0.5, "its unevenness, over two ridges", "noise"),
     "depth_mottle": P(0.08, 0, 0, 0.6, "its unevenness, over one ridge", "noise"),
     "depth_grain": P(0.08, 0, 0, 1, "its unevenness, from pixel to pixel", "noise"),
+    "dry_grain": P(
+        0.1, 0, 0, 1.2, "how much more of that there is where skin barely touches", "noise"
+    ),
     "grain_size": P(0.6, 0, 0.35, 1.5, "of that unevenness and the tone's, in pixels"),
     "fade": P(0.6, 0, 0, 3, "how far the skin lifts toward the outline"),
     "fade_width": P(0.2, 0, 0.04, 0.7, "the share of the way to the middle over which it does"),
     "fade_y": P(0, 0, -1, 1, "how much more at the top than at the bottom"),
+    "give": P(1, 0, 0.2, 2, "how much further firmly pressed skin can go, closing its valleys"),
     "softness": P(0.5, 0, 0.06, 2, "the range of depth over which skin comes to touch"),
 }
 RESPONSE = {
@@ -86,7 +90,7 @@ RESPONSE = {
     "tone_mottle": P(0.04, 0, 0, 0.4, "its unevenness, over one ridge", "noise"),
     "tone_grain": P(0.04, 0, 0, 0.5, "its unevenness, from pixel to pixel", "noise"),
     "pits": P(0.1, 0, 0, 1.2, "its loss in tiny pits", "noise"),
-    "pit_closing": P(0.4, 0, 0, 2, "how fast pressure closes them"),
+    "pit_closing": P(0.3, 0, -1, 2, "how fast pressure closes them"),
     "pore_rim": P(
         0.15, 0, 0, 0.7, "how much of a pore's rim touches, which makes it small and crisp"
     ),

@@ -18,7 +18,7 @@ from .presses import Values
 _CELL, _MOTTLE = 0.8, 0.3  # periods
 _LEAST_TOUCHING = 0.07  # the share of the skin that must touch for ridges to be seen
 _RIM = 0.4  # of the pressure dome
-_FIRM, _GIVE = 0.6, 1.3  # the depth from which skin resists, and how much further it goes
+_FIRM = 0.5  # the depth from which skin resists
 _BLOTCHES = 0.9  # periods
 
 real = np.float32
@@ -31,6 +31,7 @@ class _Fine(NamedTuple):
     valleys: real
     depth_mottle: real
     depth_grain: real
+    dry_grain: real
     softness: real
     sweat: real
     sweat_depth: real
@@ -128,7 +129,8 @@ def _shade(
             away = max(one - (real(1.7) + real(0.3) * max(coarse, -one)) * contact[row, i], zero)
             depth += p.sweat_depth * bead + p.depth_mottle * coarse
             depth -= (real(6) + p.softness + p.softness) * away * away
-            t = min(max((depth + p.depth_grain * fine) / p.softness, -one), one)
+            rough = p.depth_grain + p.dry_grain * min(max(real(0.3) - level[row, i], zero), one)
+            t = min(max((depth + rough * fine) / p.softness, -one), one)
             touching = half + t * (real(0.75) - real(0.25) * t * t)
 
             load = min(max(half * depth, -one), one)
@@ -180,7 +182,8 @@ def _broad_fields(touch: Touch, press: Values, rng: np.random.Generator) -> list
     # A valley is about as wide between fine ridges as between coarse ones.
     level += press["depth_ends"] * ends - _fineness(touch, start, step)
     # Ridges flatten only so far, so the valleys narrow but seldom close.
-    level = np.minimum(level, _FIRM) + _GIVE * np.tanh(np.maximum(level - _FIRM, 0) / _GIVE)
+    give = press["give"]
+    level = np.minimum(level, _FIRM) + give * np.tanh(np.maximum(level - _FIRM, 0) / give)
     gain = press["tone_dome"] * (dome - 0.6) + press["tone_x"] * x + press["tone_y"] * y
     gain += press["tone_patches"] * (0.85 * damp - 0.5 * uneven) - press["tone_rim"] * rim
     gain += press["tone_ends"] * ends + press["tone_blotches"] * blotches

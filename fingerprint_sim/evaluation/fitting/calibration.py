@@ -27,12 +27,24 @@ _HARDWARE = (
     *("blur_x", "blur_y", "sharpening", "relief_x", "relief_y", "floor", "resampling", "gamma"),
     *("noise", "ridge_noise", "noise_x", "noise_y", "speck_size", "streak_width", "band_height"),
     *("band_shift", "column_shadow", "row_shadow", "grain_size", "pit_closing", "valleys"),
-    *("row_pairing", "column_pairing"),
+    *("row_pairing", "column_pairing", "give"),
     *("creases", "incipients", "aspect"),
 )
 # These move the skin against the noise, which blurs every other slope, so few pairs nudge them.
 _GEOMETRY, _SHARE_MOVED = ("aspect", "margin", "end_margin", "patch_size", "band_height"), 0.3
-_RELIEF, _STRONG_RELIEF = ("relief_x", "relief_y"), 0.7
+_RELIEF = ("relief_x", "relief_y")
+# An effect that most presses show less of is chance, or stands in for another. It is turned off.
+_FAINTEST = dict.fromkeys(_RELIEF, 0.4) | {
+    "bands": 1.0,
+    "streaks": 0.8,
+    "band_shift": 0.08,
+    "latent": 0.004,
+    "dirt": 0.1,
+    "interlace": 0.04,
+    "interlace_x": 0.02,
+    "row_pairing": 0.02,
+    "column_pairing": 0.02,
+}
 _PULL_TO_USUAL = 0.05  # for each picture
 _FIRST_PROBES = 3
 _MEMORY = (0.7, 1.0)  # the weight that a round's slopes keep in the next, first and last
@@ -67,18 +79,22 @@ def calibrate(
         scores = np.nan_to_num((simulate(number, low + unit * pair) - wanted[:, None]) / scale)
         return np.asarray(2 * np.arcsinh(scores / 2))  # so that one wild picture does not rule
 
-    is_relief = np.isin(names, _RELIEF)
+    is_relief, is_off = np.isin(names, _RELIEF), np.zeros(len(names), bool)
+    faintest = np.array([_FAINTEST.get(name, 0) for name in names])
     luck, last = np.eye(wanted.shape[1]), np.zeros_like(wanted)
     reach = np.full(len(names), _NUDGES[1])
     for number in range(rounds):
-        if number == rounds // 2 and abs(now[:, is_relief].mean(0) - 5).max() > _STRONG_RELIEF:
+        if number == rounds // 2:
+            is_off = np.median(abs(low + unit * now), axis=0) < faintest
+        now[:, is_off] = (-low / unit)[is_off]
+        if number == rounds // 2 and not is_off[is_relief].all():
             # Light from the opposite side looks nearly the same, and no small step leads there.
             sides = np.stack([now, np.where(is_relief, 10 - now, now)], axis=1)
             if (errors(number, sides).mean(0) ** 2).sum(1).argmin():
                 now = sides[:, 1]
                 regression.mirror(np.where(is_relief, -1, 1))
                 regression.forget(0.2)
-        nudge = reach * rng.choice([-1, 1], now.shape)
+        nudge = reach * ~is_off * rng.choice([-1, 1], now.shape)
         nudge[np.ix_(rng.random(len(now)) > _SHARE_MOVED, np.isin(names, _GEOMETRY))] = 0
         pair = np.stack([now + nudge, now - nudge], axis=1).clip(0, 10)
         drawn = errors(number, pair)
@@ -93,11 +109,12 @@ def calibrate(
         slopes = regression.jacobians(reach) * is_known[:, None]
         effect = np.sqrt((slopes.mean(0) ** 2).mean(1)) + 1e-9
         reach = np.sqrt(reach * _NUDGE_EFFECT / effect).clip(_NUDGES[0], _NUDGES[2])
+        slopes[:, is_off] = 0
         # Late steps are short, so that they average over the fingers that were drawn.
         pace = min(0.7, 0.15 + 0.9 * (1 - number / rounds) ** 2)
         now = (now + pace * _step(now, usual, stiffness, slopes, misfit, luck)).clip(0, 10)
         regression.forget(float(np.interp(number / rounds, (0, 0.6), _MEMORY)))
-    return np.asarray(low + unit * now)
+    return np.where(is_off, 0, low + unit * now)
 
 
 def _step(

@@ -37,15 +37,6 @@ _SOME_NOISE = {
     "residue": 2,
     "latent": 0.02,
 }
-# Below these, an effect cannot be seen and is not worth its time.
-_TOO_FAINT = {
-    "interlace": 0.06,
-    "relief_x": 0.1,
-    "relief_y": 0.1,
-    "band_shift": 0.07,
-    "latent": 0.004,
-    "dirt": 0.05,
-}
 _FILTER_FROM = 0.35  # the share of the rounds in which the optics alone explain the spectrum
 _SPOTLESS = -1.85  # the statistic of dirt, which is −1.96 with none
 _DISTORTION_SPREAD = 0.5  # of its logarithm; set by hand
@@ -202,9 +193,6 @@ def _with_distribution(
     low, high = np.array([(each.low, each.high) for each in PARAMETERS.values()]).T
     values = np.array([[press[name] for name in PARAMETERS] for press in presses]).clip(low, high)
     mean, spread = values.mean(0).round(4), values.std(0).round(4)
-    for place, name in enumerate(PARAMETERS):
-        if abs(mean[place]) + spread[place] < _TOO_FAINT.get(name, 0):
-            mean[place] = spread[place] = 0
     varies = spread > 0
     scores = ((values - mean)[:, varies] / spread[varies]).round(2)
     labels = np.unique([str(finger) for finger in fingers], return_inverse=True)[1]

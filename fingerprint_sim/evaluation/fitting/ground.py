@@ -195,6 +195,7 @@ def _believed(lines: Array, like: Array | None) -> tuple[Array, Array]:
     # A line is believed if it stands out alone, or as far as lines in general do.
     alone = np.maximum(1 - 6 * doubt / (mean**2 + 1e-9), 0)
     usual = max(np.median(mean**2) / 0.455 - 1.5 * np.median(doubt), 0)
+    mean *= np.clip((1 / (shares**2).sum(0) - 2) / 6, 0, 1)  # a few pictures prove nothing
     return expected + mean * np.maximum(alone, usual / (usual + doubt + 1e-9)), each
 
 
