@@ -69,11 +69,6 @@ class Skin:
         return _summed(scaled, self.heights, self._bytes, real(self.period / (4 * np.pi)))
 
     @cached_property
-    def _layers(self) -> Array:
-        alone = ({each: each == name for each in LAYERS} for name in LAYERS)
-        return np.array([Skin.marks(self, weights) for weights in alone])
-
-    @cached_property
     def _bytes(self) -> Array:
         """What the marks are made of, in the order in which `_summed` names it."""
         rng, (rows, columns) = generator(self.seed, "marks"), self.heights.shape
@@ -83,7 +78,10 @@ class Skin:
         def keep(layer: Array) -> None:
             np.multiply(layer, real(_STEPS), out=next(free), casting="unsafe")
 
-        for scale, uses in ((_FINE, 1), (_MIDDLING, 1), (_COARSE, 4), (_BROAD, 2)):
+        # The grain is coarser toward the joint, at the bottom.
+        coarsening = np.interp(np.arange(rows), (0, 0.45 * rows), (1.7, 0.8)).astype(real)[:, None]
+        keep((coarsening * smooth_noise(rng, (rows, columns), _FINE * self.period)).clip(-5, 5))
+        for scale, uses in ((_MIDDLING, 1), (_COARSE, 4), (_BROAD, 2)):
             gap = int(_REUSE * scale * self.period) + 1
             noise = smooth_noise(rng, (rows + gap * (uses - 1), columns), scale * self.period)
             for use in range(uses):
@@ -165,18 +163,17 @@ def _summed(w: _Weights, heights: Array, parts: Array, radian: real) -> Array:
         sections, dashes, worn, sprouts = parts[4, row], parts[5, row], parts[6, row], parts[7, row]
         notches, swells = parts[8, row], parts[9, row]
         creases, furrows = parts[10, row], parts[11, row]
-        # The grain is coarser toward the joint, at the bottom.
-        roughness = w.roughness * real(0.8 + 1.2 * max(1 - 2.2 * row / rows, 0))
         for i in range(columns - 2):
             sideways[i + 1] = here[i + 2] - here[i]
         for i in range(columns):
             height = min(max(here[i], -one), one)
             dx, dy = radian * sideways[i], radian * (above[i] - below[i])
             wear = one + real(0.14) * step * real(worn[i])  # skin is worn in patches
-            # Lumps are on the ridges, and grooves take a crest from sharp to flat or double.
-            mark = w.beads * real(middling[i]) * min(real(0.6) * (one + height), one)
+            # Lumps and grain spare the valleys. Grooves take a crest from sharp to double.
+            mark = w.beads * real(middling[i]) + w.roughness * real(fine[i])
+            mark *= min(real(0.7) + real(0.55) * height, one)
             mark += w.grooves * real(sections[i]) * height * (real(4) * height * height - real(3))
-            mark = wear * wear * (mark + roughness * real(fine[i]) + w.notches * real(notches[i]))
+            mark = wear * wear * (mark + w.notches * real(notches[i]))
             mark += w.swells * real(swells[i]) + w.furrows * real(furrows[i])
             mark += w.wobble * (dx * real(by_x[i]) + dy * real(by_y[i]))
             mark += w.creases * real(creases[i]) * (one + real(0.25) * step * real(dashes[i]))

@@ -4,7 +4,6 @@ Growth is chaotic, so a larger domain would give another finger. Instead the fla
 where they are, and new ridges grow out from theirs. Plain prints never pay for this.
 """
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -18,13 +17,12 @@ from .domain import Domain, initial_positions, make_domain
 from .height_map import height_map
 from .master import MasterPrint
 from .minutiae import Details, find_details
-from .skin import LAYERS, Skin
+from .skin import Skin
 from .solver import RidgeSolver, particles_at
 from .window import Window
 
 _KEPT = 0.45  # periods past the flat's outline, within which its particles stay
 _MORE_SKIN = 2.5  # times the flat's area, and so its creases and furrows
-_STEPS = 20  # of a stored layer, to one of depth
 _SAME_MINUTIA = 0.5  # periods
 
 
@@ -47,18 +45,13 @@ class _WholeSkin(Skin):
     flat: Skin
     inset: _Inset
 
-    def marks(self, weights: Mapping[str, float]) -> Array:
-        own = np.zeros_like(self.heights)
-        for name, layer in zip(LAYERS, self._layers, strict=True):
-            own += np.float32(weights[name] / _STEPS) * layer
-        return self.inset.laid(self.flat.marks(weights), own)
-
     @cached_property
-    def _layers(self) -> Array:
-        """In bytes, since a slap holds four whole pads at once."""
-        layers = super()._layers
-        layers *= _STEPS
-        return np.rint(layers, out=layers).clip(-127, 127, out=layers).astype(np.int8)
+    def _bytes(self) -> Array:
+        parts, (rows, columns) = super()._bytes, self.inset.weight.shape
+        left, bottom = int(self.inset.corner.real), int(self.inset.corner.imag)
+        inner = parts[:, bottom : bottom + rows, left : left + columns]
+        np.copyto(inner, self.flat._bytes, where=self.inset.weight > 0.5)
+        return parts
 
     @cached_property
     def pores(self) -> Array:

@@ -119,7 +119,7 @@ def _enlarge(grid: Array, rows: int, columns: int, spacing: float, origin: float
     return out
 
 
-@jit
+@inline
 def _between(pixels: int, spacing: float, origin: float, cells: int) -> tuple[Array, Array, Array]:
     """Return the cell to either side of each pixel, and the second one's share."""
     firsts, seconds = np.empty(pixels, np.uint32), np.empty(pixels, np.uint32)

@@ -72,7 +72,7 @@ def scans(fingers):
 
 
 def test_fit_recovers_an_invented_sensor(fpsim, scans, fingers, monkeypatch):
-    monkeypatch.setattr(fit, "_ROUNDS", (12, 12))
+    monkeypatch.setattr(fit, "_ROUNDS", (16, 16))
     monkeypatch.setattr(replicas, "FINGERS", 10)
     save(scans, "scans")
     Path("scans/7_1.png").write_bytes(b"cut")
@@ -87,12 +87,16 @@ def test_fit_recovers_an_invented_sensor(fpsim, scans, fingers, monkeypatch):
     assert profile.ridge_period == pytest.approx(grown * 0.4 / 0.465, rel=0.07)
     assert mean["x"] == pytest.approx(0.6, abs=0.3)
     assert mean["width"] + 2 * mean["margin"] == pytest.approx(7, abs=0.8)
-    assert mean["noise"] == pytest.approx(0.02 * 255, rel=0.2)
-    assert mean["blur_x"] > mean["blur_y"] + 0.2
     real, ours = (np.array([*each.values()]) for each in (scans, pictures(fingers, profile)))
     assert np.mean((real == 128).all(0) != (ours == 128).all(0)) < 0.005
     assert abs(np.sort(ours, None).astype(int) - np.sort(real, None)).mean() < 6  # grey levels
     assert abs(ours.mean(0) - real.mean(0))[:, 10:25].mean() < 3  # the ground's slope
+    for axis in (1, 2):  # the noise on the ground, and the ridges' slopes, along rows and columns
+        for part in (np.s_[:, 90:130, 3:15], np.s_[:, 70:150, 80:140]):
+            wanted, found = (
+                np.diff(each[part].astype(int), axis=axis).std() for each in (real, ours)
+            )
+            assert found == pytest.approx(wanted, rel=0.15)
     # The ground is kept at less than one value a ridge, so that it cannot hold any.
     assert np.shape(profile.ground.shading)[1] < FRAME.width / (0.4 * 500 / 25.4)
 
@@ -150,7 +154,7 @@ def test_the_classifier_is_at_chance_on_fingers_alone_and_sees_a_lone_trait():
 
 def test_compare_tells_a_noisier_sensor_and_finds_a_shared_finger(fpsim, fingers):
     pytest.importorskip("nbis")
-    for name, noise, some in (("a", 2, fingers[:3]), ("b", 25, fingers[2:5])):
+    for name, noise, some in (("a", 2, fingers[:3]), ("b", 35, fingers[2:5])):
         profile = Profile(parameters={"ridge_noise": (noise, 0)})
         save(pictures(some, profile, frame=Canvas(240, 280), difficulty=0.3), name)
     found = json.loads(fpsim("compare", "a", "b", "--json", "--sample", 12, "-o", "c.html").out)

@@ -113,6 +113,7 @@ def _shade(
             sideways[i + 1] = here[i + 2] - here[i]
         for i in range(columns):
             height, coarse, fine = here[i], mottle[row, i], grain[row, i]
+            hollow = max(marks[row, i], real(-0.4))
             # Height and slope give the phase, and so the distance from the valley's floor.
             upward = above[i] - below[i]
             slope = (sideways[i] * sideways[i] + upward * upward) / (p.steepness * p.steepness)
@@ -121,7 +122,7 @@ def _shade(
             depth = height + p.valleys * (dome - height) - marks[row, i] + level[row, i]
 
             # Sweat gathers where the skin stands high.
-            bead = real(0.8) * coarse + half * height - real(1.8) * marks[row, i] + damp[row, i]
+            bead = real(0.8) * coarse + half * height - real(1.8) * hollow + damp[row, i]
             bead = min(max(real(1.2) * bead, zero), one)
             bead *= bead * (real(3) - bead - bead)
             fine *= one - real(0.7) * bead
@@ -137,7 +138,7 @@ def _shade(
             load *= real(2) - abs(load)
             inside = min(max(real(1.4) * depth - half * p.softness, zero), one)
             tone = one + p.tone_depth * (load - half) + p.tone_edge * (half - inside)
-            tone += p.tone_mottle * coarse + p.tone_grain * fine - p.tone_marks * marks[row, i]
+            tone += p.tone_mottle * coarse + p.tone_grain * fine - p.tone_marks * hollow
             tone *= strength[row, i]
             dryness = min(max(real(1.2) - level[row, i], real(0.1)), one)
             tone += p.sweat * bead * dryness * max(one - tone, zero)

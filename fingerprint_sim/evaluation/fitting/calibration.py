@@ -23,6 +23,8 @@ _NUDGE_EFFECT = 0.06  # on the statistics, which evens out strong and weak param
 _LONGEST_STEP = 1.2
 _LEEWAY = 1.4  # the prior's deviation between presses
 _HARDWARE_LEEWAY = 0.3
+# A damaged finger would be fitted as one that is evenly noisy, which no real one is.
+_LUMPS, _LUMPS_LEEWAY = ("beads", "roughness", "depth_mottle"), 0.6
 _HARDWARE = (
     *("blur_x", "blur_y", "sharpening", "relief_x", "relief_y", "floor", "resampling", "gamma"),
     *("noise", "ridge_noise", "noise_x", "noise_y", "speck_size", "streak_width", "band_height"),
@@ -69,6 +71,7 @@ def calibrate(
     unit = (high - low) / 10
     now, usual = (start - low) / unit, (start.mean(0) - low) / unit
     stiffness = np.where(np.isin(names, _HARDWARE), _HARDWARE_LEEWAY, _LEEWAY) ** -2.0
+    stiffness[np.isin(names, _LUMPS)] = _LUMPS_LEEWAY**-2
     is_known = np.isfinite(wanted)
     centre = np.where(is_known, wanted, 0).sum(0) / is_known.sum(0).clip(1)
     target = np.where(is_known, wanted - centre, 0)
