@@ -12,14 +12,14 @@ import resource
 import subprocess
 import sys
 import time
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 from PIL import Image
 from realism import template_of
 from scipy import ndimage
-from timing import baseline_step, scatter
+from timing import baseline_seconds
 
 import fingerprint_sim as fp
 from fingerprint_sim.dataset.executors.work import perform
@@ -158,20 +158,13 @@ def cost(options):
 
 
 def timed(options):
-    """Time a worker's subjects, in turns with the baseline step. Both by processor time."""
-
-    def seconds(work):
-        start = time.process_time()
-        work()
-        return time.process_time() - start
-
+    """Time a worker's subjects, with their files encoded, in turns with the baseline step."""
     settings = {"subjects": 7, "capture": options.timed, "seed": options.seed}
-    maker = Maker(recipe_from(settings), Registry())
-    points, steps = scatter()[:2], []
+    maker, steps = Maker(recipe_from(settings), Registry()), []
     for first in range(1, 71, 10):
-        step = np.median([seconds(lambda: baseline_step(*points)) for _ in range(5)])
-        task = Task(tuple(range(first, first + 10)), {})
-        steps.append(seconds(partial(perform, maker, task)) / step)
+        start = time.perf_counter()
+        perform(maker, Task(tuple(range(first, first + 10)), {}))
+        steps.append((time.perf_counter() - start) / baseline_seconds())
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     megabytes = peak / (1e6 if sys.platform == "darwin" else 1e3)
     print(f"{spread(steps[1:])} baseline steps a subject, and {megabytes:.0f} MB at most")

@@ -142,5 +142,5 @@ def make_touch(
         blur=conditions.amount("blur"),
         period=period,
         dpi=dpi,
-        pores=pores,
+        _pores=pores,
     )

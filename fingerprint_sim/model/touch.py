@@ -31,8 +31,6 @@ class Touch:
         The mean ridge period, in pixels.
     dpi : int
         The resolution, in pixels an inch.
-    pores : ndarray or None
-        The pores alone, about 1 where one is wide open. They are part of `marks` too.
     """
 
     relief: Array
@@ -44,4 +42,4 @@ class Touch:
     blur: float
     period: float
     dpi: int
-    pores: Array | None = None
+    _pores: Array | None = None  # about 1 where one is wide open; they are part of `marks` too

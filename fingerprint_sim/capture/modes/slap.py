@@ -22,7 +22,7 @@ _RIGHT, _LEFT, _THUMBS = SLAPS
 _SHORTFALLS, _SPLAYS, _SIZES = (9.5, 0, 4, 19), (3, 0, -2, -7), (1, 1.01, 0.97, 0.89)
 _SHARE_CUT_OFF = 0.07  # of slaps that are laid too high
 _SHARE_WITH_PHALANX = 0.85
-_LAYERS = ("relief", "contact", "pressure", "marks", "pores")
+_LAYERS = ("relief", "contact", "pressure", "marks", "_pores")
 
 
 @dataclass(frozen=True)
