@@ -6,12 +6,16 @@ import signal
 import sys
 import threading
 import time
+import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
+from types import FrameType
 from typing import Any
 
 _SECONDS_TO_SAVE = 1.0  # without a second interruption; `timeout` and others send two signals
-_SECONDS_TO_RETRY = 0.02
+_SECONDS_TO_RETRY = 0.005
+# A kernel calls the first to return its result, and crashes if that fails. LLVM calls the second.
+_CALLED_FROM_C = ("numba.core.serialize", "llvmlite.binding")
 
 
 @contextmanager
@@ -21,21 +25,31 @@ def stopping_on_signals() -> Iterator[None]:
         yield
         return
     deaf_until, received = -math.inf, 0
+    timers: list[threading.Timer] = []
 
-    def interrupt(number: int, frame: object) -> None:
+    def interrupt(number: int, frame: FrameType | None) -> None:
         nonlocal deaf_until, received
-        if time.monotonic() > deaf_until:
-            deaf_until, received = time.monotonic() + _SECONDS_TO_SAVE, number
-            raise KeyboardInterrupt
+        if time.monotonic() <= deaf_until:
+            return
+        received = number
+        if _is_under_numba(frame):
+            retry()
+            return
+        deaf_until = time.monotonic() + _SECONDS_TO_SAVE
+        raise KeyboardInterrupt
+
+    def retry() -> None:
+        timers.append(threading.Timer(_SECONDS_TO_RETRY, _thread.interrupt_main, [received]))
+        timers[-1].start()
 
     def retry_if_lost(lost: Any) -> None:
-        """An exception cannot leave a finaliser or a callback, of which LLVM makes many."""
+        """An exception cannot leave a finaliser or a callback."""
         nonlocal deaf_until
         if lost.exc_type is not KeyboardInterrupt or not received:
             hook(lost)
             return
         deaf_until = -math.inf
-        threading.Timer(_SECONDS_TO_RETRY, _thread.interrupt_main, [received]).start()
+        retry()
 
     heard = (n for n in (signal.SIGINT, signal.SIGTERM) if signal.getsignal(n) != signal.SIG_IGN)
     handlers = {number: signal.signal(number, interrupt) for number in heard}
@@ -47,9 +61,16 @@ def stopping_on_signals() -> Iterator[None]:
             raise KeyboardInterrupt from None
         raise
     finally:
+        for timer in timers:
+            timer.cancel()
         sys.unraisablehook = hook
         for number, handler in handlers.items():
             signal.signal(number, handler)
+
+
+def _is_under_numba(frame: FrameType | None) -> bool:
+    callers = traceback.walk_stack(frame) if frame else ()
+    return any(str(f.f_globals.get("__name__")).startswith(_CALLED_FROM_C) for f, _ in callers)
 
 
 @contextmanager

@@ -45,6 +45,17 @@ def test_a_signal_that_lands_in_a_finaliser_is_not_lost():
             time.sleep(0.01)
 
 
+def test_a_signal_waits_until_a_kernel_has_returned_its_result():
+    module = {"__name__": "numba.core.serialize", "signal": signal}
+    exec("def unpickle(): return signal.raise_signal(signal.SIGTERM) or 'whole'", module)
+    results = []
+    with pytest.raises(KeyboardInterrupt), stopping_on_signals():
+        results.append(module["unpickle"]())
+        for _ in range(1000):
+            time.sleep(0.01)
+    assert results == ["whole"]
+
+
 def test_a_signal_that_comes_twice_does_not_stop_the_saving():
     before, saved = signal.getsignal(signal.SIGTERM), False
     with stopping_on_signals():
