@@ -54,9 +54,9 @@ def entry(name, thing, level="##"):
         rows = [("attribute" if is_result else "parameter", "type", "meaning"), ("---",) * 3, *rows]
         yield "\n".join(f"| {' | '.join(map(cell, row))} |" for row in rows)
     for verb, items in (("Returns", docstring.many_returns), ("Raises", docstring.raises)):
-        yield from (
-            f"{verb} `{each.type_name}`. {cell(each.description)}".strip() for each in items
-        )
+        for each in items:
+            first, *rest = (each.description or "").split("\n\n")
+            yield from (f"{verb} `{each.type_name}`. {cell(first)}".strip(), *rest)
     for key, member in vars(thing).items() if inspect.isclass(thing) else ():
         if not key.startswith("_") and isinstance(member, property | classmethod | type(entry)):
             yield from entry(f"{name}.{key}", getattr(thing, key), "###")

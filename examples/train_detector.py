@@ -16,15 +16,19 @@ import struct
 import time
 from pathlib import Path
 
-import nbis
 import numpy as np
-import torch
 from PIL import Image, ImageFilter
 from scipy import ndimage
-from torch import nn
-from torch.nn import functional as F
 
 import fingerprint_sim as fp
+
+try:
+    import nbis
+    import torch
+    from torch import nn
+    from torch.nn import functional as F
+except ModuleNotFoundError as error:
+    raise SystemExit(f'This needs {error.name}. In a clone, run: pip install ".[train]"') from None
 
 SENSORS = ("optical-large", "optical-small", "optical-grey", "capacitive", "ink")
 USUAL, HARD = {}, dict.fromkeys(("moisture", "creases", "scratches", "noise"), 0.85)

@@ -177,7 +177,7 @@ def _summary(tally: Tally, output: str) -> str:
     if not tally.wanted:
         return f"Nothing to do: {folder} already has the {_count(tally.kept, 'finger')} asked for"
     impressions = _count(tally.recipe.count_impressions(tally.made), "impression")
-    kept = f", beside {tally.kept:,} made before" if tally.kept else ""
+    kept = f", beside {_count(tally.kept, 'finger')} made before" if tally.kept else ""
     return f"Wrote {impressions} of {_count(tally.made, 'finger')} to {folder}{kept}"
 
 

@@ -19,7 +19,7 @@ def command(plugins: tuple[Path, ...], port: int | None, no_browser: bool) -> No
     Saving a plugin file reloads it. Stop with Ctrl-C.
     """
     if find_spec("aiohttp") is None:
-        raise FpsimError("The studio needs the extra 'studio'. Install it: pip install aiohttp")
+        raise FpsimError("The studio needs one more package: pip install aiohttp")
     for path in plugins:
         if not path.is_file():
             raise FpsimError(f"There is no plugin file {path}. Check the path.")

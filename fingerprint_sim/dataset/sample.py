@@ -25,6 +25,7 @@ class Sample(ImageResult):
         With subjects: the person, from 1, and the finger, from 1 to 5 for the right thumb to its
         little finger and from 6 to 10 on the left. A slap is 13, 14 or 15: right, left, thumbs.
     sex : str or None
+        "female" or "male".
     age : int or None
         In years. Both are None for a finger grown from a given field.
     twin : int or None
@@ -32,6 +33,7 @@ class Sample(ImageResult):
     pattern : str or None
         The class, such as "whorl", if the field has one.
     dpi : int
+        The resolution, in pixels an inch.
     image : ndarray of uint8, shape (height, width)
         Row 0 is at the top.
     minutiae : structured ndarray, shape (n,)

@@ -157,7 +157,7 @@ def _ellipse_claims(d_e: float) -> Iterator[Claim]:
         rising(minors) and falling(majors),
     )
     yield Claim(
-        "The same proposition as its formula is printed: r₁ < r₂ gives R₁ < R₂",
+        "The ellipses' half axes, as the formula is printed: r₁ < r₂ gives R₁ < R₂",
         trend,
         rising(np.array(minors)[np.argsort(curve["r"])]),
     )

@@ -57,7 +57,7 @@ def test_extending_gives_what_one_run_would(small):
     small(2, "-o", "d")
     first = Path("d/images/0000/0000001_1.png")
     written = first.stat().st_mtime_ns
-    assert "beside 2 made before" in small(4, "-o", "d").out
+    assert "beside 2 fingers made before" in small(4, "-o", "d").out
     small(4, "--impressions", 3, "--write", "png,json", "--write", "xyt", "-o", "d")
     assert tree("d") == tree("whole")
     assert first.stat().st_mtime_ns == written

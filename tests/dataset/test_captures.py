@@ -138,6 +138,8 @@ def test_packs_hold_slaps_and_take_another_mode(made, fpsim):
     assert "13 impressions" in fpsim(*flags, "--capture", "plain,slap:missing=0.3").out
     assert "Nothing to do" in fpsim("batch", "-o", "p").out
     assert "capture was" in fpsim(*flags, "--capture", "plain").refusal()
+    advice = fpsim("batch", "--capture", "rolled", "-o", "p").refusal()
+    assert advice.endswith("--capture rolled,plain,slap:missing=0.3")
     assert fpsim("verify", "p").status == 0
     loose = [s for s in fp.open_dataset(made) if s.capture in ("plain", "slap")]
     for ours, theirs in zip(fp.open_dataset("p"), loose, strict=True):

@@ -42,7 +42,7 @@ def test_packs_hold_what_loose_files_would(fpsim, packed, tmp_path):
 def test_extending_and_sharding_give_what_one_run_would(fpsim, packed):
     packed(5, "--write", "png,json,xyt", "-o", "whole")
     packed(1, "-o", "d")
-    assert "beside 1 made before" in packed(3, "-o", "d").out
+    assert "beside 1 finger made before" in packed(3, "-o", "d").out
     packed(5, "--write", "png,json,xyt", "--shard", "1/2", "-o", "d")
     assert {row["finger"] for row in read_rows("d") if "xyt" in row["files"]} == {"1", "2", "5"}
     fpsim("batch", "--plugin", "patch.py", "--shard", "2/2", "-o", "d")
@@ -93,7 +93,7 @@ def test_sigkill_and_resume_give_the_same_bytes(fpsim, tmp_path):
         assert "Traceback" not in run.communicate(timeout=60)[1]
     (tmp_path / "hold").unlink()
     assert list(Path("d/packs").glob(".*.partial"))
-    assert "beside 3 made before" in fpsim(*batch, "-j", 1, "-o", "d").out
+    assert "beside 3 fingers made before" in fpsim(*batch, "-j", 1, "-o", "d").out
     assert tree("d") == tree("whole")
 
 
@@ -129,7 +129,7 @@ def test_a_url_holds_the_same_files(fpsim, packed, tmp_path):
     url = f"memory://{tmp_path.name}/d"
     packed(3, "-o", "whole")
     packed(1, "-o", url)
-    assert "beside 1 made before" in packed(3, "-o", url).out
+    assert "beside 1 finger made before" in packed(3, "-o", url).out
     assert {name.partition("/d/")[2]: system.cat(name) for name in system.find(url)} == tree(
         "whole"
     )

@@ -49,7 +49,7 @@ def test_sigkill_and_resume_give_the_same_bytes(fpsim, batch, whole, tmp_path):
     (tmp_path / "d/images/0000/.0123456789ab.partial").write_bytes(b"half")
     with next(Path("d/.fpsim").glob("*.manifest.csv")).open("a") as journal:
         journal.write("1,12,1,,,")
-    assert "beside 4 made before" in fpsim(*batch, "-o", "d").out
+    assert "beside 4 fingers made before" in fpsim(*batch, "-o", "d").out
     assert tree("d") == whole
 
 
@@ -116,7 +116,7 @@ def test_a_full_disk_loses_no_finished_finger(fpsim, batch, whole, tmp_path, mon
         assert "No space left" in fpsim(*batch, "-j", 1, "-o", "d").refusal()
     left = {name: content for name, content in tree("d").items() if ".fpsim" not in name}
     assert left.items() <= whole.items()
-    assert "beside 3 made before" in fpsim(*batch, "-o", "d").out
+    assert "beside 3 fingers made before" in fpsim(*batch, "-o", "d").out
     assert tree("d") == whole
 
 
@@ -135,5 +135,5 @@ def test_an_interruption_does_not_wait_for_a_long_manifest(fpsim, whole, tmp_pat
         assert "the next run will" in fpsim(*batch).err
     assert not Path("d/manifest.csv").exists()
     assert finished("d") == {"1", "2", "3"}
-    assert "beside 3 made before" in fpsim(*batch).out
+    assert "beside 3 fingers made before" in fpsim(*batch).out
     assert tree("d") == whole

@@ -50,4 +50,4 @@ def test_a_port_in_use_gets_one_line(fpsim):
 def test_a_missing_extra_or_plugin_gets_one_line(fpsim, monkeypatch):
     assert "no plugin file" in fpsim("studio", "--plugin", "absent.py").refusal()
     monkeypatch.setattr("fingerprint_sim.cli.studio.find_spec", lambda name: None)
-    assert "extra 'studio'" in fpsim("studio").refusal()
+    assert "pip install aiohttp" in fpsim("studio").refusal()

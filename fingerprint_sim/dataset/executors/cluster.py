@@ -32,7 +32,7 @@ log = logging.getLogger(__name__)
 
 def require_dask() -> None:
     if find_spec("distributed") is None:
-        raise FpsimError('--scheduler needs Dask. Install it: pip install "dask[distributed]"')
+        raise FpsimError('--scheduler needs one more package: pip install "dask[distributed]"')
 
 
 @contextmanager

@@ -175,8 +175,11 @@ class _Url(Location):
 
             system, root = url_to_fs(self.root, use_listings_cache=False)
         except ImportError as error:
-            package = "s3fs" if self.root.startswith("s3") else "fsspec and its driver"
-            raise FpsimError(f"{self} needs {package}: {error}. Install it with pip.") from error
+            if self.root.startswith("s3"):
+                raise FpsimError(f"{self} needs one more package: pip install s3fs") from error
+            raise FpsimError(
+                f"{self} needs fsspec and a driver ({error}). Install them."
+            ) from error
         except Exception as error:
             raise FpsimError(f"Cannot open {self}: {error}. Check the URL.") from error
         with self._explained(verb, name):

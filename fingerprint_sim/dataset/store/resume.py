@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...capture.modes.catalogue import name_of
 from ...model import Array, FpsimError
 from ..captures import fingers_in
 from ..provenance import Provenance
@@ -29,7 +30,14 @@ log = logging.getLogger(__name__)
 def continued(stored: Recipe, settings: Settings, folder: Location) -> Recipe:
     """Return the recipe for a run on a stored dataset, which supplies every unstated setting."""
     before = stored.settings()
-    recipe = recipe_from(overridden(before, settings))
+    given = overridden(before, settings)
+    if not stored.captures.modes.keys() <= set(map(name_of, given["capture"])):
+        both = {name_of(mode): mode for mode in (*given["capture"], *before["capture"])}
+        raise FpsimError(
+            f"{folder} was made with other settings: {_difference('capture', before, given)}. "
+            f"Write to another folder, or add to it with --capture {','.join(both.values())}"
+        )
+    recipe = recipe_from(given)
     now = recipe.settings()
     differing = [key for key in before | now if before.get(key) != now.get(key)]
     changed = [key for key in differing if key not in _MAY_GROW]
@@ -76,7 +84,7 @@ def _shown(settings: Settings, key: str) -> str:
     value = settings.get(key, "unset")
     if isinstance(value, dict):
         value = [f"{name}={share:g}" for name, share in value.items()]
-    return ",".join(value) if isinstance(value, list) else str(value)
+    return ",".join(value) if isinstance(value, list | tuple) else str(value)
 
 
 @dataclass(frozen=True)
