@@ -172,7 +172,7 @@ def timed(options):
 
 def sheet(options):
     real = [Image.open(path).convert("L") for path in sorted(options.sheet.glob("*.png"))]
-    ours = dataset(options, "rolled:card=true", style="ink")[: 12 - len(real) % 12]
+    ours = dataset(options, "rolled:card=true", sensor="ink")[: 12 - len(real) % 12]
     pictures = [*real, *(Image.fromarray(cropped(s, -8)) for s in ours)]
     order, side = np.random.default_rng(options.seed).permutation(len(pictures)), 620
     page = Image.new("L", (4 * side, len(pictures) // 4 * side), 255)

@@ -38,7 +38,7 @@ _RANGES = {
     "apex_widening": (0.1, 0.56),
 }
 # What each of `period_terms` adds to the logarithm of the period.
-_WIDENINGS = {"rim": (0.2, 0.6), "core": (-0.02, 0.22), "tip": (-0.06, 0.3), "base": (-0.1, 0.28)}
+_WIDENINGS = {"rim": (0.08, 0.48), "core": (-0.02, 0.22), "tip": (-0.1, 0.28), "base": (-0.1, 0.28)}
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,7 @@ class Pad:
     tip_power: float = 2.3
     base_power: float = 3.3
     mean_period: float = _MEDIAN_PERIOD
-    widenings: tuple[float, ...] = (0.4, 0.1, 0.12, 0.09)
+    widenings: tuple[float, ...] = (0.28, 0.1, 0.09, 0.09)
     crease_height: float = -11.5  # at the highest; a deep pattern pushes it down
     crease_width: float = 0.45
     crease_tilt: float = 0.0
@@ -93,7 +93,7 @@ class Pad:
             **draw(_RANGES, rng),
             widenings=widenings,
             mean_period=_MEDIAN_PERIOD * math.exp(0.058 * coarseness + 0.008 * coarseness**2),
-            period_noise=PlaneWaveNoise.drawn(rng, rms=0.07, shortest=3.2),
+            period_noise=PlaneWaveNoise.drawn(rng, rms=0.088, shortest=9.0),
             angle_noise=PlaneWaveNoise.drawn(rng, rms=math.radians(1.3), shortest=9.0),
         )
 
@@ -130,7 +130,7 @@ class Pad:
         past, depth = self.past_crease(z, flat_from), np.zeros(z.shape, np.float32)
         near = abs(past) < 5 * self.crease_width
         z = z[near]
-        width = self.crease_width * (1 + 4 * self.period_noise(1.4 * z).clip(-0.15))
+        width = self.crease_width * (1 + 2.5 * self.period_noise(4 * z).clip(-0.24))
         across = (past[near] + 3 * self.angle_noise(2 * z)) / width
         depth[near] = np.exp(-np.minimum(across**2, 30)) / (1 + (z.real / 15) ** 4)
         return depth

@@ -30,7 +30,7 @@ _DERMAL_ACROSS = (-1.89, 11.872, -21.026, 11.816)
 _PROLIFERATION = Proliferation(
     rate=0.011, length=2.7, density=3.5, shortening=0.336, radius=1.9, lateness=0.27, rest=0.065
 )
-_SCHEDULE = Schedule(particles=2.37, duration=1.55)
+_SCHEDULE = Schedule(particles=2.37, duration=1.6)
 
 
 def quartic_force(along: Sequence[float], across: Sequence[float], alignment: float = 1) -> Force:

@@ -17,7 +17,7 @@ from ..outlines import Cells, Squarish, dragged, lifted, lobes
 from ..pose import Pose, draw_pose
 from .plain import pressed
 
-_BOX_AREA = 4.4  # of the box round a rolled print, over the flat's half width times half height
+_BOX_AREA = 4.0  # of the box round a rolled print, over the flat's half width times half height
 _EVEN_PRESSURE = 0.55
 _DELTA_MARGIN = 2.2  # mm that an operator rolls beyond a delta
 
@@ -103,7 +103,7 @@ def _extent(digit: Digit, draws: Array) -> tuple[float, float, float, float]:
 def _lift(cells: Cells, press: Press, rng: np.random.Generator) -> Array:
     """Return how far the skin stays off: along the crease, and where the pressure lapsed."""
     crease = cells.crease(rng.uniform(0.5, 1.1)) * rng.uniform(0.2, 0.9)
-    crease *= np.exp(0.8 * cells.noise(rng, 5) + 0.3 * cells.noise(rng, 0.7))
+    crease *= np.exp(0.55 * cells.noise(rng, 7) + 0.3 * cells.noise(rng, 0.7))
     bands = 0.1 * cells.noise(rng, 2.5, 12)
     bare = 0.6 * np.maximum(cells.noise(rng, 2.5) + 0.25 * cells.noise(rng, 0.7) - 1.1, 0)
     # The outline is ragged where the skin was lifting off.
