@@ -92,5 +92,5 @@ def command(
     written = result.save(output, write=write)
     if seed is None:
         click.echo(f"Seed {chosen}")
-    for path in written:
+    for path in filter(None, [*written, options["animate"]]):
         click.echo(f"Wrote {click.format_filename(path)}")

@@ -38,7 +38,7 @@ def check_image_suffix(suffix: str) -> None:
     if suffix.lower() not in SUFFIXES:
         raise unknown("image type", suffix, SUFFIXES)
     if suffix.lower() == ".wsq" and find_spec("wsq") is None:
-        raise FpsimError("Writing WSQ needs the wsq package. Install it: pip install wsq")
+        raise FpsimError("Writing WSQ needs one more package: pip install wsq")
 
 
 def encode_image(suffix: str, pixels: Array, dpi: int, settings: Mapping[str, Any]) -> bytes:

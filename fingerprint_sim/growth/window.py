@@ -42,7 +42,7 @@ def window_on(field: Field, period: float | None) -> Window:
     if min(page.width, page.height) < MIN_SIDE:
         raise FpsimError(
             f"A canvas of {page.width} x {page.height} is too small for a print. "
-            f"Give a size of at least {MIN_SIDE}x{MIN_SIDE}."
+            f"Give a size of at least {MIN_SIDE}x{MIN_SIDE}, or for a data file a larger scale."
         )
     area = page.width * page.height
     step = max(min(page.width, page.height) / 48, 1) if area <= _ALWAYS_WHOLE else 0

@@ -1,6 +1,6 @@
 """Cell lists: particles sorted into narrow cells, row by row."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -26,9 +26,14 @@ class Cells(NamedTuple):
     columns_per_unit: float
 
 
-@jit
 def sort_into_cells(x: Array, y: Array, box: Box, reach: float) -> Cells:
     """Return the cell list. Particles outside the box go to its outermost cells."""
+    # Numba crashes if Ctrl-C comes while it returns a named tuple.
+    return Cells(*_sort(x, y, box, reach))
+
+
+@jit
+def _sort(x: Array, y: Array, box: Box, reach: float) -> tuple[Any, ...]:
     count, real = len(x), x.dtype.type
     left, bottom, right, top = box
     # Cells grow if there would be far more of them than particles.
@@ -58,7 +63,7 @@ def sort_into_cells(x: Array, y: Array, box: Box, reach: float) -> Cells:
     for i in range(count):
         item = start[cell[i]] + place[i]
         sorted_x[item], sorted_y[item], particle[item] = x[i], y[i], i
-    return Cells(sorted_x, sorted_y, particle, start, rows, columns, left, 1 / width)
+    return sorted_x, sorted_y, particle, start, rows, columns, left, 1 / width
 
 
 @jit
