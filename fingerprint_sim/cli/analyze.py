@@ -13,7 +13,7 @@ Row = tuple[Any, ...]
 
 
 @click.command("analyze")
-@click.argument("subject", type=click.Choice(["force", "ring", "ellipse", "line"]))
+@click.argument("subject", metavar="force|ring|ellipse|line")
 @click.option("--force", default="kucken-champod", show_default=True, help="NAME[:key=value,...]")
 @click.option(
     "--chi", type=float, help="The force's χ, from 0 to 1. [default: its own; 1 for the ring]"

@@ -144,7 +144,8 @@ def command(
         with batch_progress() as show:
             tally = run_batch(batch, show)
     except KeyboardInterrupt:
-        log.info("What was stored is kept. Run the same command to go on.")
+        if not location.path or location.path.exists():
+            log.info("What was stored is kept. Run the same command to go on.")
         raise
     if "seed" not in settings:
         click.echo(f"Seed {tally.recipe.seed}")

@@ -51,7 +51,7 @@ def test_a_plugins_force(fpsim):
         ("line -n 1", "from 2"),
         ("ring --width 1", "stripe"),
         ("line --width 0", "width"),
-        ("square", "ring"),
+        ("elipse", "Did you mean 'ellipse'"),
     ],
 )
 def test_bad_input(fpsim, arguments, cause):

@@ -6,6 +6,7 @@ import time
 import pytest
 from dataset_tools import STORED
 
+from fingerprint_sim.cli.entry import start
 from fingerprint_sim.cli.main import COMMANDS, main
 from fingerprint_sim.model.interrupts import stopping_on_signals
 
@@ -32,6 +33,17 @@ def test_a_narrow_encoding_gets_symbols_spelled_out(monkeypatch):
     assert "The force's chi, from 0 to 1" in text
     assert text.count("\\u") == 2
     assert "\\u6307\\u7d0b is not a dataset" in text
+
+
+def test_ctrl_c_while_the_command_loads_is_one_line(monkeypatch, capsys):
+    class Loading:
+        def __getattr__(self, name):
+            raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch, pytest.raises(SystemExit, match="130"):
+        patch.setitem(sys.modules, "fingerprint_sim.cli.main", Loading())
+        start()
+    assert capsys.readouterr().err == "Error: Interrupted.\n"
 
 
 def test_a_signal_that_lands_in_a_finaliser_is_not_lost():
