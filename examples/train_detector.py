@@ -250,8 +250,12 @@ def detect(net, image):
 
 
 def template(found, threshold):
-    """Return minutiae as BOZORTH3 takes them. nbis-py's ISO header is two bytes short."""
+    """Return minutiae as BOZORTH3 takes them: in order of x, which nbis-py leaves to us.
+
+    Its ISO header is two bytes short.
+    """
     kept = found[: max(FEWEST, (found[:, 0] > threshold).sum())]
+    kept = kept[np.argsort(kept[:, 1].round())]
     body = b"".join(
         struct.pack(">HHBB", 1 << 14 | round(x), round(y), round(angle * 128 / np.pi) % 256, 100)
         for _, x, y, angle in kept

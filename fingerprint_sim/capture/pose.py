@@ -115,16 +115,22 @@ def draw_pose(master: MasterPrint, frame: Canvas, press: Press, rng: np.random.G
     stray = mm * complex(values["x"], values["y"])
     stray /= max(1, abs(stray.real) / (frame.width / 2 + across / 2))
     stray /= max(1, abs(stray.imag) / (frame.height / 2 + along / 2))
+    on_finger = _place_on_finger(master, aim, complex(across, along) / press.zoom)
+    rotation = float(np.radians(values["rotation"]))
     # A sensor that is hidden under the finger is hit with any part of the contact.
     roam = 1 - max(frame.width / across, frame.height / along) / 2
     if press.roams and roam > 0.5:
         spot = min(roam * press.conditions.amount("placement"), 0.9) * 1.15 * np.sqrt(rng.random())
         spot *= np.exp(2j * np.pi * rng.random())
         stray = complex(across * spot.real, along * spot.imag)
+        # The contact may overhang the pad, so the stray is shortened until the sensor is on skin.
+        strays = stray * np.linspace(1, 0, 8)
+        is_hit = on_print(master.domain, on_finger - strays / press.zoom / cmath.exp(1j * rotation))
+        stray = complex(strays[is_hit.argmax()])
     return Pose(
         on_sensor=complex(frame.width, frame.height) / 2 + stray,
-        on_finger=_place_on_finger(master, aim, complex(across, along) / press.zoom),
-        rotation=float(np.radians(values["rotation"])),
+        on_finger=on_finger,
+        rotation=rotation,
         edge=Outline((across, along), values["taper"], lobes),
         zoom=press.zoom * complex(values["aspect"] ** -0.5, values["aspect"] ** 0.5),
         scale=1 + distortion * (normal(0.012) - 0.012 * press.wetness),

@@ -184,3 +184,7 @@ def test_checking_a_plugins_mode(plugin):
 def test_options_stay_with_their_mode():
     modes = parse_captures(["Slap, latent:overlap=0,surface=wood", "plain,slap"])
     assert modes == ("latent:overlap=0,surface=wood", "plain", "slap")
+
+
+def test_every_press_on_a_small_sensor_touches_it():
+    assert all(each.mask.mean() > 0.1 for each in fp.Dataset(6, 16, seed=3, size="64x64"))

@@ -89,7 +89,8 @@ def samples():
 
 def loaded(nist, sample):
     # nbis-py's reader expects a header two bytes shorter than the standard's, and no trailer.
-    record = encode_iso(view(sample.minutiae), Canvas())
+    # It does not sort either, and BOZORTH3 needs the minutiae in order of x.
+    record = encode_iso(view(np.sort(sample.minutiae, order="x")), Canvas())
     length = (len(record) - 4).to_bytes(4)
     return nist.load_iso_19794_2_2005(record[:8] + length + record[12:24] + record[26:-2])
 
@@ -111,7 +112,7 @@ def test_templates_of_one_finger_match_in_bozorth3(nist, samples):
 
 def test_a_template_matches_what_mindtct_finds_in_the_other_impression(nist, samples):
     scores = [loaded(nist, samples[n]).compare(extracted(nist, samples[n + 1])) for n in (0, 2, 4)]
-    assert np.median(scores) >= 40
+    assert min(scores) >= 80
 
 
 def test_both_formats_follow_mindtct(nist, samples):
