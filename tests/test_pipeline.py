@@ -229,7 +229,7 @@ def test_a_dataset_refuses_at_once_what_could_never_grow(wrong):
 def test_a_plugin_field_with_a_path_like_name_starts_and_extends_a_batch(fpsim, plugin, name):
     options = "-o", "set", "--plugin", plugin, "--field", name, "--size", "64x64"
     assert fpsim("batch", "--fingers", 1, *options).status == 0
-    assert "beside 1 made" in fpsim("batch", "--fingers", 2, *options).out
+    assert "beside 1 finger made" in fpsim("batch", "--fingers", 2, *options).out
     plugin.with_name("own.toml").write_text(f'fingers = 1\nfield = "{name}"')
     for recipe in ("set", "own.toml"):
         assert fp.Dataset.from_recipe(recipe, plugins=[plugin])[0].mask.any()

@@ -79,7 +79,10 @@ def test_workers_write_to_s3(fpsim, tmp_path, bucket):
     assert fpsim(*packed_batch(tmp_path, 3), "-j", 2, "-o", url).status == 0
     bucket.rm("prints/d/packs/000001.tar")
     assert "--only 1,2" in fpsim("verify", url).refusal()
-    assert "beside 1 made" in fpsim("batch", "--plugin", "patch.py", "--fingers", 5, "-o", url).out
+    assert (
+        "beside 1 finger made"
+        in fpsim("batch", "--plugin", "patch.py", "--fingers", 5, "-o", url).out
+    )
     stored = {name.removeprefix("prints/d/"): bucket.cat(name) for name in bucket.find(url)}
     assert stored == tree("whole")
     assert fpsim("verify", url).status == 0

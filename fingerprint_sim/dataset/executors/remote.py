@@ -120,7 +120,7 @@ def _maker_for(token: str, job: Job | None) -> "Maker | None":
     with _SETTING_UP:
         makers: dict[str, Maker] = vars(get_worker()).setdefault("_fpsim_makers", {})
         if job and token not in makers:
-            _keep_freed_memory()
+            _undo_eager_trimming()
             with tempfile.TemporaryDirectory(prefix="fpsim-") as scratch:
                 paths = [Path(scratch, str(n), name) for n, (name, _) in enumerate(job.plugins)]
                 for path, (_, content) in zip(paths, job.plugins, strict=True):
@@ -132,7 +132,7 @@ def _maker_for(token: str, job: Job | None) -> "Maker | None":
         return makers.get(token)
 
 
-def _keep_freed_memory() -> None:
+def _undo_eager_trimming() -> None:
     """Undo Dask's setting that hands each freed array back to the system.
 
     With it, mapping the same pages again and again nearly doubles a finger's time. These are the
