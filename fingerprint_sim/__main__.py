@@ -1,4 +1,4 @@
-from .cli.main import main
+from .cli.entry import start
 
 if __name__ == "__main__":
-    main()
+    start()

@@ -58,7 +58,9 @@ def main(arguments: list[str] | None = None) -> NoReturn:
         sys.exit(0)
     except click.UsageError as error:
         path = error.ctx.command_path if error.ctx else "fpsim"
-        _fail(f"{error.format_message()} See '{path} --help'.", error.exit_code)
+        is_fieldless = isinstance(error, click.MissingParameter) and path.endswith(" run")
+        hint = " Give it as: fpsim run --field whorl." * is_fieldless
+        _fail(f"{error.format_message()}{hint} See '{path} --help'.", error.exit_code)
     except (click.Abort, KeyboardInterrupt):
         _fail("Interrupted.", INTERRUPTED)
     except MemoryError:

@@ -137,7 +137,10 @@ def _field(scan: Scan, name: str, choice: Choice) -> Field:
             choice.prefix,
         )
     elif found.evidence.clarity < _POOR:
-        log.info("%s is poor, so part of its flow is filled in. `fpsim field` shows where.", name)
+        log.info(
+            "%s is poor, so part of its flow is filled in. The plot of `fpsim field` shows where.",
+            name,
+        )
     return field
 
 

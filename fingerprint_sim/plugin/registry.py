@@ -52,7 +52,8 @@ class Registry:
 
     def find(self, kind: str, name: str) -> Provider:
         if name not in self.providers[kind]:
-            raise unknown(kind, name, self.providers[kind])
+            error = unknown(kind, name, self.providers[kind])
+            raise FpsimError(f"{error} One from a plugin's file needs --plugin FILE.py.")
         return self.providers[kind][name]
 
     def reader_of(self, path: Path) -> Provider:

@@ -136,3 +136,8 @@ def test_a_long_run_on_a_terminal_gets_a_bar(tmp_path):
         process.kill()
     os.close(screen)
     assert b"Growing" in shown
+
+
+def test_a_forgotten_flag_is_named(fpsim):
+    assert "Give it as: fpsim run --field whorl" in fpsim("run", "whorl").refusal()
+    assert "needs --plugin" in fpsim("run", "--field", "fan").refusal()
