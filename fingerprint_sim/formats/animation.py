@@ -29,4 +29,5 @@ def write_gif(path: Path, frames: Sequence[Image.Image | Array]) -> None:
             append_images=rest,
             duration=durations if rest else LAST_FRAME_MS,
             loop=0,
+            optimize=first.mode != "L",  # which now and then shifts a grey level, and saves nothing
         )

@@ -33,7 +33,8 @@ def test_the_command_and_the_function_agree_on_an_image(fpsim):
 
 
 def test_the_animation_ends_on_the_print(fpsim):
-    fpsim("run", "--field", "vortex", "--size", "90x90", "-o", "a.png", "--animate", "a.gif")
+    run = "run", "--field", "vortex", "--size", "90x90", "--seed", 137
+    fpsim(*run, "-o", "a.png", "--animate", "a.gif")
     with Image.open("a.gif") as movie, Image.open("a.png") as still:
         assert movie.n_frames > 20
         assert not np.array_equal(movie.convert("L"), still)
