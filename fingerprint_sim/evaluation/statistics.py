@@ -92,7 +92,9 @@ def _background(regions: Regions, levels: list[Array], mean: Array) -> Named:
                 f"{kind} of the {name} ground",
                 np.log(quantiles(abs(detail), [0.6])[0] + 0.1),
             )
-        darkest, dark = np.log(np.maximum(-quantiles(specks, (0.004, 0.04)), 0) + 0.2)
+        darkest, dark = np.log(np.maximum(-quantiles(specks, (0.01, 0.06)), 0) + 0.2)
+        sharpest = np.log(np.maximum(-quantiles(raw - middling, [0.01])[0], 0) + 0.2)
+        yield f"sharpness of specks on the {name} ground", sharpest - darkest
         yield f"specks on the {name} ground", darkest
         yield f"faint specks on the {name} ground", dark
     yield "dirt on the far ground", np.log(mean_of(np.minimum(specks, 0) ** 2) + 0.02) / 2

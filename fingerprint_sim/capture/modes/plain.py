@@ -20,8 +20,7 @@ _BORDER = 2.2  # periods round the contact, past which no response reaches
 
 def plain(master: MasterPrint, frame: Canvas, press: Press, rng: np.random.Generator) -> Capture:
     """Press the finger in a frame of any size."""
-    hand, skin = rng.spawn(2)
-    return pressed(master, draw_pose(master, frame, press, hand), frame, press, skin)
+    return pressed(master, draw_pose(master, frame, press, rng), frame, press, rng)
 
 
 def pressed(

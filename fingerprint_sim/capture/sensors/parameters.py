@@ -107,6 +107,7 @@ RESPONSE = {
     "blur_x": P(0.65, 0, 0.3, 3, "deviation in pixels", "blur"),
     "blur_y": P(0.65, 0, 0.3, 3, "deviation in pixels", "blur"),
     "sharpening": P(0, 0, -0.7, 2.5, "an unsharp mask; below 0 is a glow"),
+    "focus_y": P(0, 0, -1, 1, "how much more of it there is at the top, as the focus drifts"),
     "relief_x": P(0, 0, -3.5, 3.5, "shading by the slope, as if lit from the side"),
     "relief_y": P(0, 0, -3.5, 3.5, "shading by the slope, as if lit from above"),
     "resampling": P(1, 0, 0, 2, "a factor on the ground's smoothing of rows and columns"),
@@ -137,7 +138,7 @@ NOISE = {
     "residue": P(0, 0, 0, 9, "the root of the droplets a mm² round the finger", "noise"),
     "residue_reach": P(0.8, 0, 0.3, 3, "how far round, in mm"),
     "speck_tone": P(0.1, 0, 0.02, 0.5, "the tone of both"),
-    "speck_size": P(0.07, 0, 0.045, 0.16, "the radius of both, in mm"),
+    "speck_size": P(0.07, 0, 0.045, 0.22, "the radius of both, in mm"),
     "latent": P(0, 0, 0, 0.3, "the tone of ridges that an earlier press left", "noise"),
 }
 

@@ -36,6 +36,7 @@ class _Electronics(NamedTuple):
     """The parameters that act pixel by pixel. `sign` is 1 for dark ridges and −1 for light."""
 
     sharpening: real
+    focus_y: real
     gamma: real
     noise: real
     ridge_noise: real
@@ -53,6 +54,7 @@ class Readout:
         self._shape, self._dpi, self._ink = shape, frame.dpi, ground.ink
         rows, columns = shape
         y, x = (np.arange(-(-n // _CELL) + 1) * _CELL / n for n in shape)
+        self._heights = np.linspace(-1, 1, rows)
         self._x, self._y = 2 * x - 1, 2 * y[:, None] - 1
         shading = np.array([_resampled(row, x) for row in ground.shading[::-1]])
         self._shading = np.array([_resampled(column, y) for column in shading.T]).T
@@ -89,9 +91,8 @@ class Readout:
         self, touch: Touch, left: int, bottom: int, press: Values, rng: np.random.Generator
     ) -> tuple[Array, Array]:
         """Return uint8 greys, and how fully the skin touches in the touch at (left, bottom)."""
-        skin, dirt, noise = rng.spawn(3)  # so that changing one leaves the others as they were
         pixel, (height, width) = touch.dpi / self._dpi, touch.relief.shape
-        own, touching = skin_tone(touch, press, pixel, skin)
+        own, touching = skin_tone(touch, press, pixel, rng)
         own = blur(own, pixel * press["blur_x"], pixel * press["blur_y"])
         if press["interlace"]:  # the contact was still spreading between the two fields
             earlier = np.s_[(bottom + (press["interlace"] > 0)) % 2 :: 2]
@@ -101,14 +102,15 @@ class Readout:
         if self._is_even and not any(press[name] for name in _GROUND_EFFECTS):
             bare = self._shading[0, 0] + press["brightness"]
             picture = np.full(self._shape, self._levels[int(np.clip(bare + 0.5, 0, 255))])
-            picture[box] = self._greys(own, box, touch, press, noise)
+            picture[box] = self._greys(own, box, touch, press, rng)
         else:
+            (dirt,) = rng.spawn(1)  # so that more of it leaves the noise as it was
             tone = np.zeros(self._shape, real)
             add_latent(tone, own, left, bottom, touch.period, press["latent"], dirt)
             add_specks(tone, touch, left, bottom, press, dirt)
             under = tone[box]
             under += own - under * own
-            picture = self._greys(tone, np.s_[:, :], touch, press, noise)
+            picture = self._greys(tone, np.s_[:, :], touch, press, rng)
         if self.window is not None:
             picture[~self.window] = self._surround
         return picture, touching
@@ -161,7 +163,7 @@ class Readout:
             enlarge(self._sign * (ground - self._ink), shape, _CELL, -_CELL / 2),
             noise,
             np.array([*columns, press["column_pairing"] * by_column], real),
-            np.array([*rows, slips, press["row_pairing"] * by_row], real),
+            np.array([*rows, slips, press["row_pairing"] * by_row, self._heights[box[0]]], real),
         )
         grey[self._spots[0]] += self._spots[1]
         smoothing = self._row_smoothing[box[0]], self._column_smoothing[box[1]]
@@ -181,7 +183,8 @@ def _read(
 ) -> Array:
     """Return greys. `ground` is the distance from the ink's grey.
 
-    Each line has a gain, offsets for ground and ridge, and a shift in x. A row has one in y too.
+    Each line has a gain, offsets for ground and ridge, and a shift in x. A row also has a shift in
+    y, and its height in the frame, from −1 to 1.
     """
     greys, zero, one, knee = np.empty_like(tones), real(0), real(1), real(_KNEE)
     height, width = tones.shape
@@ -189,11 +192,12 @@ def _read(
     for row in range(height):
         gain, on_ground, on_ridge, up = rows[0, row], rows[1, row], rows[2, row], rows[4, row]
         here, below, above = tones[row], tones[max(row - 1, 0)], tones[min(row + 1, height - 1)]
+        sharpening = p.sharpening + p.focus_y * rows[5, row]
         for i in range(width - 2):
             shift = rows[3, row] + columns[3, i + 1]
             sideways[i + 1] = _change(here[i], here[i + 1], here[i + 2], shift)
         for i in range(width):
-            tone = here[i] + p.sharpening * (here[i] - blurred[row, i])
+            tone = here[i] + sharpening * (here[i] - blurred[row, i])
             tone += sideways[i] + _change(below[i], here[i], above[i], up)
             middling = min(max(tone, zero), one)
             tone += p.gamma * middling * (one - middling)

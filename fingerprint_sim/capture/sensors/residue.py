@@ -37,8 +37,9 @@ def add_specks(
     draws = fine_noise(rng, (4, _DRAWS), 0, 0)[:, own % _DRAWS]
     y, x = np.divmod(cells, near.shape[1]) + (0.5 + 0.55 * draws[:2])
     size, depth = draws[2:]
-    depth = np.minimum(press["speck_tone"] * np.exp(0.3 * size + 0.5 * depth), 0.8)
-    stamp(tone, step * (x + 1j * y), press["speck_size"] * mm * np.exp(0.22 * size), depth)
+    depth = np.minimum(press["speck_tone"] * np.exp(0.2 * size + 0.45 * depth), 0.8)
+    radius = np.hypot(press["speck_size"] * mm * np.exp(0.25 * size), 2 * press["blur_x"])
+    stamp(tone, step * (x + 1j * y), radius, depth)
 
 
 def add_latent(

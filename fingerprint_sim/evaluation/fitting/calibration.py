@@ -29,7 +29,7 @@ _HARDWARE = (
     *("blur_x", "blur_y", "sharpening", "relief_x", "relief_y", "floor", "resampling", "gamma"),
     *("noise", "ridge_noise", "noise_x", "noise_y", "speck_size", "streak_width", "band_height"),
     *("band_shift", "column_shadow", "row_shadow", "grain_size", "pit_closing", "valleys"),
-    *("row_pairing", "column_pairing", "give"),
+    *("row_pairing", "column_pairing", "give", "focus_y"),
     *("creases", "incipients", "aspect"),
 )
 # These move the skin against the noise, which blurs every other slope, so few pairs nudge them.
