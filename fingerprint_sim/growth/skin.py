@@ -59,14 +59,15 @@ class Skin:
     scars: Sequence[Scar]
     seed: int  # of all that is this finger's own, such as how it tends to be pressed
 
-    def marks(self, weights: Mapping[str, float]) -> Array:
-        """Return the sum of the layers, each by the weight under its name."""
+    def marks(self, weights: Mapping[str, float], rows: slice = np.s_[:]) -> Array:
+        """Return the sum of the layers in these rows, each by the weight under its name."""
         amount = self.conditions.amount("pores")
         factors = dict.fromkeys(("beads", "roughness", "wobble", "grooves"), amount**0.5)
         factors |= {"notches": amount, "swells": amount, "incipients": amount}
         factors["saddles"] = min(amount, 1) * _STEPS
         scaled = _Weights(*(real(weights[name] * factors.get(name, 1) / _STEPS) for name in LAYERS))
-        return _summed(scaled, self.heights, self._bytes, real(self.period / (4 * np.pi)))
+        (first, last, _), radian = rows.indices(len(self.heights)), self.period / (4 * np.pi)
+        return _summed(scaled, self.heights, self._bytes, real(radian), first, last)
 
     @cached_property
     def _bytes(self) -> Array:
@@ -123,6 +124,7 @@ class Skin:
         centres = centres + self.period * normals * rng.normal(0, 0.04, count)
         size = np.exp(0.1 * _sampled_noise(self, centres, 4, rng) + rng.normal(0, 0.16, count))
         depth = self.conditions.amount("pores") * size * rng.uniform(0.6, 1.4, count)
+        depth *= np.interp(centres.imag / len(pores), (0.55, 0.9), (1, 0.5))  # the tip is worn smooth
         along = -(normals**2) * np.exp(2j * rng.normal(0, 0.5, count))
         stamp(pores, centres, 0.2 * self.period * size, depth, along, rng.uniform(1, 1.5, count))
         return pores
@@ -152,12 +154,12 @@ def scratch(marks: Array, period: float, amount: float, rng: np.random.Generator
 
 
 @jit
-def _summed(w: _Weights, heights: Array, parts: Array, radian: real) -> Array:
+def _summed(w: _Weights, heights: Array, parts: Array, radian: real, first: int, last: int) -> Array:
     """Return the marks. `radian` takes the rise over two pixels to that over a radian of ridge."""
     rows, columns = heights.shape
-    marks, sideways = np.empty_like(heights), np.zeros(columns, real)
+    marks, sideways = np.empty((last - first, columns), real), np.zeros(columns, real)
     zero, one, step = real(0), real(1), real(1 / _STEPS)
-    for row in range(rows):
+    for row in range(first, last):
         here, below, above = heights[row], heights[max(row - 1, 0)], heights[min(row + 1, rows - 1)]
         fine, middling, by_x, by_y = parts[0, row], parts[1, row], parts[2, row], parts[3, row]
         sections, dashes, worn, sprouts = parts[4, row], parts[5, row], parts[6, row], parts[7, row]
@@ -174,7 +176,8 @@ def _summed(w: _Weights, heights: Array, parts: Array, radian: real) -> Array:
             mark *= min(real(0.7) + real(0.55) * height, one)
             mark += w.grooves * real(sections[i]) * height * (real(4) * height * height - real(3))
             mark = wear * wear * (mark + w.notches * real(notches[i]))
-            mark += w.swells * real(swells[i]) + w.furrows * real(furrows[i])
+            mark += w.swells * real(swells[i])
+            mark += w.furrows * real(furrows[i]) * (one + real(0.35) * step * real(sections[i]))
             mark += w.wobble * (dx * real(by_x[i]) + dy * real(by_y[i]))
             mark += w.creases * real(creases[i]) * (one + real(0.25) * step * real(dashes[i]))
             # Where ridges nearly join, the skin between stays low.
@@ -182,7 +185,7 @@ def _summed(w: _Weights, heights: Array, parts: Array, radian: real) -> Array:
             mark += w.saddles * max(one - real(1.25) * swing, zero)
             rise = min(max(real(sprouts[i]) + real(0.7) * real(dashes[i]), zero), real(_STEPS))
             floor = max(real(-0.5) - height, zero)
-            marks[row, i] = mark - w.incipients * real(8) * rise * floor * floor
+            marks[row - first, i] = mark - w.incipients * real(8) * rise * floor * floor
     return marks
 
 
@@ -234,10 +237,10 @@ def _blemish(layer: Array, period: float, rng: np.random.Generator) -> None:
 def _furrows(layer: Array, skin: Skin, rng: np.random.Generator) -> None:
     """Fine wrinkles in two crossing families, which dry skin shows. Most are below the core."""
     (rows, columns), period = layer.shape, skin.period
-    n = rng.poisson(100 * skin.conditions.amount("creases") * skin.wear * rng.gamma(4, 0.25))
+    n = rng.poisson(130 * skin.conditions.amount("creases") * skin.wear * rng.gamma(4, 0.25))
     middle = (0.05 + 0.9 * rng.beta(0.8, 0.8, n)) * columns + 1j * rng.beta(1.5, 2.6, n) * rows
     turn = rng.normal(rng.normal(0, 0.3), 0.22, n) + rng.uniform(0.8, 2.3) * (rng.random(n) < 0.4)
-    span = period * rng.uniform(2.5, 10, n) * np.exp(1j * turn)
+    span = period * rng.uniform(2, 7.5, n) * np.exp(1j * turn)
     strokes(layer, rng, middle, span, period * rng.uniform(0.2, 0.34, n), rng.gamma(4, 0.25, n))
 
 

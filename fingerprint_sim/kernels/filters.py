@@ -8,19 +8,28 @@ import numpy as np
 
 from ..model import Array
 from .jit import inline, jit
+from .simd import MOST_LANES, lanes, load, store
 
 
 def blur(picture: Array, sigma: float, sigma_y: float | None = None) -> Array:
     """A Gaussian blur that repeats the edge. `sigma_y` sets the blur between rows apart."""
     across = _half_kernel(sigma)
     down = across if sigma_y is None else _half_kernel(sigma_y)
-    return _blur(np.ascontiguousarray(picture, np.float32), across, down, 0, 0)
+    return _blurred(np.ascontiguousarray(picture, np.float32), across, down, 0, 0)
 
 
 def blurred_noise(white: Array, across: float, down: float, top: int, side: int) -> Array:
     """Return the noise blurred but as strong as before, without a border of these widths."""
     gain = np.float32(1 / (_blur_gain(across) * _blur_gain(down)))
-    return _blur(white, _half_kernel(across), gain * _half_kernel(down), top, side)
+    return _blurred(white, _half_kernel(across), gain * _half_kernel(down), top, side)
+
+
+def _blurred(picture: Array, across: Array, down: Array, top: int, side: int) -> Array:
+    kept = picture.shape[1] - 2 * side
+    if kept >= MOST_LANES or not picture.size:
+        return _blur(picture, across, down, top, side)
+    wider = picture.take(np.arange(picture.shape[1] + MOST_LANES), axis=1, mode="clip")
+    return _blur(wider, across, down, top, side)[:, :kept].copy()
 
 
 @lru_cache(64)
@@ -74,31 +83,28 @@ def _bilinear(values: Array, low: Any, high: Any, du: float, dv: float) -> Any:
 
 @jit
 def _blur(picture: Array, half: Array, down: Array, top: int, side: int) -> Array:
-    rows, columns = picture.shape
+    """Rows must hold a vector. The last one of a row steps back, and repeats some work."""
+    (rows, columns), width = picture.shape, lanes(picture)
     radius, kept = len(half) - 1, columns - 2 * side
     out = np.empty((rows - 2 * top, kept), np.float32)
-    padded = np.empty(columns + 2 * radius, np.float32)
-    line = padded[radius : radius + columns]
-    for row in range(top, rows - top):
-        for i in range(columns):
-            line[i] = down[0] * picture[row, i]
-        for k in range(1, len(down)):
-            below, above, weight = (
-                picture[max(row - k, 0)],
-                picture[min(row + k, rows - 1)],
-                down[k],
-            )
-            for i in range(columns):
-                line[i] += weight * (below[i] + above[i])
+    line = np.empty(columns + 2 * radius, np.float32)
+    for row in range(top, rows - top if columns else 0):
+        for wanted in range(0, columns, width):
+            i = min(wanted, columns - width)
+            total = load(picture, row * columns + i) * down[0]
+            for k in range(1, len(down)):
+                below, above = max(row - k, 0) * columns, min(row + k, rows - 1) * columns
+                total = total + (load(picture, below + i) + load(picture, above + i)) * down[k]
+            store(line, radius + i, total)
         for k in range(radius):
-            padded[k], padded[radius + columns + k] = line[0], line[columns - 1]
-        result, middle = out[row - top], line[side:]
-        for i in range(kept):
-            result[i] = half[0] * middle[i]
-        for k in range(1, radius + 1):
-            left, right, weight = padded[side + radius - k :], padded[side + radius + k :], half[k]
-            for i in range(kept):
-                result[i] += weight * (left[i] + right[i])
+            line[k], line[radius + columns + k] = line[radius], line[radius + columns - 1]
+        for wanted in range(0, kept, width):
+            i = min(wanted, kept - width)
+            middle = radius + side + i
+            total = load(line, middle) * half[0]
+            for k in range(1, radius + 1):
+                total = total + (load(line, middle - k) + load(line, middle + k)) * half[k]
+            store(out, (row - top) * kept + i, total)
     return out
 
 

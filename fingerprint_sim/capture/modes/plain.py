@@ -56,8 +56,10 @@ def touch_through(
         fine, broad = (smooth_noise(rng, nodes.shape, scale) for scale in _RAGGED_SCALES)
         edge = (edge + press.values["raggedness"] * (0.8 * fine + 0.6 * broad)).clip(0.27, 0.9)
     touching = is_skin & (rounded > edge * rounded.max())
-    x, y = grid.pixels(source.real), grid.pixels(source.imag)
-    heights, marks, pores = sample_three(master.heights, *press.skin(master), x, y)
+    first = int(np.clip(source.imag.min() - 1, 0, len(master.heights) - 2))
+    rows = np.s_[first : max(int(source.imag.max()), first) + 2]
+    x, y = grid.pixels(source.real), grid.pixels(source.imag - first)
+    heights, marks, pores = sample_three(master.heights[rows], *press.skin(master, rows), x, y)
     return make_touch(heights, marks, pores, touching, grid, period, dpi, press, rng)
 
 
