@@ -124,7 +124,9 @@ class Skin:
         centres = centres + self.period * normals * rng.normal(0, 0.04, count)
         size = np.exp(0.1 * _sampled_noise(self, centres, 4, rng) + rng.normal(0, 0.16, count))
         depth = self.conditions.amount("pores") * size * rng.uniform(0.6, 1.4, count)
-        depth *= np.interp(centres.imag / len(pores), (0.55, 0.9), (1, 0.5))  # the tip is worn smooth
+        depth *= np.interp(
+            centres.imag / len(pores), (0.55, 0.9), (1, 0.5)
+        )  # the tip is worn smooth
         along = -(normals**2) * np.exp(2j * rng.normal(0, 0.5, count))
         stamp(pores, centres, 0.2 * self.period * size, depth, along, rng.uniform(1, 1.5, count))
         return pores
@@ -154,7 +156,9 @@ def scratch(marks: Array, period: float, amount: float, rng: np.random.Generator
 
 
 @jit
-def _summed(w: _Weights, heights: Array, parts: Array, radian: real, first: int, last: int) -> Array:
+def _summed(
+    w: _Weights, heights: Array, parts: Array, radian: real, first: int, last: int
+) -> Array:
     """Return the marks. `radian` takes the rise over two pixels to that over a radian of ridge."""
     rows, columns = heights.shape
     marks, sideways = np.empty((last - first, columns), real), np.zeros(columns, real)
