@@ -26,8 +26,8 @@ from fingerprint_sim.evaluation.stored import real_prints
 FOLDER = Path(profiles.__file__).with_name("profiles")
 FVC = "of FVC2002, by Maio, Maltoni, Cappelli, Wayman and Jain."
 ABOUT = {
-    "optical": "A prism scanner, and the default: optical-large, with some of optical-small's "
-    "smaller and more central presses.",
+    "optical": "A prism scanner, and the default: optical-large, with presses that are a little "
+    "smaller and now and then poor.",
     "optical-large": "A prism scanner with a white ground and crisp pores. Fitted to "
     "Neurotechnology's CrossMatch sample database.",
     "optical-small": f"A softer prism scanner with a white ground. Fitted to DB1_B {FVC}",
@@ -39,6 +39,16 @@ ABOUT = {
 DPI = {"optical-grey": 569}
 SHARE_OF_SMALL = 0.2
 INK_PERIOD = 0.5  # mm; between the population's and that of the seven prints
+# Poor presses, which CrossMatch's sample hardly has, as standard scores. They are set by hand, so
+# that BOZORTH3's equal error rate is within the real sets' range.
+MISHAPS = (
+    {"wetness": -3, "aim_y": 2.2, "length": -3.5, "width": -1.5},  # a dry tip
+    {"wetness": 3.5, "distortion": 3.5, "rotation": 2.5},  # a wet finger that twists
+    {"wetness": -1.5, "aim_x": 3.8, "width": -2.5, "length": -2, "distortion": 2},  # one side
+    {"wetness": -3.5, "aim_y": -2, "length": -3, "rotation": -2.5},  # dry, and low
+    {"wetness": 2, "aim_x": -3.8, "width": -2.5, "length": -2, "distortion": 2},
+)
+FINGERS_WITH_A_MISHAP = 10
 TILE = (340, 320)  # rows and columns
 
 
@@ -110,6 +120,20 @@ def built_in(name, folder):
     replace(profile, about=ABOUT[name]).save(FOLDER / f"{name}.toml")
 
 
+def with_mishaps(profile):
+    """Return the profile's fingers, some with one more press: their first, gone wrong."""
+    scores, column = np.concatenate(profile.fingers), profile.columns.index
+    wetness = scores[:, column("wetness")]
+    by_wetness = wetness @ scores / (wetness @ wetness)
+    fingers = list(profile.fingers)
+    for place, mishap in zip(range(FINGERS_WITH_A_MISHAP), itertools.cycle(MISHAPS)):
+        row = np.array(fingers[place][0])
+        row += by_wetness * (mishap["wetness"] - row[column("wetness")])
+        row[list(map(column, mishap))] = list(mishap.values())
+        fingers[place] += (tuple(row.round(2).tolist()),)
+    return tuple(fingers)
+
+
 def default():
     large, small = load_profile("optical-large"), load_profile("optical-small")
     shares, pooled = [1 - SHARE_OF_SMALL, SHARE_OF_SMALL], {}
@@ -120,6 +144,7 @@ def default():
         pooled[name] = round(float(mean), 4), round(float(spread), 4)
     profile = replace(
         large,
+        fingers=with_mishaps(large),
         about=ABOUT["optical"],
         frame=Profile().frame,
         ridge_period=Profile().ridge_period,

@@ -45,13 +45,17 @@ class Press:
         fixed = self.conditions.pressure
         return float(np.tanh(self.values["wetness"]) if fixed is None else 2 * fixed - 1)
 
-    def skin(self, master: MasterPrint, rows: slice = np.s_[:]) -> tuple[Array, Array]:
+    def skin(
+        self, master: MasterPrint, rng: np.random.Generator, rows: slice = np.s_[:]
+    ) -> tuple[Array, Array]:
         """Return the marks and the pores as this press shows them, in rows of the master print."""
         if not self.shows_skin:
             return (np.zeros_like(master.heights[rows]),) * 2
         # Sweat and pressure close the pores and creases, and dry skin shows every one.
         openness = 1 - 0.3 * self.wetness
-        marks = master.skin.marks({name: openness * self.values[name] for name in LAYERS}, rows)
+        marks = master.skin.marks(
+            {name: openness * self.values[name] for name in LAYERS}, rows, rng.random()
+        )
         return marks, openness * self.values["pores"] * master.skin.pores[rows]
 
 

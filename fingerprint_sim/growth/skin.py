@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..kernels.filters import sample_three
-from ..kernels.jit import jit
+from ..kernels.jit import inline, jit
 from ..kernels.texture import smooth_noise, spaced, stamp, strokes
 from ..model import Array
 from ..model.conditions import Conditions
@@ -24,6 +24,7 @@ _SIDES = np.array([[-0.25], [0], [0.25]], np.float32)
 _SITE_TRIALS = 2.6  # the places a square period that are tried as pores
 _STEPS = 24  # to a unit of depth, in the bytes that layers are kept in
 _FINE, _MIDDLING, _COARSE, _BROAD = 0.11, 0.22, 0.4, 3.0  # the scales of noise
+_LASTING = 0.45  # the share of the variance of beads, roughness and wobble that every press shows
 _REUSE = 3  # scales apart, at which one noise serves as another
 
 real = np.float32
@@ -59,15 +60,19 @@ class Skin:
     scars: Sequence[Scar]
     seed: int  # of all that is this finger's own, such as how it tends to be pressed
 
-    def marks(self, weights: Mapping[str, float], rows: slice = np.s_[:]) -> Array:
-        """Return the sum of the layers in these rows, each by the weight under its name."""
+    def marks(self, weights: Mapping[str, float], rows: slice = np.s_[:], day: float = 0) -> Array:
+        """Return the sum of the layers in these rows, each by the weight under its name.
+
+        Skin flakes, so part of its unevenness changes with the `day`, from 0 to 1.
+        """
         amount = self.conditions.amount("pores")
         factors = dict.fromkeys(("beads", "roughness", "wobble", "grooves"), amount**0.5)
         factors |= {"notches": amount, "swells": amount, "incipients": amount}
         factors["saddles"] = min(amount, 1) * _STEPS
         scaled = _Weights(*(real(weights[name] * factors.get(name, 1) / _STEPS) for name in LAYERS))
         (first, last, _), radian = rows.indices(len(self.heights)), self.period / (4 * np.pi)
-        return _summed(scaled, self.heights, self._bytes, real(radian), first, last)
+        shift = int((1 + 12 * day) * self.period)
+        return _summed(scaled, self.heights, self._bytes, real(radian), first, last, shift)
 
     @cached_property
     def _bytes(self) -> Array:
@@ -157,15 +162,25 @@ def scratch(marks: Array, period: float, amount: float, rng: np.random.Generator
 
 @jit
 def _summed(
-    w: _Weights, heights: Array, parts: Array, radian: real, first: int, last: int
+    w: _Weights, heights: Array, parts: Array, radian: real, first: int, last: int, shift: int
 ) -> Array:
-    """Return the marks. `radian` takes the rise over two pixels to that over a radian of ridge."""
+    """Return the marks. `radian` takes the rise over two pixels to that over a radian of ridge.
+
+    The passing part of a noise is the lasting part `shift` rows further up.
+    """
     rows, columns = heights.shape
     marks, sideways = np.empty((last - first, columns), real), np.zeros(columns, real)
     zero, one, step = real(0), real(1), real(1 / _STEPS)
     for row in range(first, last):
         here, below, above = heights[row], heights[max(row - 1, 0)], heights[min(row + 1, rows - 1)]
         fine, middling, by_x, by_y = parts[0, row], parts[1, row], parts[2, row], parts[3, row]
+        other = (row + shift) % rows
+        flakes, lumps, slips_x, slips_y = (
+            parts[0, other],
+            parts[1, other],
+            parts[2, other],
+            parts[3, other],
+        )
         sections, dashes, worn, sprouts = parts[4, row], parts[5, row], parts[6, row], parts[7, row]
         notches, swells = parts[8, row], parts[9, row]
         creases, furrows = parts[10, row], parts[11, row]
@@ -176,13 +191,15 @@ def _summed(
             dx, dy = radian * sideways[i], radian * (above[i] - below[i])
             wear = one + real(0.14) * step * real(worn[i])  # skin is worn in patches
             # Lumps and grain spare the valleys. Grooves take a crest from sharp to double.
-            mark = w.beads * real(middling[i]) + w.roughness * real(fine[i])
+            mark = w.beads * _mixed(middling[i], lumps[i]) + w.roughness * _mixed(
+                fine[i], flakes[i]
+            )
             mark *= min(real(0.7) + real(0.55) * height, one)
             mark += w.grooves * real(sections[i]) * height * (real(4) * height * height - real(3))
             mark = wear * wear * (mark + w.notches * real(notches[i]))
             mark += w.swells * real(swells[i])
             mark += w.furrows * real(furrows[i]) * (one + real(0.35) * step * real(sections[i]))
-            mark += w.wobble * (dx * real(by_x[i]) + dy * real(by_y[i]))
+            mark += w.wobble * (dx * _mixed(by_x[i], slips_x[i]) + dy * _mixed(by_y[i], slips_y[i]))
             mark += w.creases * real(creases[i]) * (one + real(0.25) * step * real(dashes[i]))
             # Where ridges nearly join, the skin between stays low.
             swing = np.sqrt(height * height + dx * dx + dy * dy)
@@ -191,6 +208,11 @@ def _summed(
             floor = max(real(-0.5) - height, zero)
             marks[row - first, i] = mark - w.incipients * real(8) * rise * floor * floor
     return marks
+
+
+@inline
+def _mixed(lasting: int, passing: int) -> real:
+    return real(_LASTING**0.5) * real(lasting) + real((1 - _LASTING) ** 0.5) * real(passing)
 
 
 def _notches(layer: Array, skin: Skin, rng: np.random.Generator) -> None:

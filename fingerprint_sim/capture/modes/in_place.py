@@ -21,7 +21,7 @@ def in_place(master: MasterPrint, frame: Canvas, press: Press, rng: np.random.Ge
     (skin,) = rng.spawn(1)
     domain, window = master.domain, master.window
     grid = Grid((domain.canvas.height, domain.canvas.width), domain.spacing, domain.origin)
-    (marks, pores), period = press.skin(master), domain.mean_period
+    (marks, pores), period = press.skin(master, skin), domain.mean_period
     touch = make_touch(
         master.heights, marks, pores, domain.mask, grid, period, frame.dpi, press, skin
     )

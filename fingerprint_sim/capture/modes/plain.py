@@ -59,7 +59,7 @@ def touch_through(
     first = int(np.clip(source.imag.min() - 1, 0, len(master.heights) - 2))
     rows = np.s_[first : max(int(source.imag.max()), first) + 2]
     x, y = grid.pixels(source.real), grid.pixels(source.imag - first)
-    heights, marks, pores = sample_three(master.heights[rows], *press.skin(master, rows), x, y)
+    heights, marks, pores = sample_three(master.heights[rows], *press.skin(master, rng, rows), x, y)
     return make_touch(heights, marks, pores, touching, grid, period, dpi, press, rng)
 
 

@@ -16,7 +16,7 @@ from .survey import Survey
 
 Pair = tuple[int, int]
 
-_MOST_PAIRS, _FEWEST_PAIRS = 40, 5
+_MOST_PAIRS, _FEWEST_PAIRS = 90, 5
 _TRIED = (0.4, 1.4)  # distortions
 _TRUST = 0.5  # the measure is noisy, so its logarithm is drawn toward the usual
 _FILLED = 0.92  # the share of a frame, past which a contact's outline says nothing
