@@ -116,7 +116,7 @@ def _background(regions: Regions, levels: list[Array], mean: Array) -> Named:
             mean_of(abs(levels[2].take(at + gap * d) - levels[2].take(at))) + 0.1
             for d in (1, stride)
         )
-        yield f"streaks on the ground over {gap} pixels", np.log(sideways / upward)
+        yield f"streaks on the ground, {gap} px wide", np.log(sideways / upward)
     seams = abs(picture[2:, ::4] + picture[:-2, ::4] - 2 * picture[1:-1, ::4]).mean(1)[None]
     yield (
         "seams between rows",

@@ -45,7 +45,7 @@ def _ridges(regions: Regions, levels: list[Array], mean: Array, contrast: Array)
     def leaning(values: Array) -> float:
         return float(abs(values) @ levelness / (abs(values).sum() * (levelness.var() + 0.05) + 1))
 
-    yield "contrast of level against upright ridges", leaning(ridges)
+    yield "more contrast on level than on upright ridges", leaning(ridges)
     local_swing = contrast.take(regions.cell_of_pixel) + 0.5
     order = np.argsort(ridges / local_swing)
     jet = [fine - coarse for fine, coarse in pairwise(values)]
@@ -66,9 +66,12 @@ def _ridges(regions: Regions, levels: list[Array], mean: Array, contrast: Array)
         along, across = dx * cos + dy * sin, dy * cos - dx * sin
         bend = xx * cos**2 + yy * sin**2 + diagonal * cos * sin / 2
         jet += [abs(along), abs(across), bend]
-        where = f"at {scale} periods" if scale else "between pixels"
+        where = f"(blurred by {scale} periods)" if scale else "(unblurred)"
         yield f"slope across ridges {where}", np.log(rms(across) / swing)
-        yield f"slope of level against upright ridges {where}", leaning(across) - leaning(ridges)
+        yield (
+            f"steeper edges on level than on upright ridges {where}",
+            leaning(across) - leaning(ridges),
+        )
         yield f"sharpness of ridge edges {where}", peakedness(across)
         yield f"slope along ridges {where}", np.log(rms(along) / rms(across))
         yield f"patchiness along ridges {where}", peakedness(along)

@@ -24,7 +24,7 @@ _LONGEST_STEP = 1.2
 _LEEWAY = 1.4  # the prior's deviation between presses
 _HARDWARE_LEEWAY = 0.3
 # A damaged finger would be fitted as one that is evenly noisy, which no real one is.
-_LUMPS, _LUMPS_LEEWAY = ("beads", "roughness", "depth_mottle"), 0.6
+_LUMPS, _LUMPS_LEEWAY = ("beads", "roughness", "depth_mottle"), 1.0
 _HARDWARE = (
     *("blur_x", "blur_y", "sharpening", "relief_x", "relief_y", "floor", "resampling", "gamma"),
     *("noise", "ridge_noise", "noise_x", "noise_y", "speck_size", "streak_width", "band_height"),

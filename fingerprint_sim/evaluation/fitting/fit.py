@@ -37,7 +37,8 @@ _SOME_NOISE = {
     "residue": 2,
     "latent": 0.02,
 }
-_FILTER_FROM = 0.35  # the share of the rounds in which the optics alone explain the spectrum
+# The kernel is fitted between these shares of the rounds: the optics come first, and settle last.
+_FILTERING = (0.25, 0.7)
 _SPOTLESS = -1.85  # the statistic of dirt, which is −1.96 with none
 _DISTORTION_SPREAD = 0.5  # of its logarithm; set by hand
 _PRESSES_PER_FINGER = 4  # of those that stand for one finger, where the names show none
@@ -91,7 +92,7 @@ def fit_profile(
             nonlocal profile
             if number in (0, rounds // 3):
                 correct_periods()
-            is_filtering = _FILTER_FROM * rounds <= number < rounds - 1
+            is_filtering = _FILTERING[0] <= number / rounds < _FILTERING[1]
 
             def measured(index: int) -> list[list[float]]:
                 changes = (dict(zip(names, row, strict=True)) for row in nudged[index].tolist())

@@ -14,7 +14,7 @@ from ..regions import Regions
 
 _PATCH, _PATCHES = 24, 32  # pixels to a side, and how many of each picture
 _DIRECTIONS = 6
-_PACE, _MEMORY = 0.35, 0.98
+_PACE, _MEMORY = 0.45, 0.98
 _GREATEST_GAIN = 0.9  # of the logarithm
 _WINDOW = np.outer(*[np.hanning(_PATCH + 2)[1:-1]] * 2).astype(np.float32)
 _FREQUENCY = fft.rfftfreq(_PATCH) + 1j * fft.fftfreq(_PATCH)[:, None]

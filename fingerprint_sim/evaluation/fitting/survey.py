@@ -81,7 +81,7 @@ def survey_of(scans: Sequence[Scan], dpi: int | None = None) -> Survey:
         )
     for scan, layout in zip(scans, found, strict=True):
         if not layout:
-            log.warning("Skipped %s: it shows no fingerprint.", scan.name)
+            log.warning("Skipped %s: no clear ridges were found in it.", scan.name)
     scans, pictures = [scans[place] for place in kept], pictures[kept]
     layouts = [layout for layout in found if layout]
     _require_enough(len(scans))
