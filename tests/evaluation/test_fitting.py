@@ -86,11 +86,12 @@ def test_fit_recovers_an_invented_sensor(fpsim, scans, fingers, monkeypatch):
     grown = np.mean([finger.period for finger in fingers]) * 25.4 / 500
     assert profile.ridge_period == pytest.approx(grown * 0.4 / 0.465, rel=0.07)
     assert mean["x"] == pytest.approx(0.6, abs=0.3)
-    assert mean["width"] + 2 * mean["margin"] == pytest.approx(7, abs=0.8)
+    assert mean["width"] == pytest.approx(7, abs=0.8)
     real, ours = (np.array([*each.values()]) for each in (scans, pictures(fingers, profile)))
     assert np.mean((real == 128).all(0) != (ours == 128).all(0)) < 0.005
     assert abs(np.sort(ours, None).astype(int) - np.sort(real, None)).mean() < 6  # grey levels
     assert abs(ours.mean(0) - real.mean(0))[:, 10:25].mean() < 3  # the ground's slope
+    assert np.mean(ours > 140) == pytest.approx(np.mean(real > 140), rel=0.15)  # the ridges' area
     for axis in (1, 2):  # the noise on the ground, and the ridges' slopes, along rows and columns
         for part in (np.s_[:, 90:130, 3:15], np.s_[:, 70:150, 80:140]):
             wanted, found = (
