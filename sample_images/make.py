@@ -30,6 +30,6 @@ TAKES = [
     {"sensor": "ink", "capture": "rolled", "size": "580x560"},
     {"capture": "latent", "size": "440x560", "difficulty": 0.25},
 ]
-row = (Image.fromarray(fp.grow("whorl", seed=11, **take).image) for take in TAKES)
+row = (Image.fromarray(fp.grow("whorl", seed=5, **take).image) for take in TAKES)
 row = [ImageOps.expand(each, (6, (560 - each.height) // 2), 255) for each in row]
 Image.fromarray(np.hstack(row)).save(HERE.parent / "docs" / "img" / "prints.png", optimize=True)
