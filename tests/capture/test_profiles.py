@@ -175,6 +175,12 @@ def test_an_even_ground_is_the_same_whether_or_not_it_is_drawn(finger):
     assert abs(skipped.astype(int) - drawn).max() <= 1 and skipped[0, 0] == 230
 
 
+def test_sparse_dirt_is_as_dense_as_asked(finger):
+    dirty = Profile(parameters={"dirt": (0.45, 0), "speck_tone": (0.3, 0)})
+    margin = press(finger, dirty, frame=Canvas(1500, 1500)).image[:400]
+    assert (margin < 255).sum() == pytest.approx(0.45**2 * margin.size * 0.0508**2, rel=0.2)
+
+
 def test_the_kernel_filters_the_picture_from_the_top_left(finger):
     kernel = np.zeros((5, 5))
     kernel[0, 1], kernel[2, 2], kernel[3, 2] = 0.2, 0.7, 0.1

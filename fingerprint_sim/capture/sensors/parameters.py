@@ -137,7 +137,7 @@ NOISE = {
     "dirt": P(0.1, 0, 0, 4, "the root of the specks a mm² anywhere", "noise"),
     "residue": P(0, 0, 0, 9, "the root of the droplets a mm² round the finger", "noise"),
     "residue_reach": P(0.8, 0, 0.3, 3, "how far round, in mm"),
-    "speck_tone": P(0.1, 0, 0.02, 0.5, "the tone of both"),
+    "speck_tone": P(0.1, 0, 0.004, 0.5, "the tone of both"),
     "speck_size": P(0.07, 0, 0.045, 0.22, "the radius of both, in mm"),
     "latent": P(0, 0, 0, 0.3, "the tone of ridges that an earlier press left", "noise"),
 }

@@ -15,7 +15,7 @@ from ...model.canvas import MM_PER_INCH
 from ...model.touch import Touch
 from .presses import Values
 from .profile import KERNEL_SIDE, Profile
-from .residue import add_latent, add_specks
+from .residue import SPARSE_DIRT, add_latent, add_specks, sparse_specks
 from .response import skin_tone
 
 _CELL, _BUNCH = 8, 12  # pixels
@@ -25,7 +25,7 @@ _KNEE = 12.0  # grey levels over which saturation sets in
 _STREAKS_IN_RIDGES = 0.35  # the share of streaks and bands that shows through a ridge
 # Without any of these, an even ground stays even outside the touch.
 _GROUND_EFFECTS = (
-    *("brightness_x", "brightness_y", "clouds", "streaks", "bands", "noise", "dirt", "residue"),
+    *("brightness_x", "brightness_y", "clouds", "streaks", "bands", "noise", "residue"),
     *("latent", "column_shadow", "row_shadow"),
 )
 
@@ -99,10 +99,14 @@ class Readout:
             lack = np.maximum(1.6 - 7 * touch.pressure[earlier], 0.06) * abs(press["interlace"])
             own[earlier] *= np.maximum(1 - lack, 0)
         box = np.s_[bottom : bottom + height, left : left + width]
-        if self._is_even and not any(press[name] for name in _GROUND_EFFECTS):
+        is_clean = self._is_even and press["dirt"] < SPARSE_DIRT
+        if is_clean and not any(press[name] for name in _GROUND_EFFECTS):
             bare = self._shading[0, 0] + press["brightness"]
             picture = np.full(self._shape, self._levels[int(np.clip(bare + 0.5, 0, 255))])
             picture[box] = self._greys(own, box, touch, press, rng)
+            places, tones = sparse_specks(picture.size, touch.dpi, press, rng)
+            dirty = picture.flat[places] + tones * (self._ink - picture.flat[places].astype(real))
+            picture.flat[places] = self._levels[np.rint(dirty).astype(int)]
         else:
             (dirt,) = rng.spawn(1)  # so that more of it leaves the noise as it was
             tone = np.zeros(self._shape, real)

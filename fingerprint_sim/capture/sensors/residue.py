@@ -10,6 +10,7 @@ from ...model.touch import Touch
 from .presses import Values
 
 _CELL, _CLUMPS = 0.5, 1.5  # mm
+SPARSE_DIRT = 0.5  # under which specks on an even ground are single pixels
 _MOST_SPECKS = 200_000
 _DRAWS, _SPECKS_APART = 2039, 7
 
@@ -40,6 +41,16 @@ def add_specks(
     depth = np.minimum(press["speck_tone"] * np.exp(0.2 * size + 0.45 * depth), 0.8)
     radius = np.hypot(press["speck_size"] * mm * np.exp(0.25 * size), 2 * press["blur_x"])
     stamp(tone, step * (x + 1j * y), radius, depth)
+
+
+def sparse_specks(
+    size: int, dpi: int, press: Values, rng: np.random.Generator
+) -> tuple[Array, Array]:
+    """Return the flat index and the tone of each dirty pixel, among this many."""
+    count = rng.poisson(size * (press["dirt"] * MM_PER_INCH / dpi) ** 2)
+    return rng.integers(size, size=count), (press["speck_tone"] * rng.exponential(size=count)).clip(
+        0, 1
+    )
 
 
 def add_latent(

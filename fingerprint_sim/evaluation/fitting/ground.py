@@ -14,8 +14,10 @@ from skimage.transform import resize
 
 from ...capture.sensors.presses import Values
 from ...capture.sensors.profile import Ground, Table
+from ...capture.sensors.residue import SPARSE_DIRT
 from ...kernels.filters import blur
 from ...model import Array
+from ...model.canvas import TYPICAL_PERIOD_MM
 from ..layout import Layout
 
 _MOST_CELLS = 40  # along a side of the shading
@@ -68,7 +70,8 @@ def fit_ground(pictures: Array, layouts: Sequence[Layout], window: Array | None)
     is_burnt_out = bool(clear.any() and np.mean(pictures[clear] == end) > 0.8)
 
     if is_burnt_out:
-        shading, presses = np.full((1, 1), float(end)), [Values() for _ in layouts]
+        shading = np.full((1, 1), float(end))
+        presses = [_dirt(*each, end, seen) for each in zip(pictures, layouts, strict=True)]
     else:
         # Where fingers always lie, the ground is guessed from its surroundings and the valleys.
         extreme = np.minimum if is_light else np.maximum
@@ -116,6 +119,16 @@ def _clear_of(layout: Layout, shape: tuple[int, ...]) -> Array:
     near = ndimage.binary_dilation(layout.mask | (layout.reach() < 1), iterations=_CLEARANCE)
     row, column = layout.cells_of_lines(shape)
     return np.asarray(~near[row][:, column])
+
+
+def _dirt(picture: Array, layout: Layout, end: int, seen: Array) -> Values:
+    """Return the few faint pixels that spoil a burnt-out ground, far from the print."""
+    row, column = layout.cells_of_lines(picture.shape)
+    far = abs(picture[(layout.reach() > 1.3)[row][:, column] & seen] - float(end))
+    faint = far[(far > 0) & (far < 3 * _FAINTEST_SPOT)]
+    per_mm = layout.period / TYPICAL_PERIOD_MM
+    dirt = min(per_mm * np.sqrt(len(faint) / (len(far) + 1)), 0.8 * SPARSE_DIRT)
+    return {"dirt": float(dirt), "speck_tone": float(np.mean([*faint, 3])) / 255}
 
 
 def _has_light_ridges(pictures: Array, clear: Array, seen: Array) -> bool:
