@@ -22,7 +22,7 @@ from .remote import NEEDS_JOB, Job, RemoteCall
 TASKS_PER_THREAD = 3
 MAX_IN_FLIGHT = 1024  # of tasks whose files come back
 CONNECT_SECONDS = 10
-_RECOUNT_SECONDS = 2
+_RECOUNT_SECONDS = 5
 _MUST_MATCH = ("python", "dask", "distributed")
 
 Attempts = Iterator[tuple[Task, Outcome | None]]
@@ -37,13 +37,16 @@ def require_dask() -> None:
 
 @contextmanager
 def dask_workers(recipe: Recipe, plugins: Sequence[Path], address: str) -> Iterator[Pool]:
+    import dask
     from distributed import Client
 
     files = tuple((path.name, path.read_bytes()) for path in plugins)
     job, token = Job(recipe, files), secrets.token_hex(8)
     with _dask_silenced():
         try:
-            client = Client(address, timeout=CONNECT_SECONDS)
+            # By default it fetches a description of the cluster every two seconds, for display.
+            with dask.config.set({"distributed.client.scheduler-info-interval": "1h"}):
+                client = Client(address, timeout=CONNECT_SECONDS)
         except Exception as error:
             raise FpsimError(
                 f"Cannot reach a Dask scheduler at {address}: {str(error).rstrip('.')}. Start one "
