@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -10,12 +9,10 @@ from contextlib import contextmanager
 from datetime import timedelta
 from typing import TYPE_CHECKING
 
+from .progress import now_and_then
+
 if TYPE_CHECKING:
     from ..dataset.batch import Tally
-
-_SECONDS_BETWEEN_LINES = 60
-
-log = logging.getLogger(__name__)
 
 
 class _Pace:
@@ -44,16 +41,8 @@ def batch_progress() -> Iterator[Callable[[Tally], None]]:
     """Yield a function that shows a tally."""
     pace = _Pace()
     if not sys.stderr.isatty():
-        due = time.monotonic() + _SECONDS_BETWEEN_LINES
-
-        def say(tally: Tally) -> None:
-            nonlocal due
-            words = pace(tally)
-            if time.monotonic() >= due:
-                due = time.monotonic() + _SECONDS_BETWEEN_LINES
-                log.info("%s", words)
-
-        yield say
+        say = now_and_then()
+        yield lambda tally: say(pace(tally))
         return
 
     from rich.console import Console

@@ -1,6 +1,6 @@
-"""A progress bar on a terminal, and silence in a pipe."""
+"""A progress bar on a terminal, and a line a minute in a log."""
 
-import math
+import logging
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -8,6 +8,22 @@ from contextlib import ExitStack, contextmanager
 from functools import cache
 
 Show = Callable[[float], None]
+_SECONDS_BETWEEN_LINES = 60
+
+log = logging.getLogger(__name__)
+
+
+def now_and_then() -> Callable[[str], None]:
+    """Return a function that logs its text if a minute has passed since it last did."""
+    due = time.monotonic() + _SECONDS_BETWEEN_LINES
+
+    def say(text: str) -> None:
+        nonlocal due
+        if time.monotonic() >= due:
+            due = time.monotonic() + _SECONDS_BETWEEN_LINES
+            log.info("%s", text)
+
+    return say
 
 
 @contextmanager
@@ -16,7 +32,11 @@ def progress_bar(label: str, after: float = 0) -> Iterator[Show]:
 
     Work that ends within `after` seconds gets none, and so does not wait for Rich to load.
     """
-    due = time.monotonic() + after if sys.stderr.isatty() else math.inf
+    if not sys.stderr.isatty():
+        say = now_and_then()
+        yield lambda fraction: say(f"{label}: {fraction:.0%}")
+        return
+    due = time.monotonic() + after
     with ExitStack() as stack:
         bar = cache(lambda: stack.enter_context(_bar(label)))
 

@@ -78,3 +78,9 @@ def test_a_signal_that_comes_twice_does_not_stop_the_saving():
             saved = True
     assert saved
     assert signal.getsignal(signal.SIGTERM) == before
+
+
+def test_a_log_gets_a_line_of_progress_now_and_then(fpsim, monkeypatch):
+    assert "Checking" not in fpsim("verify", STORED).err
+    monkeypatch.setattr("fingerprint_sim.cli.progress._SECONDS_BETWEEN_LINES", 0)
+    assert "Checking: 50%\nChecking: 100%" in fpsim("verify", STORED).err
