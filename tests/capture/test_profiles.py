@@ -57,6 +57,12 @@ def test_the_first_version_still_opens_whole(finger):
     assert set(np.unique(impression.image[:, 4:60])) <= set(range(0, 256, 17))
 
 
+def test_an_early_fitted_profile_still_opens_and_draws(finger):
+    profile = load_profile(STORED.with_name("sensor-v1-fitted.toml"))
+    assert profile.parameters["patch_size"][0] == 1.5952
+    assert np.ptp(press(finger, profile).image) > 100
+
+
 @given(st.fixed_dictionaries({k: st.sampled_from([p.low, p.high]) for k, p in PARAMETERS.items()}))
 def test_any_corner_of_the_ranges_draws(finger, values):
     parameters = {name: (value, 0.0) for name, value in values.items()}

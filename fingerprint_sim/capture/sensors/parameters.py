@@ -1,4 +1,7 @@
-"""What varies from one press to the next: each parameter's range, usual value and meaning."""
+"""What varies from one press to the next: each parameter's range, usual value and meaning.
+
+Datasets store their profiles, so a name must stay and a range may only widen.
+"""
 
 from dataclasses import dataclass
 
@@ -61,7 +64,7 @@ CONTACT = {
     "depth_y": P(0, 0, -0.6, 0.6, "its slope upward"),
     "depth_ends": P(0, 0, -0.5, 0.5, "its gain at the top and bottom, over the sides"),
     "depth_patches": P(0.1, 0, 0, 0.6, "its unevenness, over several ridges", "noise"),
-    "patch_size": P(5, 0, 3, 10, "of that unevenness and the tone's, in periods"),
+    "patch_size": P(5, 0, 1.2, 10, "of that unevenness and the tone's, in periods"),
     "depth_blotches": P(0.04, 0, 0, 0.5, "its unevenness, over two ridges", "noise"),
     "depth_mottle": P(0.08, 0, 0, 0.6, "its unevenness, over one ridge", "noise"),
     "depth_grain": P(0.08, 0, 0, 1, "its unevenness, from pixel to pixel", "noise"),

@@ -47,6 +47,7 @@ _FAINTEST = dict.fromkeys(_RELIEF, 0.4) | {
     "row_pairing": 0.02,
     "column_pairing": 0.02,
 }
+_LEAST_PATCH = 3  # periods; smaller patches would stand in for blotches
 _PULL_TO_USUAL = 0.05  # for each picture
 _FIRST_PROBES = 3
 _MEMORY = (0.7, 1.0)  # the weight that a round's slopes keep in the next, first and last
@@ -68,6 +69,7 @@ def calibrate(
     `finest` is the least difference in each statistic that matters.
     """
     low, high = np.array([(PARAMETERS[name].low, PARAMETERS[name].high) for name in names]).T
+    low[np.isin(names, "patch_size")] = _LEAST_PATCH
     unit = (high - low) / 10
     now, usual = (start - low) / unit, (start.mean(0) - low) / unit
     stiffness = np.where(np.isin(names, _HARDWARE), _HARDWARE_LEEWAY, _LEEWAY) ** -2.0
