@@ -65,7 +65,17 @@ def held_out(folder, out):
     profile, prints = out / "sensor.toml", out / "prints"
     fpsim("fit", out / "fitted", "-o", profile)
     fpsim(
-        "batch", "--sensor", profile, "--fingers", 30, "--impressions", 4, "--seed", 101, "-o", prints
+        "batch",
+        "--sensor",
+        profile,
+        "--fingers",
+        30,
+        "--impressions",
+        4,
+        "--seed",
+        101,
+        "-o",
+        prints,
     )
     fpsim("compare", out / "rest", prints, "--no-nist")
 
