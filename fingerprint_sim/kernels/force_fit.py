@@ -5,7 +5,7 @@ polynomials in t with a shared denominator, which follow a decay with half the t
 polynomial takes; and a table of cubics, which must be fetched pair by pair.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain
 
@@ -17,7 +17,8 @@ from ..model import Array, Force
 from ..model.force import coefficients
 
 EVEN, RATIONAL, TABLE = 0, 1, 2
-EVEN_TERMS, RATIONAL_TERMS = 5, 7
+_EVEN_DEGREE = 4
+_RATIONAL_DEGREES = ((5, 4), (5, 5), (6, 6))  # of the numerators and the denominator
 TABLE_PIECES = (256, 1024, 4096, 16384)
 
 # The largest error of a pair's force, as a share of the largest force, by bytes in a float.
@@ -35,7 +36,7 @@ class Fit:
     """
 
     form: int
-    terms: Array
+    terms: Sequence[Array] | Array
     error: float
 
 
@@ -47,23 +48,23 @@ def fit_force(force: Force, dtype: DTypeLike) -> Fit | None:
     exact = coefficients(force, t * force.cutoff)
     fits = chain(
         [_even(t, exact, dtype)],
-        _rational(t, exact, dtype),
+        *(_rational(t, exact, dtype, *degrees) for degrees in _RATIONAL_DEGREES),
         (_table(force, pieces, dtype) for pieces in TABLE_PIECES),
     )
     return next((fit for fit in fits if fit.error <= tolerance), None)
 
 
 def _even(t: Array, exact: Array, dtype: DTypeLike) -> Fit:
-    powers = polynomial.polyvander(t * t, EVEN_TERMS - 1) * t[:, None]
+    powers = polynomial.polyvander(t * t, _EVEN_DEGREE) * t[:, None]
     terms = np.linalg.lstsq(powers[_FITTED], (exact * t).T[_FITTED])[0].astype(dtype)
     values = polynomial.polyval((t * t).astype(dtype), terms)
     return Fit(EVEN, terms.T, _error(values, exact, t))
 
 
-def _rational(t: Array, exact: Array, dtype: DTypeLike) -> Iterator[Fit]:
+def _rational(t: Array, exact: Array, dtype: DTypeLike, above: int, below: int) -> Iterator[Fit]:
     """Solve numerator = force × denominator, weighted by the last denominator; best first."""
-    powers = polynomial.polyvander(t[_FITTED], RATIONAL_TERMS - 1)
-    (along, across), none, higher = exact[:, _FITTED, None], 0 * powers, powers[:, 1:]
+    powers, lower = (polynomial.polyvander(t[_FITTED], degree) for degree in (above, below))
+    (along, across), none, higher = exact[:, _FITTED, None], 0 * powers, lower[:, 1:]
     size = np.abs(exact).max() or 1.0
     system = np.block(
         [[powers, none, -along / size * higher], [none, powers, -across / size * higher]]
@@ -71,15 +72,13 @@ def _rational(t: Array, exact: Array, dtype: DTypeLike) -> Iterator[Fit]:
     fits, weights = [], np.tile(t[_FITTED], 2)
     for _ in range(5):
         wanted = exact[:, _FITTED].ravel() / size * weights
-        top, rest = np.split(
-            np.linalg.lstsq(system * weights[:, None], wanted)[0], [2 * RATIONAL_TERMS]
-        )
-        bottom = np.append(1, rest)
-        weights = np.tile(t[_FITTED] / np.maximum(np.abs(powers @ bottom), 1e-9), 2)
+        solution = np.linalg.lstsq(system * weights[:, None], wanted)[0]
+        tops, bottom = solution[:-below].reshape(2, -1) * size, np.append(1, solution[-below:])
+        weights = np.tile(t[_FITTED] / np.maximum(np.abs(lower @ bottom), 1e-9), 2)
         poles = polynomial.polyroots(bottom)
         if not (abs(poles - poles.real.clip(0, 1)) < 1e-3).any():
-            terms = np.append(top * size, bottom).astype(dtype).reshape(3, -1)
-            values = polynomial.polyval(t.astype(dtype), terms.T)
+            terms = [each.astype(dtype) for each in (*tops, bottom)]
+            values = np.array([polynomial.polyval(t.astype(dtype), each) for each in terms])
             fits.append(Fit(RATIONAL, terms, _error(values[:2] / values[2], exact, t)))
     yield from sorted(fits, key=lambda fit: fit.error)
 

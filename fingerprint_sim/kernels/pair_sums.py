@@ -114,8 +114,9 @@ def _forms(terms, t_squared):
 
     def rational(terms, t_squared):
         t = root(t_squared)
-        shared = 1 / _horner(terms[2], t)
-        return _horner(terms[0], t) * shared, _horner(terms[1], t) * shared
+        shared = 1 / _by_halves(terms[2], t, t_squared)
+        along, across = _by_halves(terms[0], t, t_squared), _by_halves(terms[1], t, t_squared)
+        return along * shared, across * shared
 
     def table(terms, t_squared):
         place = root(smaller(t_squared, 1)) * len(terms)
@@ -127,8 +128,14 @@ def _forms(terms, t_squared):
 
 
 @inline
+def _by_halves(terms: Any, t: Any, t_squared: Any) -> Any:
+    """Sum the even and the odd powers apart, so that neither waits for the square root."""
+    return _horner(terms[::2], t_squared) + t * _horner(terms[1::2], t_squared)
+
+
+@inline
 def _horner(terms: Any, u: Any) -> Any:
     total = terms[-1] * u + terms[-2]
-    for term in terms[-3::-1]:
-        total = total * u + term
+    for k in range(len(terms) - 3, -1, -1):
+        total = total * u + terms[k]
     return total
