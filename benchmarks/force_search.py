@@ -42,6 +42,7 @@ PROLIFERATION = {
     "lateness": (0.24, 0.05),
     "rest": (0.08, 0.3),
 }
+# The result of a shorter run, which started from `ridge`.
 ALONG, ACROSS = (7.1, -42.0, 82.5, -52.0), (-1.4, 10.7, -20.9, 12.6)
 # The cubics are varied by their values at these q, which act far more evenly than their terms.
 KNOTS = np.array([0.02, 0.2, 0.48, 0.8])

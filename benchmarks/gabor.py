@@ -33,9 +33,11 @@ def grow(field, bank, rng, passes):
     """A relief like fpsim's: positive on ridges, with row 0 at the bottom."""
     width, height = field.canvas.width, field.canvas.height
     x, y = np.meshgrid(np.arange(CELL / 2, width, CELL), np.arange(CELL / 2, height, CELL))
+    inside, choice = sample_mask(field, x, y), np.full(x.shape, -1, np.int32)
+    x, y = x[inside], y[inside]
     angle = np.round(np.angle(sample_direction(field, x, y)) / 2 / np.pi * ANGLES) % ANGLES
     period = np.searchsorted(PERIODS[:-1] + 0.25, sample_period(field, x, y, 9.2))
-    choice = np.where(sample_mask(field, x, y), period * ANGLES + angle, -1).astype(np.int32)
+    choice[inside] = period * ANGLES + angle
     now = np.pad(rng.random((height, width), np.float32) - 0.5, SIZE // 2)
     after = np.zeros_like(now)
     for _ in range(passes):
