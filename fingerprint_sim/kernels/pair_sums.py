@@ -57,15 +57,10 @@ def sum_forces(
                 i, item = particle[k], item + 1
                 if i < len(direction):
                     members[lane], count = i, count + 1
-                    group[_X + lane], group[_Y + lane], group[_REACH + lane] = (
-                        xs[k],
-                        ys[k],
-                        reach[i],
-                    )
-                    group[_COSINE + lane], group[_SINE + lane] = (
-                        direction[i].real,
-                        direction[i].imag,
-                    )
+                    group[_X + lane], group[_Y + lane] = xs[k], ys[k]
+                    group[_REACH + lane] = reach[i]
+                    group[_COSINE + lane] = direction[i].real
+                    group[_SINE + lane] = direction[i].imag
                     left, right = min(left, xs[k] - reach[i]), max(right, xs[k] + reach[i])
             if not (is_ours and count):
                 continue

@@ -29,7 +29,9 @@ def test_stored_samples_are_the_grown_ones(folder):
         for name, value in vars(theirs).items():
             read = getattr(ours, name)
             if name == "minutiae":
-                assert np.allclose(read.tolist(), value.tolist(), atol=0.01)
+                exact = ["x", "y", "kind"]
+                assert np.allclose(read[exact].tolist(), value[exact].tolist(), atol=0.01)
+                assert np.allclose(*(np.exp(1j * m["angle"]) for m in (read, value)), atol=0.01)
             elif name == "orientation":
                 assert abs(np.sin(read - value)).max() < 1e-3
             elif isinstance(value, np.ndarray):

@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fingerprint_sim import grow
+from fingerprint_sim.fields.flow import Flow
 from fingerprint_sim.fields.image import field_from_pixels
 from fingerprint_sim.fields.loading import resolve_field
 from fingerprint_sim.model import Canvas, FpsimError
@@ -230,3 +231,10 @@ def test_the_grown_print_shows_the_cores_and_deltas(name):
         assert len(seen) == PAIRS[name]
         for point in wanted:
             assert min(math.dist(point, other) for other in seen) < 2 * grown.period
+
+
+def test_recurves_steepen_on_both_sides_of_a_loops_apex():
+    upright = Flow(cores=(0j,), deltas=(-8j,), gap=3, rise=1.5, crown=3, spread=0.5)
+    turn, nearness = upright.recurves(np.array([-1 + 2j, 2j, 1 + 2j, 1 - 2j]))
+    assert turn == pytest.approx([0.75, 0, -0.75, 0], abs=0.1)
+    assert nearness.argmax() == 1

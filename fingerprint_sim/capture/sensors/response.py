@@ -156,9 +156,9 @@ def _shade(
     if p.relief_x or p.relief_y:
         for row in range(1, rows - 1):
             for i in range(columns - 2):
-                tones[row, i + 1] += p.relief_x * (
-                    touches[row, i + 2] - touches[row, i]
-                ) + p.relief_y * (touches[row + 1, i + 1] - touches[row - 1, i + 1])
+                by_x = touches[row, i + 2] - touches[row, i]
+                by_y = touches[row + 1, i + 1] - touches[row - 1, i + 1]
+                tones[row, i + 1] += p.relief_x * by_x + p.relief_y * by_y
     return tones, touches
 
 
