@@ -62,19 +62,29 @@ class Flow:
         angle = self._open_angle(z)
         return angle + self._apart * sum(self._closing(z - core, angle) for core in self.cores)
 
-    def recurves(self, z: Array) -> tuple[Array, Array]:
-        """Return the turn that draws each core's recurves to a point, and how near their apex is.
+    def apex_turn(self, z: Array) -> Array:
+        """Return the turn, of up to about 1, that draws each core's recurves to a point.
 
-        Both reach about 1. They are too fine for the smoothed flows that the classes are fitted to.
+        It is too fine for the smoothed flows that the classes are fitted to.
         """
-        turn = nearness = np.zeros_like(z.real)
-        for core, apex in zip(self.cores, self._apexes, strict=True):
-            w = (z - core) * apex.conjugate()
+        turn = np.zeros_like(z.real)
+        for w in self._toward_apexes(z):
             ahead, aside = np.maximum(w.real + 0.2, 0), w.imag
             steepening = ahead * aside / (0.25 * ahead**2 + aside**2 + 0.05)
             turn = turn + steepening * _nearness(w, _CUSP_REACH) ** 2
-            nearness = nearness + 1 / (1 + (w.real - 0.8) ** 2 / 3.5 + aside**2 / 1.2) ** 2
-        return self._apart * turn, nearness / (1 + (len(self.cores) > 1) * (1 - self._apart))
+        return self._apart * turn
+
+    def apex_nearness(self, z: Array) -> Array:
+        """Return about 1 at the apex of the innermost recurves, and 0 far from it."""
+        nearness = np.zeros_like(z.real)
+        for w in self._toward_apexes(z):
+            nearness = nearness + 1 / (1 + (w.real - 0.8) ** 2 / 3.5 + w.imag**2 / 1.2) ** 2
+        return nearness / (1 + (len(self.cores) > 1) * (1 - self._apart))
+
+    def _toward_apexes(self, z: Array) -> list[Array]:
+        """Return z from each core, turned so that the real axis runs through its apex."""
+        pairs = zip(self.cores, self._apexes, strict=True)
+        return [(z - core) * apex.conjugate() for core, apex in pairs]
 
     @cached_property
     def _apart(self) -> float:

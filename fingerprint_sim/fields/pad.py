@@ -79,7 +79,7 @@ class Pad:
     crease_tilt: float = 0.0
     crease_bow: float = 0.002
     beyond_tilt: float = 0.0  # of the ridges on the middle phalanx
-    apex_turn: float = 0.33  # radians; see `Flow.recurves`
+    apex_turn: float = 0.33  # radians; see `Flow.apex_turn`
     apex_widening: float = 0.33
     period_noise: PlaneWaveNoise = PlaneWaveNoise()
     angle_noise: PlaneWaveNoise = PlaneWaveNoise()
@@ -159,7 +159,7 @@ class Finger:
             # Past the crease the ridges lose most of the pattern's slant, and take their own.
             turn = pad.beyond_tilt - 0.7 * flow.base_angle((z - centre).real)
             beyond = turn * np.tanh(pad.past_crease(z, flat_from).clip(0) / 3) ** 2
-            pointed = pad.apex_turn * flow.recurves(z - centre)[0]
+            pointed = pad.apex_turn * flow.apex_turn(z - centre)
             return flow.angle(z - centre) + pointed + pad.angle_noise(z) + beyond
 
         def on_canvas(points: tuple[complex, ...]) -> list[Point]:
@@ -177,7 +177,7 @@ class Finger:
         def period(x: Array, y: Array) -> Array:
             z = on_pad(x, y)
             wider = widening_at(z.real / _STEP + _COLUMNS + 0.5, z.imag / _STEP + _ROWS + 0.5)
-            wider *= 1 + pad.apex_widening * flow.recurves(z - centre)[1]
+            wider *= 1 + pad.apex_widening * flow.apex_nearness(z - centre)
             return np.asarray(pixels * wider * pad.relative_period(z - centre, flow.crease))
 
         field = Field.from_angle(

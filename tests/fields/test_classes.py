@@ -235,6 +235,7 @@ def test_the_grown_print_shows_the_cores_and_deltas(name):
 
 def test_recurves_steepen_on_both_sides_of_a_loops_apex():
     upright = Flow(cores=(0j,), deltas=(-8j,), gap=3, rise=1.5, crown=3, spread=0.5)
-    turn, nearness = upright.recurves(np.array([-1 + 2j, 2j, 1 + 2j, 1 - 2j]))
+    z = np.array([-1 + 2j, 2j, 1 + 2j, 1 - 2j])
+    turn, nearness = upright.apex_turn(z), upright.apex_nearness(z)
     assert turn == pytest.approx([0.75, 0, -0.75, 0], abs=0.1)
     assert nearness.argmax() == 1
