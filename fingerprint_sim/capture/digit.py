@@ -41,7 +41,7 @@ class Digit:
     def landmarks(self) -> Landmarks:
         flat, whole = self.flat.domain, self.whole.domain
         rows, columns = np.nonzero(flat.distance == 0)
-        x, y = (flat.origin + flat.spacing * (index + 0.5) for index in (columns, rows))
+        x, y = flat.centre_of(columns), flat.centre_of(rows)
         shift = complex(*(self.flat.window.corner - self.whole.window.corner))
         middle = complex(x.min() + x.max(), y.min() + y.max()) / 2 + shift
         half_width, half_height = ((np.ptp(each) + flat.spacing) / 2 for each in (x, y))
@@ -49,7 +49,7 @@ class Digit:
         if whole.crease is not None:
             column = whole.crease[:, whole.cell_of(np.array(middle.real))]
             if column.max() > 0.5:
-                crease = whole.origin + whole.spacing * (column.argmax() + 0.5)
+                crease = whole.centre_of(column.argmax(0))
         cores = [complex(*core) for core in self.whole.window.field.cores]
         core = max(cores, key=lambda core: core.imag, default=middle)
         return Landmarks(middle, half_width, half_height, float(crease), core)

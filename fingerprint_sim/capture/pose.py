@@ -154,9 +154,7 @@ def _place_on_finger(master: MasterPrint, aim: complex, half_axes: complex) -> c
     """Return the point at `aim` from the upper core, moved so that the contact is on the pad."""
     domain = master.domain
     pad = domain.distance == 0
-    x, y = (
-        domain.origin + domain.spacing * (np.flatnonzero(pad.any(axis)) + 0.5) for axis in (0, 1)
-    )
+    x, y = (domain.centre_of(np.flatnonzero(pad.any(axis))) for axis in (0, 1))
     cores = [complex(*core) for core in master.window.field.cores]
     place = aim + max(cores, key=lambda core: core.imag, default=complex(x.mean(), y.mean()))
 
@@ -168,5 +166,5 @@ def _place_on_finger(master: MasterPrint, aim: complex, half_axes: complex) -> c
     if on_print(domain, np.array([place]))[0]:
         return place
     rows, columns = np.nonzero(pad)
-    cells = domain.origin * (1 + 1j) + domain.spacing * (columns + 0.5 + 1j * (rows + 0.5))
+    cells = domain.centre_of(columns) + 1j * domain.centre_of(rows)
     return complex(cells[abs(cells - place).argmin()])

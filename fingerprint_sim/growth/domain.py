@@ -39,6 +39,10 @@ class Domain:
         """Return the column of each x, or the row of each y."""
         return ((coordinate - self.origin) / self.spacing).astype(np.intp)
 
+    def centre_of(self, index: Array) -> Array:
+        """Return the x of each column's centre, or the y of each row's."""
+        return self.origin + self.spacing * (index + 0.5)
+
     def cells(self, x: Array, y: Array) -> tuple[Array, Array]:
         """Return the row and the column of each point, or of the nearest cell."""
         rows, columns = self.mask.shape

@@ -135,6 +135,6 @@ def _whole_domain(window: Window, flat: Domain, corner: complex) -> Domain:
     """Return the domain, with its period scaled so that it is the flat's where that lies."""
     domain = make_domain(window.field, window.canvas, flat.mean_period)
     rows, columns = np.nonzero(flat.distance == 0)
-    x, y = (flat.origin + flat.spacing * (index + 0.5) for index in (columns, rows))
+    x, y = flat.centre_of(columns), flat.centre_of(rows)
     there = domain.period[domain.cells(x + corner.real, y + corner.imag)]
     return replace(domain, period=domain.period * np.median(flat.period[rows, columns] / there))
