@@ -13,10 +13,6 @@ def with_paths(field: str, file: Callable[[str], str], mask: Callable[[str], str
     return ":".join([file(path), *(with_mask(each, mask) for each in options)])
 
 
-def mask_in(options: str) -> str | None:
-    return match[2] if (match := _MASK.search(options)) else None
-
-
 def with_mask(options: str, change: Callable[[str], str]) -> str:
     """Return the options with the mask's path changed, unless a comma would then cut it."""
 

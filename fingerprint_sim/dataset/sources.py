@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from ..fields.image import mask_in
 from ..fields.loading import resolve_field
 from ..formats.iso_image import FINGER_IMAGE
 from ..model import Field, FpsimError
@@ -14,7 +15,7 @@ from ..model.seeds import generator
 from ..plugin.loading import FieldSource, file_named, with_options
 from ..plugin.registry import BUILT_IN, Registry
 from .earlier_output import first_bytes, without_earlier_output
-from .field_paths import mask_in, with_mask
+from .field_paths import with_mask
 from .recipe import Recipe
 
 PICTURES = (

@@ -75,9 +75,14 @@ def read_image(
     return replace(_field(scan, name, choice), name=path.name)
 
 
+def mask_in(options: str) -> str | None:
+    """Return the path that a reader's options give as `mask`, as it was typed."""
+    return {key.lower(): value for key, value in parse_options(options).items()}.get("mask")
+
+
 def files_read(path: Path, options: str) -> tuple[Path, ...]:
     """The file that a field is read from, and the mask that its options name, if any."""
-    mask = {key.lower(): value for key, value in parse_options(options).items()}.get("mask")
+    mask = mask_in(options)
     return (path, Path(mask).expanduser()) if mask else (path,)
 
 
