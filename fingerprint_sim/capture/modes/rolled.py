@@ -26,7 +26,8 @@ def rolled(scene: Scene, rng: np.random.Generator, card: bool) -> Impression:
     (digit,), frame, sensor = scene.digits, scene.frame, scene.sensor
     pressing, hand, skin, rolling, drawing, printing = rng.spawn(6)
     master = digit.whole
-    press = sensor.press(master, frame, pressing)
+    # An operator guides the finger, and takes a bad roll again.
+    press = sensor.press(master, frame, pressing, spread=0.5)
     capture = pressed(master, _pose(digit, frame, press, hand), frame, press, skin)
     cells, smear = Cells(master, capture), None
     if press.shows_skin:
