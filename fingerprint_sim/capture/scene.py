@@ -6,13 +6,14 @@ from functools import partial
 
 import numpy as np
 
-from ..growth.creases import add_scratches
+from ..growth.creases import add_scratches, add_wide_creases
 from ..growth.skin import MARKS
 from ..kernels.filters import blur, sample_three
 from ..kernels.texture import smooth_noise
 from ..model import Array, Canvas, FpsimError
 from ..model.conditions import CONTROLS, Conditions
 from ..model.errors import unknown
+from ..model.seeds import generator
 from ..model.touch import Touch
 from .contact import CELL, Contact, Grid, Warp
 from .finger import Finger
@@ -215,6 +216,13 @@ class Scene:
         openness = 1 - _PRESSING.wet_closing * self.wetness
         weights = {name: openness * self.parameters[name] for name in MARKS}
         marks = master.skin.marks(weights, rows, noise_offset=rng.random())
+        skin = master.flat.skin
+        amount = self.parameters["wide_creases"] * skin.wear * skin.conditions.amount("creases")
+        if amount:
+            middle, half_width, half_height = master.flat_box
+            box = middle - 1j * (rows.start or 0), half_width, half_height
+            own = generator(skin.seed, "wide creases")
+            add_wide_creases(marks, box, skin.period, amount, openness, own)
         return marks, openness * self.parameters["pores"] * master.skin.pores[rows]
 
     def _settled(

@@ -66,6 +66,58 @@ def draw_creases(
     return layer
 
 
+class _WideCreases(NamedTuple):
+    """Places are in half widths and half heights, from the middle of the finger's flat."""
+
+    candidates: int = 8  # the most that a finger shows
+    mean_number: float = 2.2  # that have begun to open at an amount of 1
+    number_gamma: Pair = (0.9, 1.1)  # a finger's factor on it: half show none, and some have many
+    opening: float = 0.8  # the rise in that number over which one opens fully
+    share_of_first_side: float = 0.65
+    x: Pair = (0.3, 0.85)  # of its middle: it is widest near the side, and ends near the core
+    y: Pair = (-0.66, -0.16)
+    finger_angle_spread: float = 0.07
+    droop: float = 0.07  # toward the side
+    angle_spread: float = 0.11
+    length: Pair = (7, 34)  # its logarithm is drawn evenly
+    radius: Pair = (0.33, 0.72)
+    depth: Pair = (3, 6)  # deeper than a valley, so that its edges are crisp
+
+
+def add_wide_creases(
+    marks: Array,
+    flat_box: tuple[complex, float, float],
+    period: float,
+    amount: float,
+    openness: float,
+    rng: np.random.Generator,
+) -> None:
+    """Add the wide, white creases that run in from a finger's sides, below its core.
+
+    `rng` is the finger's own, so that they lie in the same places in every press. A greater
+    `amount` opens more of them, and `openness` is a factor on their depth. `flat_box` is the middle
+    (x + iy), half width and half height of the flat, in the pixels of `marks`.
+    """
+    how = _WideCreases()
+    middle, half_width, half_height = flat_box
+    count = how.candidates
+    number = how.mean_number * amount * rng.gamma(*how.number_gamma)
+    # They open at the times of a Poisson process, so that the picture follows `amount` smoothly.
+    opened = ((number - rng.exponential(size=count).cumsum()) / how.opening).clip(0, 1)
+    if not opened.any():
+        return
+    side = rng.choice([-1, 1]) * np.where(rng.random(count) < how.share_of_first_side, 1, -1)
+    x = side * half_width * rng.uniform(*how.x, count)
+    y = half_height * rng.uniform(*how.y, count)
+    tilt = rng.normal(0, how.finger_angle_spread)
+    angle = tilt - side * rng.normal(how.droop, how.angle_spread, count)
+    shortest, longest = np.log(how.length)
+    span = period * np.exp(rng.uniform(shortest, longest, count) + 1j * angle)
+    radius = period * rng.uniform(*how.radius, count)
+    depth = openness * opened * rng.uniform(*how.depth, count)
+    strokes(marks, rng, middle + x + 1j * y, span, radius, depth)
+
+
 class _PeeledPatch(NamedTuple):
     side: Pair = (4, 11)  # of the square round it
     corner: Pair = (0.1, 0.8)

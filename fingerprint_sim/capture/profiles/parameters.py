@@ -57,6 +57,7 @@ SKIN = {
         0.8, 0, 0, 1.2, "height of the thin ridges that some fingers have in the valleys"
     ),
     "creases": P(1, 0, 0.6, 1.4, "depth of creases and scars"),
+    "wide_creases": P(0, 0, 0, 4, "how many; at 1, half of all fingers show some", None, 2),
     "furrows": P(0.4, 0, 0, 1.6, "depth of fine wrinkles"),
 }
 CONTACT = {
