@@ -1,17 +1,20 @@
 """Each figure against a direct computation from its definition."""
 
 import itertools
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import stats
 
 from fingerprint_sim.dataset.location import Location
 from fingerprint_sim.samples.sample import Sample
 from fingerprint_sim.scoring.catalogue import Catalogue, Images
 from fingerprint_sim.scoring.detection import accuracy_of, paired, tally_of
+from fingerprint_sim.scoring.figures import matcher_figures
 from fingerprint_sim.scoring.pair_store import PairStore, joined, pairs_of
 from fingerprint_sim.scoring.protocols import all_impostors, listed_pairs
 from fingerprint_sim.scoring.rates import Rates, resampled_weights
@@ -125,6 +128,25 @@ def test_ranks_agree_with_sorting_each_gallery(fingers, impressions, modes, prot
             rank = 1 + sum(rival >= matrix[probe, mate] for rival in rivals)
             expected.add((probe, mate, np.inf if np.isnan(matrix[probe, mate]) else rank))
     assert set(found.tolist()) == expected
+
+
+def test_the_interval_of_rank_1_is_binomial_in_the_subjects():
+    """A subject's searches all succeed or all fail here, so each subject is one trial."""
+    subjects, fingers = 50, 100
+    catalogue = replace(catalogue_of(fingers, 2), subjects=np.arange(2 * fingers) // 4)
+    pairs = joined(listed_pairs(catalogue, "all", None))
+
+    def figures(found):
+        is_found = catalogue.subjects[pairs["a"]] < found
+        pairs["score"] = np.where(catalogue.is_genuine(pairs), np.where(is_found, 2, 0), 1)
+        return matcher_figures("m", PairStore([pairs]), catalogue, {})
+
+    some, every = figures(35), figures(subjects)
+    assert (some["searches"], some["rank1"]) == (fingers, 0.7)
+    expected = stats.binom.ppf([0.025, 0.975], subjects, 0.7) / subjects
+    # Resampling the searches instead would move each end inward by 0.04.
+    assert some["rank1_interval"] == pytest.approx(expected, abs=0.021)
+    assert every["rank1_interval"] == (1 - 3 / fingers, 1)
 
 
 @given(st.lists(st.integers(1, 4), min_size=1, max_size=6), st.integers(0, 300))

@@ -242,3 +242,27 @@ def test_the_manual_goes_from_nothing_to_scored_plugins(fpsim):
     assert re.search(r"^EER +0.00 % +0.00 %$", results[2].out, re.MULTILINE)
     assert "Worst pairs of nist + mine" in Path("page.html").read_text(encoding="utf-8")
     assert json.loads(results[3].out)["matchers"][0]["name"] == "spectrum"
+
+
+def assert_holds(found, stored, where="the JSON"):
+    """Later releases may add keys, but must keep those that programs already read."""
+    if isinstance(stored, dict):
+        for key, value in stored.items():
+            assert_holds(found[key], value, f"{where}.{key}")
+    elif isinstance(stored, list):
+        for number, pair in enumerate(zip(found, stored, strict=True)):
+            assert_holds(*pair, f"{where}[{number}]")
+    else:
+        assert found == pytest.approx(stored, abs=1e-4), where
+
+
+def test_the_json_keeps_all_that_version_1_had(fpsim):
+    shutil.copytree(ROOT / "tests/fixtures/dataset-v1", "d")
+    Path("count.py").write_text(
+        "import fingerprint_sim as fp\n"
+        "count = lambda a, b: -abs(len(a.minutiae) - len(b.minutiae))\n"
+        "fpsim_matchers = fp.hookimpl(lambda: {'count': count})"
+    )
+    system = "--plugin", "count.py", "--matcher", "count", "--extractor", "d/templates"
+    found = json.loads(fpsim("score", "d", *system, "--by", "pattern", "--json", "-j", 0).out)
+    assert_holds(found, json.loads((ROOT / "tests/fixtures/score-v1.json").read_text("utf-8")))
