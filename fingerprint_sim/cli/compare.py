@@ -85,6 +85,8 @@ def command(
     for name, folder in folders.items():
         counts = f"{len(found.names[name])} images of {found.fingers[name]} fingers"
         click.echo(f"{name}: {click.format_filename(folder)}, {counts}")
+        if note := shown.sampling_note(found, name):
+            click.echo(note)
     click.echo(f"\n{shown.ABOUT_ACCURACY if found.accuracies else shown.TOO_FEW}")
     tables = shown.likeness_tables(found) if found.accuracies else []
     for header, rows in tables + ([shown.nist_table(found)] if found.scores else []):

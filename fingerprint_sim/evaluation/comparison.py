@@ -57,6 +57,7 @@ class Comparison:
     scores: dict[str, nist.Scores] = field(default_factory=dict)
     highest: Match | None = None
     mirrored: list[str] = field(default_factory=list)  # the sets of mirrored photos
+    series: dict[str, str] = field(default_factory=dict)  # that was sampled, of several
 
     def as_json(self) -> dict[str, Any]:
         def spread(values: Array) -> dict[str, float] | None:
@@ -79,7 +80,7 @@ class Comparison:
             "version": 1,
             "sets": [
                 {"name": name, "images": len(images), "fingers": self.fingers[name]}
-                | {"mirrored": name in self.mirrored}
+                | {"mirrored": name in self.mirrored, "series": self.series.get(name)}
                 | (figures(self.scores[name]) if name in self.scores else {})
                 for name, images in self.names.items()
             ],
@@ -115,6 +116,8 @@ def compare(
         example = sets[name][0][0]
         if isinstance(example, DatasetPrint) and example.is_mirrored:
             found.mirrored.append(name)
+        if isinstance(example, DatasetPrint) and example.series:
+            found.series[name] = example.series
         if with_nist:
             found.scores[name] = nist.score(prints)
             rates, is_dataset = found.scores[name].rates, isinstance(example, DatasetPrint)

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from ..capture.names import mode_and_sensor
 from ..model import Array
 from ..scoring.catalogue import spread
 from ..scoring.nist import DPI
@@ -23,6 +24,15 @@ ABOUT_ACCURACY = (
 TOO_FEW = f"The classifier needs prints of {FEWEST_FINGERS} or more fingers in each set."
 _SHOWN = 8
 _SAME_FINGER = 40  # the BOZORTH3 score that NIST's guide takes for a likely match
+
+
+def sampling_note(found: Comparison, name: str) -> str:
+    """Return which impressions of a set were measured, if its dataset has others too."""
+    if name not in found.series:
+        return ""
+    mode, sensor = mode_and_sensor(found.series[name])
+    which = f"{mode} impressions" + (f" of the sensor {sensor}" if sensor else "")
+    return f"{name} has several capture modes or sensors. Only its {which} are compared."
 
 
 def likeness_tables(found: Comparison) -> list[Table]:
@@ -120,6 +130,7 @@ def comparison_page(found: Comparison, sets: Mapping[str, Fingers], title: str) 
         for name, fingers in sets.items()
     )
     lead = "This page holds prints of both sets. If they are real, mind who may see it."
+    lead = " ".join(filter(None, [*(sampling_note(found, name) for name in sets), lead]))
     scores = nist_section(found) if found.scores else ""
     return html.page(title, lead, [*sheets, likeness_section(found), scores])
 

@@ -64,6 +64,7 @@ class DatasetPrint:
     finger: object
     dpi: int
     is_mirrored: bool = False
+    series: str | None = None  # if the dataset has others too
 
     def _read(self) -> Sample | None:
         try:
@@ -134,11 +135,11 @@ def dataset_prints(dataset: Summary, fingers: int, impressions: int) -> list[lis
     """Return the first impressions of fingers spread evenly over the dataset, a list a finger."""
     if main_image(dataset.recipe.write) is None:
         return []
-    dpi = dataset.recipe.frame.dpi
-    mirrored = dataset.recipe.captures.main in mirrored_series(dataset)
+    dpi, main = dataset.recipe.frame.dpi, dataset.recipe.captures.main
+    mirrored, series = main in mirrored_series(dataset), main if dataset.others else None
     return [
         [
-            DatasetPrint(dataset.samples, n, nth, dpi, mirrored)
+            DatasetPrint(dataset.samples, n, nth, dpi, mirrored, series)
             for n in dataset.places(nth)[:impressions]
         ]
         for nth in spread(range(dataset.patterns.total()), fingers)

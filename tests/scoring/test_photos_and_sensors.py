@@ -54,6 +54,13 @@ def test_compare_cannot_rule_out_a_shared_finger_in_mirrored_photos(fpsim, photo
     assert "no sign" not in outcome.out
 
 
+def test_compare_says_which_impressions_it_sampled(fpsim, crossed, photos):
+    outcome = fpsim("compare", crossed, photos, "--no-nist", "-o", "c.html")
+    for text in (outcome.out, Path("c.html").read_text(encoding="utf-8")):
+        assert "Only its plain impressions of the sensor capacitive are compared" in text
+        assert "B has several" not in text
+
+
 def test_each_label_of_a_mode_is_a_column(fpsim, mixed):
     found = scored(fpsim, mixed, "--by", "roll", "--by", "light")
     labels = [json.loads(row["mode_labels"]) for row in read_rows(mixed) if row["mode_labels"]]
