@@ -9,7 +9,6 @@ import numpy as np
 from ..growth.master import MasterPrint
 from ..growth.solver import RidgeSolver
 from ..model import Array
-from ..model.canvas import MM_PER_INCH
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +50,7 @@ class Finger:
     @property
     def pixels_per_mm(self) -> float:
         """The master print's resolution."""
-        return self._master.domain.canvas.dpi / MM_PER_INCH
+        return self._master.domain.canvas.pixels_per_mm
 
     @property
     def size(self) -> float:

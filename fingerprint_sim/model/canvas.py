@@ -47,6 +47,11 @@ class Canvas:
                 f"{MAX_CANVAS_PIXELS // 10**6} megapixels. Give a smaller size."
             )
 
+    @property
+    def pixels_per_mm(self) -> float:
+        """The resolution in pixels a millimetre."""
+        return self.dpi / MM_PER_INCH
+
 
 SizeSource = str | tuple[int, int]
 

@@ -10,7 +10,6 @@ from fingerprint_sim import Canvas, blur, smooth_noise
 
 from .shaping import Pair
 
-MM_PER_INCH = 25.4
 _CONSONANTS = "tnsrhldcmfpgwbvk"
 _VOWELS = "eaoiu"
 
@@ -56,8 +55,8 @@ class Sheet:
     """A layer of ink over a frame. Points are x + iy in millimetres from its bottom left corner."""
 
     def __init__(self, frame: Canvas, rng: np.random.Generator) -> None:
-        self.width, self.height = (n * MM_PER_INCH / frame.dpi for n in (frame.width, frame.height))
-        self._pixels_per_mm = frame.dpi / MM_PER_INCH
+        self.width, self.height = (n / frame.pixels_per_mm for n in (frame.width, frame.height))
+        self._pixels_per_mm = frame.pixels_per_mm
         self._rng = rng
         self._layer = Image.new("L", (frame.width, frame.height))
         self._draw = ImageDraw.Draw(self._layer)

@@ -13,7 +13,6 @@ import numpy as np
 
 from fingerprint_sim import Contact, Scene, blur, smooth_noise
 
-from .clutter import MM_PER_INCH
 from .shaping import Linear, Noise, Pair, broad_noise, dragged
 from .surfaces import Surface
 
@@ -55,7 +54,7 @@ def photograph(
     powder = how.white_powder if np.median(grey[::8, ::8]) < how.dark_surface else 0
     grey += cover * (powder - grey)
 
-    mm = scene.frame.dpi / MM_PER_INCH
+    mm = scene.frame.pixels_per_mm
     grey = blur(grey, mm * scene.amount("blur") ** 0.5 * camera.uniform(*how.lens_blur))
     strength, scale = how.camera_noise
     grey += strength * scene.amount("noise") * smooth_noise(camera, grey.shape, scale)

@@ -11,7 +11,6 @@ import numpy as np
 
 from fingerprint_sim import Contact, Finger, Outline, Scene
 
-from .clutter import MM_PER_INCH
 from .shaping import SQUARISH, Linear, Pair, lobes
 
 
@@ -42,7 +41,7 @@ def touch_in_passing(scene: Scene, overlap: float, rng: np.random.Generator) -> 
     how = _Touch()
     (finger,) = scene.fingers
     hand, other = rng.spawn(2)
-    mm = scene.frame.dpi / MM_PER_INCH
+    mm = scene.frame.pixels_per_mm
     severity = how.severity.at(scene.amount("difficulty")) + how.severity_spread * hand.normal()
     severity = float(np.clip(severity, 0, 1))
     spread = scene.amount("placement") * how.place_spread * mm

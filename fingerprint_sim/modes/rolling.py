@@ -12,7 +12,6 @@ import numpy as np
 
 from fingerprint_sim import Contact, Finger, Outline, Pose, Scene, blur, smooth_noise
 
-from .clutter import MM_PER_INCH
 from .shaping import Noise, Pair, broad_noise, dragged, lifted, lobes, near_crease, normal
 
 
@@ -70,7 +69,7 @@ def _pose(scene: Scene, finger: Finger, rng: np.random.Generator) -> Pose:
     wavelengths = [rng.uniform(*limits) for limits in how.slip_wavelengths]
     slips = [slip(wavelength) for wavelength in wavelengths]
     offset = complex(normal(rng, how.x_spread), normal(rng, how.y_spread))
-    offset *= scene.amount("placement") * (frame.dpi / MM_PER_INCH)
+    offset *= scene.amount("placement") * frame.pixels_per_mm
     return replace(
         pose,
         on_sensor=complex(frame.width, frame.height) / 2 + offset,

@@ -13,7 +13,7 @@ from PIL import Image
 
 from fingerprint_sim import Canvas, load_picture, resample, smooth_noise
 
-from .clutter import MM_PER_INCH, Pen, Sheet
+from .clutter import Pen, Sheet
 from .shaping import Linear, Noise, Pair
 
 
@@ -135,7 +135,7 @@ class Surface:
         self._clutter = clutter
         self._rng = rng
         self._shape = frame.height, frame.width
-        self._pixels_per_mm = frame.dpi / MM_PER_INCH
+        self._pixels_per_mm = frame.pixels_per_mm
         self._sheet = Sheet(frame, rng)
         self._middle = complex(self._sheet.width, self._sheet.height) / 2
         self._radius = abs(self._middle)  # to a corner

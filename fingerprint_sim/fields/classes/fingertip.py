@@ -15,7 +15,6 @@ from .flow import Flow
 from .skin import Crease, Outline, PeriodMap
 from .spacing import widening_by_flow
 
-_MM_PER_INCH = 25.4
 _LIFE_SIZE = Canvas()
 _LONGEST_TIP = 3.0  # mm that a tall canvas adds
 _FLAT_SHARE = 0.4  # of the flow's gap, above its base line: the crease may lie this high
@@ -43,7 +42,7 @@ class Finger:
         """Return the finger as a field on this canvas, labelled as being of this class."""
         flow, centre = self.flow, self.centre
         middle, scale = _frame(canvas)
-        spare = middle.imag / scale - _LIFE_SIZE.height / 2 * _MM_PER_INCH / _LIFE_SIZE.dpi
+        spare = middle.imag / scale - _LIFE_SIZE.height / 2 / _LIFE_SIZE.pixels_per_mm
         outline = replace(self.outline, tip_length=min(max(spare, 0), _LONGEST_TIP))
         # A deep pattern pushes the crease down.
         highest = centre.imag + flow.base + _FLAT_SHARE * flow.gap
@@ -72,19 +71,21 @@ class Finger:
             mask=of_pixels(outline.covers),
             whole_mask=of_pixels(outline.whole_covers),
             crease=of_pixels(crease.depth),
-            period=of_pixels(self._period_function(angle(_GRID), canvas.dpi)),
+            period=of_pixels(self._period_function(angle(_GRID), canvas)),
             cores=in_pixels(flow.cores),
             deltas=in_pixels(flow.deltas),
             pattern=pattern,
         )
 
-    def _period_function(self, angles: np.ndarray, dpi: int) -> Callable[[np.ndarray], np.ndarray]:
+    def _period_function(
+        self, angles: np.ndarray, canvas: Canvas
+    ) -> Callable[[np.ndarray], np.ndarray]:
         """Return the period in pixels as a function of z, given the ridge angle on `_GRID`."""
         logarithm = self.period.logarithm(_GRID - self.centre, self.flow)
         periods = np.exp(logarithm + widening_by_flow(angles, logarithm, step=1.0))
         # The mean that counts is that of the ridges' frequency, over the flat.
         mean = 1 / np.mean(1 / periods[self.outline.covers(_GRID)])
-        periods *= self.period.mean * dpi / _MM_PER_INCH / mean
+        periods *= self.period.mean * canvas.pixels_per_mm / mean
         between_cells = Field.from_grid(
             np.zeros((1, 1)), period=periods, canvas=_GRID_CANVAS
         ).period
@@ -107,4 +108,4 @@ def from_fractions(point: tuple[float, float], canvas: Canvas) -> complex:
 def _frame(canvas: Canvas) -> tuple[complex, float]:
     """Return the middle of the canvas, and how many pixels make a millimetre of the finger."""
     zoom = min(canvas.width / _LIFE_SIZE.width, canvas.height / _LIFE_SIZE.height)
-    return complex(canvas.width, canvas.height) / 2, zoom * _LIFE_SIZE.dpi / _MM_PER_INCH
+    return complex(canvas.width, canvas.height) / 2, zoom * _LIFE_SIZE.pixels_per_mm

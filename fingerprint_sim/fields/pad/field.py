@@ -14,7 +14,6 @@ from .skin import Skin
 from .stress import CELL, GRID_X, GRID_Y, Stress, skin_stress
 
 _LIFE_SIZE = Canvas()
-_MM_PER_INCH = 25.4
 _MOST_EXTRA_TIP = 3.0  # mm
 _CORNER = complex(GRID_X[0] - CELL / 2, GRID_Y[0] - CELL / 2)  # of the stress grid
 # Real ridges stay whole at cores and deltas, where the stress is isotropic, so the anisotropy has a
@@ -31,15 +30,15 @@ class Frame:
 
     middle: complex
     scale: float  # pixels to a millimetre of the finger
-    dpi: int
+    canvas: Canvas
     room: float  # mm by which a tall canvas lets the tip run further
 
     @classmethod
     def of(cls, canvas: Canvas) -> "Frame":
         zoom = min(canvas.width / _LIFE_SIZE.width, canvas.height / _LIFE_SIZE.height)
-        scale = zoom * _LIFE_SIZE.dpi / _MM_PER_INCH
+        scale = zoom * _LIFE_SIZE.pixels_per_mm
         room = min((canvas.height - zoom * _LIFE_SIZE.height) / 2 / scale, _MOST_EXTRA_TIP)
-        return cls(complex(canvas.width, canvas.height) / 2, scale, canvas.dpi, room)
+        return cls(complex(canvas.width, canvas.height) / 2, scale, canvas, room)
 
     def on_skin(
         self, x: np.ndarray | float, y: np.ndarray | float
@@ -69,7 +68,7 @@ def field_of(finger: Finger, skin: Skin, frame: Frame, spread: bool) -> Field:
         *stress.components,
         anisotropy=_anisotropy(stress),
         mask=skin.is_skin(x, y) & (y > finger.tip.crease(x)),
-        period=skin.period(x, y, finger.pad.summit) * frame.dpi / _MM_PER_INCH,
+        period=skin.period(x, y, finger.pad.summit) * frame.canvas.pixels_per_mm,
         onset=_onset(stress, skin.is_flat(x, y)) if spread else None,
         maps={
             "Pad height (mm)": finger.relief(x, y),

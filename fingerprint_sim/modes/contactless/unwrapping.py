@@ -11,7 +11,6 @@ import numpy as np
 
 from fingerprint_sim import Canvas, Contact, Scene, blur, resample
 
-from ..clutter import MM_PER_INCH
 from ..shaping import normal
 from .options import WINDOW, Options
 from .photo import clarity, ridge_band, take
@@ -52,7 +51,7 @@ def unwrapped_contact(scene: Scene, options: Options, rng: np.random.Generator) 
     """Return the skin as the unwrapped picture shows it, with the photo's among its extras."""
     (finger,) = scene.fingers
     frame = scene.frame
-    width, height = (round(side / MM_PER_INCH * frame.dpi) for side in WINDOW)
+    width, height = (round(side * frame.pixels_per_mm) for side in WINDOW)
     before_lens = replace(scene, frame=Canvas(width, height, frame.dpi))
     holding, skin = rng.spawn(2)
     view = View.drawn(before_lens, options, holding)
