@@ -19,7 +19,7 @@ from PIL import Image, ImageDraw
 from fingerprint_sim import grow
 from fingerprint_sim.fields.image import field_from_pixels
 from fingerprint_sim.model import Field, Point
-from fingerprint_sim.model.field import sample_direction, sample_mask, sample_period
+from fingerprint_sim.model.sampling import sample_direction, sample_mask, sample_period
 
 PAIRS = {"arch": 0, "tented-arch": 1, "left-loop": 1, "right-loop": 1, "whorl": 2, "double-loop": 2}
 TOLERANCE = 2.0  # periods

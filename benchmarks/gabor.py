@@ -9,7 +9,7 @@ spreading from a few seeds, and its caller finds the fewest passes that do.
 import numba
 import numpy as np
 
-from fingerprint_sim.model.field import sample_direction, sample_mask, sample_period
+from fingerprint_sim.model.sampling import sample_direction, sample_mask, sample_period
 
 SIZE, ANGLES, PERIODS = 16, 48, np.arange(6.5, 13.6, 0.5)
 # The envelope, in periods, and the gain of a pass: of those tried, the pair that heals minutiae

@@ -18,7 +18,7 @@ from hard_pictures import Case
 from fingerprint_sim.fields.image import field_from_pixels
 from fingerprint_sim.formats.decode import read_scan
 from fingerprint_sim.model import Array, Field, FpsimError
-from fingerprint_sim.model.field import sample_mask, sample_period
+from fingerprint_sim.model.sampling import sample_mask, sample_period
 
 KINDS = (
     *("thumbnail", "whole_frame", "window", "small_sensor", "card_box", "document"),

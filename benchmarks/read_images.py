@@ -16,7 +16,8 @@ from fingerprint_sim.fields.image import field_from_pixels
 from fingerprint_sim.formats.decode import read_scan
 from fingerprint_sim.model import Field, FpsimError
 from fingerprint_sim.model.canvas import cell_centres
-from fingerprint_sim.model.field import fitted, sample_direction, sample_mask, sample_period
+from fingerprint_sim.model.sampling import sample_direction, sample_mask, sample_period
+from fingerprint_sim.model.transforms import fitted
 
 RESOLUTIONS = (250, 1000, 2000)
 

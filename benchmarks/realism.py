@@ -22,7 +22,7 @@ from scipy import ndimage
 
 import fingerprint_sim as fp
 from fingerprint_sim.model.canvas import cell_centres
-from fingerprint_sim.model.field import sample_direction, sample_mask, sample_period
+from fingerprint_sim.model.sampling import sample_direction, sample_mask, sample_period
 
 SEED = 4001  # no search used it
 

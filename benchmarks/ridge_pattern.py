@@ -14,7 +14,7 @@ from fingerprint_sim.growth.minutiae import find_details
 from fingerprint_sim.growth.solver import RidgeSolver
 from fingerprint_sim.growth.window import window_on
 from fingerprint_sim.model.canvas import cell_centres
-from fingerprint_sim.model.field import sample_mask
+from fingerprint_sim.model.sampling import sample_mask
 
 MOST_IN_REAL_PRINTS = 0.24  # minutiae / mm²: the median of FVC2002 DB1, the densest optical set
 

@@ -20,10 +20,11 @@ if TYPE_CHECKING:
     from .dataset.lazy import Dataset
     from .dynamics.simulation import simulate
     from .fields.loading import load_field
-    from .fingerprint import Fingerprint, grow
+    from .fingerprint import Fingerprint
     from .formats.field import save_field
     from .formats.pictures import load_picture
     from .formats.state import State, load_state
+    from .growing import grow
     from .kernels.filters import blur, resample
     from .kernels.texture import smooth_noise
     from .model import Canvas, Field, Force, FpsimError
@@ -68,7 +69,7 @@ _HOMES = {
     "blur": "kernels.filters",
     "check_plugin": "plugin_kit.checking",
     "collate": "samples.collate",
-    "grow": "fingerprint",
+    "grow": "growing",
     "hookimpl": "plugin.hookspecs",
     "load_field": "fields.loading",
     "load_force": "plugin.loading",

@@ -32,10 +32,10 @@ from .model import Canvas, Field
 from .model.canvas import PERIOD_RANGE, canvas_at, typical_period
 from .model.conditions import POSE_CONTROLS, SKIN_CONTROLS, Conditions, Span
 from .model.errors import require_count, require_range, warn_once
-from .model.field import fitted, scaled_period
 from .model.schedule import Stepper
 from .model.trackers import Tracker
 from .model.traits import FingerTraits
+from .model.transforms import fitted, scaled_period
 from .plugin.loading import ForceSource, StepperSource, resolve, resolve_force
 from .plugin.registry import Registry
 from .population import COMMON_CLASSES, Donor, relative_size
@@ -120,7 +120,7 @@ class Pipeline:
         return self._modes[source]
 
     def look(self, mode: Mode) -> Sensor:
-        """Return what draws the pictures of this mode."""
+        """Return what draws this mode's pictures: its own sensor, the style, or the sensor."""
         return mode.sensor or self.style or self.sensor or Sensor()
 
     def warn_of_idle_settings(self, modes: Iterable[Mode]) -> None:
@@ -135,7 +135,7 @@ class Pipeline:
                 log.warning("%s no effect: %s", _subject(idle), reason)
                 given[:] = [name for name in given if name not in idle]
 
-        uses_pose = any(mode.uses_pose for mode in modes)
+        uses_pose = any(mode._uses_pose for mode in modes)
         if not any(self.look(mode).shows_skin for mode in modes):
             # Wetness and the difficulty also change the size and the place of a press.
             names = SKIN_CONTROLS + (() if uses_pose else ("difficulty", "moisture", "pressure"))
@@ -211,16 +211,16 @@ class Pipeline:
         grown = fingers if isinstance(fingers, Sequence) else [self.finger(fingers)]
         conditions = conditions or self.settings.conditions
         mode = self.mode(mode)
-        imaging = self._imaging(mode.sensor)
+        imaging = self._imaging(self.look(mode))
         return take_impression(grown, mode, imaging, frame, conditions, self._stranger, rng)
 
-    def _imaging(self, mode_sensor: Sensor | None) -> Imaging:
+    def _imaging(self, look: Sensor) -> Imaging:
         from .capture.imaging import Imaging
 
-        key = id(mode_sensor)  # a sensor has no hash; the imaging keeps it alive
+        key = id(look)  # a sensor has no hash; the imaging keeps it alive
         if key not in self._imagings:
             keeps_period = self.settings.keeps_size or self.settings.period is not None
-            self._imagings[key] = Imaging(self.sensor, self.style, mode_sensor, keeps_period)
+            self._imagings[key] = Imaging(self.sensor, look, look is self.style, keeps_period)
         return self._imagings[key]
 
     @cached_property

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
-from fingerprint_sim.model.field import sample_direction, sample_mask
+from fingerprint_sim.model.sampling import sample_direction, sample_mask
 
 
 @dataclass

@@ -28,24 +28,20 @@ _SMALL_FRAME = 0.9  # of the width that the profile's poses were made for
 class Imaging:
     """Sets up scenes and draws their contacts. Threads may share one.
 
-    The user's sensor decides how people press. The *look* draws: it is the mode's own sensor, or
-    else the style, or else the user's sensor. With `keeps_period`, a finger is not magnified to
-    the period of the profile's population.
+    The user's sensor decides how people press. The *look* draws; messages call it a style if
+    `is_style`. With `keeps_period`, a finger is not magnified to the period of the profile's
+    population.
     """
 
     def __init__(
-        self,
-        sensor: Sensor | None,
-        style: Sensor | None,
-        mode_sensor: Sensor | None,
-        keeps_period: bool,
+        self, sensor: Sensor | None, look: Sensor, is_style: bool, keeps_period: bool
     ) -> None:
-        look, profile = mode_sensor or style or sensor or Sensor(), profile_of(sensor)
+        profile = profile_of(sensor)
         self._own_width = profile.frame.width / profile.frame.dpi
         self._magnification = (Profile() if keeps_period else profile).magnification
         if look is not sensor and look.profile:
             profile = profile_of(look).with_pose_of(profile)
-        culprit = f"The {'style' if look is style else 'sensor'} '{look.name}'"
+        culprit = f"The {'style' if is_style else 'sensor'} '{look.name}'"
         self._look, self._function = look, look.draw and PluginFunction(look.draw, culprit)
         self._presses = lru_cache(1)(lambda conditions: PressDistribution(profile, conditions))
         self._readout = lru_cache(4)(lambda shape: Readout(profile, shape))

@@ -41,7 +41,7 @@ _SPREAD_IN_PLACE = 0.4  # such a print is shown alone, so it stays nearer the ty
 def resolve_mode(source: ModeSource | None, registry: Registry) -> Mode:
     """Return the mode of `name:key=value`. None shows the whole print in place."""
     if source is None:
-        return Mode(_in_place, whole_skin=False, uses_pose=False, spread=_SPREAD_IN_PLACE)
+        return Mode(_in_place, whole_skin=False, _uses_pose=False, spread=_SPREAD_IN_PLACE)
     if isinstance(source, Mode):
         return source
     if len(listed := parse_captures(source)) > 1 or not isinstance(source, str):
@@ -50,7 +50,7 @@ def resolve_mode(source: ModeSource | None, registry: Registry) -> Mode:
     provider = registry.find("capture", name)
     arguments = provider.arguments(options)
     if provider.declares("x") or provider.declares("y"):
-        return Mode(partial(_mapped, provider, arguments), uses_pose=False, name=listed[0])
+        return Mode(partial(_mapped, provider, arguments), _uses_pose=False, name=listed[0])
     return replace(provider.call(arguments, Mode), name=listed[0])
 
 

@@ -36,8 +36,6 @@ class Mode(PicklesFunctions):
         Whether they call it inked, whatever the sensor is.
     whole_skin : bool
         Whether the finger needs its sides and its next phalanx, which take time to grow.
-    uses_pose : bool
-        Whether the controls of the pose act on it. If not, a user who sets one is warned.
     spread : float
         A factor on how much presses vary. Below 1 they stay nearer the typical one.
     sensor : Sensor, optional
@@ -58,11 +56,11 @@ class Mode(PicklesFunctions):
     impression: str = "plain"
     is_inked: bool = False
     whole_skin: bool = True
-    uses_pose: bool = True
     spread: float = 1.0
     sensor: Sensor | None = None
     finish: Callable[..., Any] | None = None
     name: str = "custom"
+    _uses_pose: bool = True  # if not, a user who sets a control of the pose is warned
 
     def __post_init__(self) -> None:
         if not callable(self.contacts):
@@ -82,13 +80,15 @@ class ModeLayout:
     positions: tuple[int, ...] = ()
     impression: str = "plain"
     is_colour: bool = False
+    has_sensor: bool = False  # of its own, so that it is taken once in a dataset of several
 
     @classmethod
     def of(cls, mode: Mode, sensor: Sensor | None = None) -> "ModeLayout":
         """Return the layout of a mode whose pictures this sensor draws, unless it has its own."""
         sensor = mode.sensor or sensor
         is_colour = bool(sensor and sensor.is_colour)
-        return cls(mode.window, mode.least_window, mode.positions, mode.impression, is_colour)
+        windows = mode.window, mode.least_window
+        return cls(*windows, mode.positions, mode.impression, is_colour, mode.sensor is not None)
 
     def __post_init__(self) -> None:
         for name in ("window", "least_window"):

@@ -42,7 +42,8 @@ def name_of(mode: str) -> str:
 def series_of(mode: str, sensor: str | None) -> str:
     """Return the name of the impressions that are taken in one mode on one sensor.
 
-    The sensor has a name only in a dataset of several. Neither name holds an underscore.
+    The sensor has a name only in a dataset of several, and unless the mode brings its own.
+    Neither name holds an underscore.
     """
     return f"{mode}_{sensor}" if sensor else mode
 

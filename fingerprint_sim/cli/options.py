@@ -70,11 +70,6 @@ stepper_option = click.option(
     metavar="NAME",
     help="momentum, euler for the paper's equation, or a plugin's. [default: momentum]",
 )
-sensor_option = click.option(
-    "--sensor",
-    metavar="SENSOR",
-    help="A sensor's name (see 'fpsim plugins') or a file from 'fpsim fit'. Flags override it.",
-)
 plugin_option = click.option(
     "--plugin",
     "plugins",

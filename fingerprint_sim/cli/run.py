@@ -14,12 +14,20 @@ from .options import (
     person_options,
     plugin_option,
     seed_option,
-    sensor_option,
     stepper_option,
 )
 from .progress import progress_bar
 
 _READ_FROM = ("force", "style", "sensor", "capture", "plugins")  # options that may name a file
+
+
+def _only_sensor(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]) -> str | None:
+    """Refuse several sensors, which a batch takes, where click would keep the last."""
+    if len(set(given)) > 1:
+        raise click.ClickException(
+            "One print has one sensor. Give --sensor once, or use 'fpsim batch' for several."
+        )
+    return given[0] if given else None
 
 
 @click.command("run")
@@ -48,7 +56,13 @@ _READ_FROM = ("force", "style", "sensor", "capture", "plugins")  # options that 
     help="clean, optical, capacitive, ink, particles or a plugin's. "
     "[default: clean, or the sensor's]",
 )
-@sensor_option
+@click.option(
+    "--sensor",
+    multiple=True,
+    callback=_only_sensor,
+    metavar="SENSOR",
+    help="A sensor's name (see 'fpsim plugins') or a file from 'fpsim fit'. Flags override it.",
+)
 @click.option(
     "--write",
     multiple=True,
@@ -74,8 +88,9 @@ def command(
     field: str, output: Path | None, seed: int | None, write: tuple[str, ...], **options: Any
 ) -> None:
     """Grow one fingerprint from a field or an image."""
-    from ..fingerprint import grow, output_paths
+    from ..fingerprint import output_paths
     from ..formats.atomic import files_named_in, free_name
+    from ..growing import grow
     from ..model.seeds import choose_seed
     from ..plugin.loading import file_named
     from ..plugin.registry import Registry

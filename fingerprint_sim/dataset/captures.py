@@ -36,14 +36,20 @@ class CapturePlan:
         sensors: Mapping[str | None, Canvas],
         has_size: bool,
     ) -> Self:
-        """`sensors` has the frame of each. A dataset's only sensor is under None."""
+        """`sensors` has the frame of each. A dataset's only sensor is under None.
+
+        A mode that has a sensor of its own is taken on none of them, at the finest resolution.
+        """
         named = {name_of(mode): mode for mode in modes}
         layouts = {name: stated.get(name) or default_layout(name) for name in named}
         is_sized = has_size and all(layout.window for layout in layouts.values())
+        unnamed = {
+            None: max(sensors.values(), key=lambda frame: (frame.dpi, frame.width, frame.height))
+        }
         frames = {
             series_of(name, sensor): layout.frame(frame, is_sized, name)
             for name, layout in layouts.items()
-            for sensor, frame in sensors.items()
+            for sensor, frame in (unnamed if layout.has_sensor else sensors).items()
         }
         return cls(named, layouts, dict(sorted(frames.items())), is_sized)
 

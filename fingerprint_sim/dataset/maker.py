@@ -13,9 +13,9 @@ from ..growth.master import MasterPrint
 from ..model import Canvas, Field
 from ..model.canvas import canvas_at
 from ..model.conditions import Conditions, drawn
-from ..model.field import fitted
 from ..model.seeds import generator
 from ..model.traits import FingerTraits
+from ..model.transforms import fitted
 from ..pipeline import Pipeline
 from ..plugin.registry import Registry
 from ..population import Donor, subject_and_position
@@ -70,7 +70,7 @@ class Maker:
         rng = generator(self.recipe.seed, stream, number, impression)
         shown = [grown[finger] for finger in captures.fingers_in(key)]
         conditions = self._conditions(*key)
-        pipeline = self._pipelines[sensor]
+        pipeline = self._pipelines.get(sensor, self._pipeline)
         return pipeline.impress(
             shown, captures.modes[mode], captures.frames[series], rng, conditions
         )

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from ..model import Array, Field
-from ..model.field import sample_direction
+from ..model.sampling import sample_direction
 
 _CELLS_PER_REACH = 128
 _ROUGH = 0.1  # the difference in exp(2i angle) between a cell's corners

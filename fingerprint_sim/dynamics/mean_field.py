@@ -15,8 +15,8 @@ from scipy import fft
 
 from ..model import Array, Field, Force
 from ..model.dispersion import effective_reach
-from ..model.field import sample_direction, sample_share
 from ..model.force import coefficients
+from ..model.sampling import sample_direction, sample_share
 from .density import NEGLIGIBLE, Density
 
 COURANT = 0.45

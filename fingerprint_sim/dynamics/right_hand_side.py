@@ -9,7 +9,7 @@ from ..kernels.force_fit import TOLERANCE
 from ..kernels.interaction import Interaction
 from ..model import Array, Field, Force
 from ..model.dispersion import effective_reach
-from ..model.field import sample_share
+from ..model.sampling import sample_share
 from .discontinuities import Discontinuities
 
 

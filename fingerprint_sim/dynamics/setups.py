@@ -9,8 +9,8 @@ import numpy as np
 from ..fields.loading import resolve_field
 from ..model import Canvas, Field, Force, FpsimError
 from ..model.errors import require_range, unknown
-from ..model.field import sample_direction, sample_share
 from ..model.force import coefficients
+from ..model.sampling import sample_direction, sample_share
 from ..model.seeds import generator
 from ..model.state import Setup
 from ..plugin.loading import FieldSource, ForceSource, file_named

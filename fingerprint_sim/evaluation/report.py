@@ -119,8 +119,7 @@ def _own_sensor(series: str) -> str | None:
 
 def _sensor_of(series: str) -> str:
     """Return what drew a series, or nothing if that is the dataset's only sensor or style."""
-    sensor, own = mode_and_sensor(series)[1], _own_sensor(series)
-    return f"{own} (filed under {sensor})" if own and sensor else own or sensor or ""
+    return _own_sensor(series) or mode_and_sensor(series)[1] or ""
 
 
 def _main_impressions(dataset: Summary) -> str:
@@ -215,9 +214,9 @@ def _measures(
 
 
 def _scores_by_mode(dataset: Summary, fingers: int, show: Callable[[float], None]) -> str:
-    modes = {mode_and_sensor(series)[0] for series in modes_to_pair(dataset.recipe, None)}
-    headings = ["Matching by capture mode"] * (len(modes) > 1)
-    headings += ["Matching by sensor"] * bool(dataset.recipe.sensors)
+    modes, sensors = zip(*map(mode_and_sensor, modes_to_pair(dataset.recipe, None)), strict=True)
+    headings = ["Matching by capture mode"] * (len(set(modes)) > 1)
+    headings += ["Matching by sensor"] * (len(set(sensors)) > 1)
     if not (headings and fingers > 1 and main_image(dataset.recipe.write) and nist.is_available()):
         return ""
     request = Request(

@@ -69,4 +69,4 @@ class Filling:
         bare = replace(field, mask=None, crease=None, canvas=layout.canvas)
         shown = "<array>" if np.ndim(self.mask) else self.mask
         name = f"{field.name}{',' if ':' in field.name else ':'}{_MASK}={shown}"
-        return replace(bare.masked(layout.mask(layout.grid(shape))), name=name, history=())
+        return replace(bare.masked(layout.mask(layout.grid(shape))), name=name, _history=())

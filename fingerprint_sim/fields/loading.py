@@ -9,11 +9,14 @@ from typing import Any
 
 import numpy as np
 
+from ..formats.atomic import files_named_in
 from ..model import Canvas, Field, FpsimError
 from ..model.canvas import DPI_RANGE, PERIOD_RANGE, SizeSource, canvas_at, cell_centres, parse_size
 from ..model.errors import require_range
-from ..model.field import fitted, noted, sample_mask, sample_period, scaled_period
+from ..model.field import noted
+from ..model.sampling import sample_mask, sample_period
 from ..model.seeds import choose_seed, generator
+from ..model.transforms import fitted, scaled_period
 from ..plugin.loading import FieldSource, provided_field, refuse_parameters
 from ..plugin.provider import Provider
 from ..plugin.registry import BUILT_IN, PluginSource, Registry
@@ -35,7 +38,7 @@ def load_field(
     plugins: Iterable[PluginSource] = (),
     **parameters: Any,
 ) -> Field:
-    """Return the field of a name, a file or an image array, without growing ridges on it.
+    """Return the `Field` of a name, a file or an image array, without growing ridges on it.
 
     Parameters
     ----------
@@ -48,26 +51,21 @@ def load_field(
         or else 416 x 560 at 500 dpi.
     seed : int, optional
         Seeds a provider that draws its pattern at random. By default a new one is picked.
-    plugins : iterable of paths or modules
-        Plugins to load, beside the installed ones.
+    plugins : list of path or module
+        Plugins to load beside the installed ones.
     **parameters
         The provider's or the reader's options, with angles in radians. For an image,
         ``box=(x, y, width, height)`` says where to look, in pixels from the top left, and
         ``mask`` is an array or an image file of the same size that is true or white on the print.
         ``as_="picture"`` draws any picture in ridges. With a name, ``mask`` is a shape for the
         ridges to fill.
-
-    Returns
-    -------
-    Field
-        Functions of x and y in pixels, with the origin at the bottom left.
     """
     seed = choose_seed(seed)
     rng = generator(seed, "field")
     unused = rng.bit_generator.state
     field = resolve_field(source, Registry(plugins), canvas, rng, parameters)
-    if canvas is not None:
-        field = replace(field, scalable=False)
+    inputs = (*field._inputs, *files_named_in(source, *parameters.values()))
+    field = replace(field, scalable=field.scalable and canvas is None, _inputs=inputs)
     return field if rng.bit_generator.state == unused else noted(field, f"seed {seed}")
 
 

@@ -15,8 +15,9 @@ import numpy as np
 
 from ..model import Array, Canvas, Field, FpsimError
 from ..model.canvas import cell_centres, typical_period
-from ..model.field import LAYERS, SHARES, sample_direction, sample_share, similar
 from ..model.plane import bounds_of, sample
+from ..model.sampling import LAYERS, SHARES, sample_direction, sample_share
+from ..model.transforms import similar
 from ..model.types import PlaneFunction
 from .atomic import atomic_file, check_writable
 from .file_types import FIELD

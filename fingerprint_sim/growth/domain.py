@@ -11,14 +11,8 @@ from ..kernels.jit import jit
 from ..model import Array, Canvas, Field, FpsimError
 from ..model.canvas import PERIOD_RANGE
 from ..model.errors import require_range
-from ..model.field import (
-    SHARES,
-    sample_direction,
-    sample_mask,
-    sample_period,
-    sample_share,
-    similar,
-)
+from ..model.sampling import SHARES, sample_direction, sample_mask, sample_period, sample_share
+from ..model.transforms import similar
 from ..model.types import PlaneFunction
 
 CELLS_PER_PERIOD = 2.5

@@ -11,9 +11,9 @@ import numpy as np
 
 from ..kernels.filters import blur
 from ..model import Array, Canvas
-from ..model.field import similar
 from ..model.plane import bounds_of
 from ..model.seeds import generator
+from ..model.transforms import similar
 from .domain import Domain
 from .height_map import height_map
 from .master import MasterPrint

@@ -7,8 +7,9 @@ import numpy as np
 from ..model import Canvas, Field, FpsimError
 from ..model.canvas import PERIOD_RANGE, cell_centres, typical_period
 from ..model.errors import require_range
-from ..model.field import sample_mask, sample_period, similar
+from ..model.sampling import sample_mask, sample_period
 from ..model.schedule import Schedule
+from ..model.transforms import similar
 from .domain import Domain, make_domain, mean_of_periods, require_print
 from .scatter import MAX_PARTICLES
 

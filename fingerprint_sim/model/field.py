@@ -9,6 +9,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import partial
 from numbers import Real
+from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
@@ -19,12 +20,18 @@ from .canvas import Canvas
 from .errors import FpsimError, require_range
 from .pickling import PicklesFunctions
 from .plane import Layer, as_function, midpoints, points_where, sample
+from .sampling import (
+    LAYERS,
+    SHARES,
+    require_share,
+    sample_direction,
+    sample_mask,
+    sample_period,
+    sample_share,
+)
+from .transforms import fitted, similar
 from .types import Array, PlaneFunction, Point
 
-# The layers that go from 0 to 1, each with its value in a field that lacks it.
-SHARES = {"anisotropy": 1.0, "ridge_width": 0.5, "onset": 0.0, "crease": 0.0, "confidence": 1.0}
-LAYERS = ("mask", "whole_mask", "period", *SHARES)
-_ROUNDING = 1e-6  # by which a share may pass its bounds
 _MIRROR_PATTERNS: dict[str | None, str] = {"left-loop": "right-loop", "right-loop": "left-loop"}
 
 
@@ -39,28 +46,28 @@ class Field(PicklesFunctions):
 
     Parameters
     ----------
-    angle : function of (x, y)
+    angle : function
         The ridge direction, in radians counter-clockwise from x.
-    anisotropy : function of (x, y), optional
+    anisotropy : function, optional
         From 0, where the force acts alike in every direction, to 1, the default, where it acts as
         given. The force's `along` becomes a × along + (1 − a) × across.
-    mask : function of (x, y), optional
+    mask : function, optional
         True, or above 0.5, on the print. By default the print fills the canvas.
-    whole_mask : function of (x, y), optional
+    whole_mask : function, optional
         True on all the skin, from nail to nail and over the next phalanx, which may reach beyond
         the canvas. Rolled prints, slaps and latents show it. By default it is `mask`.
-    crease : function of (x, y), optional
+    crease : function, optional
         1 at the bottom of the flexion crease, where no ridge stands, and 0 away from it.
-    period : function of (x, y), optional
+    period : function, optional
         The distance between ridges, in pixels. By default 0.465 mm.
-    ridge_width : function of (x, y), optional
+    ridge_width : function, optional
         The share of the period that a ridge covers, from 0 to 1. By default 0.5.
-    onset : function of (x, y), optional
+    onset : function, optional
         How late the ridges start to form: from 0, the default, to 1, which is a delay as long as
         the usual growth.
-    confidence : function of (x, y), optional
+    confidence : function, optional
         From 0 where the direction was filled in to 1 where it was measured in a picture.
-    maps : dict of str to function of (x, y)
+    maps : dict of str to function
         Further quantities for `fpsim field` to draw, by title. They do not change the print.
     cores, deltas : list of (x, y)
         The singular points, in pixels. They go into the labels and do not change the flow.
@@ -72,8 +79,6 @@ class Field(PicklesFunctions):
         Whether it is stretched to fill any other canvas, having no size in millimetres.
     name : str
         What messages and settings call it.
-    history : tuple of str
-        What the name does not say: the seed that it was drawn from, and each change since.
     """
 
     angle: PlaneFunction
@@ -93,14 +98,15 @@ class Field(PicklesFunctions):
     canvas: Canvas | None = None
     scalable: bool = False
     name: str = "custom"
-    history: tuple[str, ...] = ()
+    _history: tuple[str, ...] = ()  # the seed that it was drawn from, and each change since
+    _inputs: tuple[Path, ...] = ()  # the files that it was read from, which no print may replace
 
     def __post_init__(self) -> None:
         for name in ("angle", *LAYERS):
             if (layer := getattr(self, name)) is not None and not callable(layer):
                 vars(self)[name] = as_function(layer, self.canvas, name)
                 if name in SHARES:
-                    _require_share(np.asarray(layer), f"The {name}")
+                    require_share(np.asarray(layer), f"The {name}")
         vars(self)["maps"] = {
             str(title): as_function(layer, self.canvas, title) for title, layer in self.maps.items()
         }
@@ -132,9 +138,7 @@ class Field(PicklesFunctions):
 
         Parameters
         ----------
-        angle : function of (x, y), or float
-            The ridge direction, in radians counter-clockwise from x, with y up.
-        anisotropy, mask, period, cores, deltas, pattern, canvas, **others
+        angle, anisotropy, mask, period, cores, deltas, pattern, canvas, **others
             As for `Field`.
         """
         others |= {"anisotropy": anisotropy, "mask": mask, "period": period}
@@ -212,7 +216,7 @@ class Field(PicklesFunctions):
         find_singular_points : bool
             Whether to find the cores and deltas from the flow, unless some are given.
         **others
-            `mask`, `period` and the rest, as for `Field`.
+            As for `Field`.
         """
         shapes = [np.shape(each) for each in (sxx, sxy, syy)]
         if len(set(shapes) - {()}) > 1:
@@ -321,7 +325,8 @@ class Field(PicklesFunctions):
             pattern=first.pattern if first.pattern == second.pattern else None,
             canvas=first.canvas,
             name=f"{first.name} + {second.name}",
-            history=(f"{described(first)} blended with {described(second)} at {amount}",),
+            _inputs=(*first._inputs, *second._inputs),
+            _history=(f"{described(first)} blended with {described(second)} at {amount}",),
             scalable=first.scalable and second.scalable,
         )
 
@@ -346,91 +351,12 @@ class Field(PicklesFunctions):
 
 def noted(field: Field, change: str) -> Field:
     """Return the field with one more entry in its history."""
-    return replace(field, history=(*field.history, change))
+    return replace(field, _history=(*field._history, change))
 
 
 def described(field: Field) -> str:
     """Return the field's name and history, as a print's settings record them."""
-    return f"{field.name} ({', '.join(field.history)})" if field.history else field.name
-
-
-def sample_direction(field: Field, x: Array, y: Array) -> Array:
-    """exp(2i angle): doubled, because a ridge has no front and back."""
-    return np.exp(2j * sample(field.angle, x, y, "angle", field.name))
-
-
-def sample_mask(field: Field, x: Array, y: Array) -> Array:
-    if field.mask is None:
-        return np.ones(np.broadcast(x, y).shape, bool)
-    return sample(field.mask, x, y, "mask", field.name) > 0.5
-
-
-def sample_period(field: Field, x: Array, y: Array, default: float) -> Array:
-    if field.period is None:
-        return np.full(np.broadcast(x, y).shape, float(default))
-    return sample(field.period, x, y, "period", field.name)
-
-
-def sample_share(name: str, field: Field, x: Array, y: Array) -> Array:
-    """Return the layer of this name in `SHARES`, checked to lie from 0 to 1."""
-    if (layer := getattr(field, name)) is None:
-        return np.full(np.broadcast(x, y).shape, SHARES[name])
-    values = sample(layer, x, y, name, field.name)
-    _require_share(values, f"The {name} of the field '{field.name}'")
-    return values.clip(0, 1)
-
-
-def similar(field: Field, factor: complex, shift: complex, mirror: bool = False) -> Field:
-    """The field carried along z → factor z + shift, with z = x + iy conjugated first to mirror."""
-
-    def pulled_back(function: PlaneFunction) -> PlaneFunction:
-        def at(x: Array, y: Array) -> Array:
-            z = (x + 1j * y - shift) / factor
-            return np.asarray(function(z.real, -z.imag if mirror else z.imag))
-
-        return at
-
-    def carried(points: tuple[Point, ...]) -> tuple[Point, ...]:
-        images = (factor * complex(x, -y if mirror else y) + shift for x, y in points)
-        return tuple((z.real, z.imag) for z in images)
-
-    angle = pulled_back(field.angle)
-    layers: dict[str, Any] = {
-        name: pulled_back(layer) for name in LAYERS if (layer := getattr(field, name))
-    }
-    if period := layers.get("period"):
-        layers["period"] = lambda x, y: abs(factor) * period(x, y)
-    return replace(
-        field,
-        angle=lambda x, y: np.angle(factor) + (-1 if mirror else 1) * angle(x, y),
-        **layers,
-        maps={title: pulled_back(layer) for title, layer in field.maps.items()},
-        cores=carried(field.cores),
-        deltas=carried(field.deltas),
-    )
-
-
-def fitted(field: Field, canvas: Canvas) -> Field:
-    """The field on another canvas: centred, and scaled evenly until all of its own one shows."""
-    own = field.canvas
-    if own is not None and (own.width, own.height) != (canvas.width, canvas.height):
-        scale = min(canvas.width / own.width, canvas.height / own.height)
-        shift = (complex(canvas.width, canvas.height) - scale * complex(own.width, own.height)) / 2
-        field = similar(field, scale, shift)
-    return replace(field, canvas=canvas)
-
-
-def scaled_period(field: Field, factor: float, finest: float = -math.inf) -> Field:
-    """Return the field with its period map, if any, times the factor and no finer than `finest`."""
-    period = field.period
-    if period is None or factor == 1:
-        return field
-    return replace(field, period=lambda x, y: np.maximum(factor * np.asarray(period(x, y)), finest))
-
-
-def scaled_anisotropy(field: Field, factor: float) -> Field:
-    """Return the field with its anisotropy times a factor from 0 to 1."""
-    return replace(field, anisotropy=lambda x, y: factor * sample_share("anisotropy", field, x, y))
+    return f"{field.name} ({', '.join(field._history)})" if field._history else field.name
 
 
 def _centre(field: Field) -> complex:
@@ -441,15 +367,6 @@ def _centre(field: Field) -> complex:
 def _require_finite(what: str, *numbers: float) -> None:
     if not np.isfinite(numbers).all():
         raise FpsimError(f"{what} holds NaN or infinity. Give finite numbers.")
-
-
-def _require_share(values: Array, what: str) -> None:
-    wrong = values[~((values >= -_ROUNDING) & (values <= 1 + _ROUNDING))]
-    if wrong.size:
-        raise FpsimError(
-            f"{what} reaches {wrong[abs(wrong).argmax()]:.4g}, which is out of range. "
-            "Give values from 0 to 1."
-        )
 
 
 def _with_layer(field: Field, layer: Layer, what: str) -> tuple[Field, PlaneFunction]:

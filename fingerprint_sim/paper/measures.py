@@ -6,7 +6,7 @@ from scipy.spatial import cKDTree
 
 from ..dynamics.shape import half_axes, unwrapped
 from ..model import Array, Field
-from ..model.field import sample_direction
+from ..model.sampling import sample_direction
 from ..model.state import Snapshot
 
 LINK = 0.025  # particles within about twice d_e belong to one cluster

@@ -17,7 +17,7 @@ from ..formats.grey import grey_from_array
 from ..model import Array, Canvas, Field
 from ..model.canvas import cell_centres
 from ..model.errors import attributed_to
-from ..model.field import sample_direction, sample_mask, sample_share
+from ..model.sampling import sample_direction, sample_mask, sample_share
 from .charts import check_chart_name
 
 PLOT_SUFFIXES = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".tif", ".tiff", ".webp")

@@ -1,6 +1,7 @@
 """From what a user names (`name:key=value`, or a path) to a provider's field or force."""
 
 import os
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -17,9 +18,11 @@ ForceSource = str | Force
 StepperSource = str | Stepper
 Named = TypeVar("Named", Force, Stepper)
 
+_OPTIONS = re.compile(r":\s*[\w-]+\s*=.*", re.DOTALL)  # after a file's name
+
 
 def load_force(source: str, /, *, plugins: Iterable[PluginSource] = (), **parameters: Any) -> Force:
-    """Return the force of a name.
+    """Return the `Force` of a name.
 
     Parameters
     ----------
@@ -29,10 +32,6 @@ def load_force(source: str, /, *, plugins: Iterable[PluginSource] = (), **parame
         Plugins to load beside the installed ones.
     **parameters
         The force's own, which `fpsim plugins NAME` lists.
-
-    Returns
-    -------
-    Force
     """
     return resolve_force(source, Registry(plugins), parameters)
 
@@ -78,7 +77,8 @@ def file_named(source: FieldSource, registry: Registry) -> tuple[Path, str] | No
         raise FpsimError(f"{text} is a pipe or a device. Save it as a file, and name that.")
     has_drive = len(name) == 1 and text[2:3] in ("/", "\\")
     if is_path or has_drive or any(mark in name for mark in "./\\"):
-        raise FpsimError(f"There is no file {text}. Check the path.")
+        path = text if is_path else _OPTIONS.sub("", text)
+        raise FpsimError(f"There is no file {path}. Check the path.")
     return None
 
 
@@ -119,4 +119,4 @@ def provided_field(
     given = {"path": path} if path else {"rng": rng}
     field = provider.call(arguments, Field, canvas=canvas, **given)
     label = with_options(name, provider.spelled(options, values))
-    return replace(field, name=label, history=(), scalable=field.canvas is None)
+    return replace(field, name=label, _history=(), scalable=field.canvas is None)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..model.errors import FpsimError, attributed_to, unknown
-from ..model.field import scaled_anisotropy
+from ..model.transforms import scaled_anisotropy
 from .options import REQUIRED, Option, Range, option_name, options_of, parameter_name, parse_options
 
 # The kinds of provider, each with the arguments that the host gives. Kind k has hook fpsim_<k>s.

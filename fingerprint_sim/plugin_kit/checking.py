@@ -10,9 +10,9 @@ import numpy as np
 from ..fields.loading import resolve_field
 from ..model import Array, Canvas, Field, Force, FpsimError
 from ..model.canvas import PERIOD_RANGE, cell_centres, typical_period
-from ..model.field import SHARES, sample_direction, sample_mask, sample_period, sample_share
 from ..model.force import coefficients
 from ..model.plane import sample
+from ..model.sampling import SHARES, sample_direction, sample_mask, sample_period, sample_share
 from ..model.schedule import Stepper
 from ..model.seeds import generator
 from ..plugin.loading import file_named, resolve, resolve_force

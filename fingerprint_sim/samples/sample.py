@@ -25,6 +25,7 @@ class Sample(ImageResult):
         The capture mode, such as "plain".
     sensor : str or None
         In a dataset of several sensors, the name of this one. Each counts its own impressions.
+        It is None for a latent or a photo.
     controls : dict or None
         The `difficulty` and each control as they were drawn, by their columns in the manifest.
     subject, position : int or None

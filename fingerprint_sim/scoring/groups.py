@@ -43,7 +43,9 @@ def columns_to_read(by: Sequence[str]) -> list[str]:
 def print_groups(catalogue: Catalogue, column: str) -> dict[str, Array]:
     """Return which prints are in each group: one for each value, or for each quarter of them."""
     if column == MODE or (column == SENSOR and SENSOR in columns_that_vary(catalogue)):
-        names = [str(mode_and_sensor(each)[column == SENSOR]) for each in catalogue.mode_names]
+        parts = map(mode_and_sensor, catalogue.mode_names)
+        # A mode that has a sensor of its own lends it its name.
+        names = [sensor if sensor and column == SENSOR else mode for mode, sensor in parts]
         return {name: np.array(names)[catalogue.modes] == name for name in names}
     cells = np.array([cell.strip() for cell in catalogue.columns[column]])
     if (cells == "").all():

@@ -20,10 +20,8 @@ class Template:
     ----------
     minutiae : array-like, shape (n, 3), (n, 4) or (n, 5)
         Rows of `x`, `y`, `angle`, and perhaps `kind` and `quality`; or records with those names,
-        which is how a matcher gets them. x is the column and y the row. The angle is in radians,
-        counter-clockwise from the right, and points into the ridge that ends or into the valley
-        between the branches. `kind` is 1 for an ending, 2 for a bifurcation and 0 if unknown.
-        A higher `quality` is better.
+        which is how a matcher gets them. They mean what they do in `Sample.minutiae`.
+        A `kind` of 0 is unknown, and a higher `quality` is better.
     mask : ndarray of bool, shape (height, width), optional
         True where the finger touches.
     orientation : ndarray, shape (height, width), optional

@@ -40,8 +40,8 @@ def open_dataset(path: str | os.PathLike[str]) -> "StoredDataset":
     Returns
     -------
     sequence of Sample
-        The finished impressions, by finger, capture mode, sensor and impression. A slice is such a
-        sequence too. It can be pickled, and used from threads and from forked or spawned processes.
+        The finished impressions, by finger, capture mode, sensor and impression. It can be sliced,
+        pickled and shared as a `Dataset` can.
 
     Raises
     ------

@@ -15,7 +15,7 @@ from numbers import Real
 from types import NoneType
 from typing import Annotated, Any, Literal
 
-from ..fingerprint import grow
+from ..growing import grow
 from ..model import FpsimError
 from ..model.conditions import Conditions
 from ..model.errors import unknown

@@ -24,7 +24,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from ..fingerprint import Fingerprint, grow
+from ..fingerprint import Fingerprint
+from ..growing import grow
 from ..model import FpsimError
 from ..model.errors import warn_once
 from ..model.trackers import Moment

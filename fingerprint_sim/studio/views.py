@@ -20,8 +20,8 @@ from ..model import Array, Canvas, Field, Force, FpsimError, Point
 from ..model.canvas import canvas_at, cell_centres
 from ..model.conditions import Conditions
 from ..model.dispersion import dispersion_relation, effective_reach, predicted_period
-from ..model.field import sample_direction, sample_mask, sample_share
 from ..model.force import coefficients
+from ..model.sampling import sample_direction, sample_mask, sample_share
 from ..model.seeds import generator
 from ..pipeline import Pipeline, PrintSettings
 from ..plugin.provider import Provider

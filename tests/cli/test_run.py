@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from fingerprint_sim import grow
+from fingerprint_sim import FpsimError, grow, load_field
 
 COMMAND = [sys.executable, "-m", "fingerprint_sim"]
 
@@ -50,10 +50,25 @@ def test_the_input_is_never_overwritten(fpsim, link):
     assert Path("in.png").read_bytes() == before
 
 
+def test_a_loaded_field_still_guards_its_files(tmp_path):
+    image, outline = tmp_path / "in.png", tmp_path / "outline.png"
+    result = grow("loop", seed=1, size=(200, 240))
+    result.save(image)
+    Image.fromarray(result.mask).save(outline)
+    field = load_field("arch").blended(load_field(image, mask=outline).mirrored())
+    again = grow(field, seed=1)
+    for path in (image, outline):
+        with pytest.raises(FpsimError, match="is an input"):
+            again.save(path)
+
+
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
         ("--field missing.png", "no file missing.png"),
+        ("--field nope.jpg:as=picture", "no file nope.jpg. "),
+        (r"--field C:\a.png:mask=D:\b.png", r"no file C:\a.png. "),
+        ("--field loop --sensor ink --sensor optical", "Give --sensor once"),
         (r"--field C:\scans\a.png", "no file C:"),
         ("--field empty.png", "empty"),
         ("--field text.png", "text.png"),

@@ -137,6 +137,21 @@ def test_several_sensors_are_stored_extended_and_paired(fpsim, pack):
     assert tree(Path("d")) == before
 
 
+def test_a_mode_with_its_own_sensor_is_taken_once(fpsim):
+    flags = (*SENSORS, "--capture", "plain,contactless", "--dpi", 200, "--seed", 2, "--jobs", 1)
+    assert not fpsim("batch", "--fingers", 2, *flags, "-o", "d").status
+    assert not fpsim("verify", "d").status
+    series = [("contactless", None), ("plain", "capacitive"), ("plain", "optical-grey")]
+    assert [(each.capture, each.sensor) for each in fp.open_dataset("d")] == series * 2
+    assert not fpsim("pairs", "d", "-o", "pairs.csv").status
+    pairs = list(csv.DictReader(Path("pairs.csv").read_text().splitlines()))
+    assert {pair["sensor_a"] for pair in pairs if pair["capture_a"] == "contactless"} == {""}
+    lines = [f"{pair['a']},{pair['b']},{pair['genuine']}" for pair in pairs]
+    Path("scores.csv").write_text("\n".join(["a,b,score", *lines]))
+    (matcher,) = json.loads(fpsim("score", "d", "--from", "scores.csv", "--json").out)["matchers"]
+    assert "contactless × capacitive" in [group["group"] for group in matcher["by"]["sensor"]]
+
+
 def test_sensors_are_named_apart_and_one_given_twice_is_one():
     data = fp.Dataset(1, sensor=["varied", "varied:like=ink", "varied"], **SMALL)
     assert [each.sensor for each in data] == ["varied", "varied-2"]

@@ -15,7 +15,7 @@ from PIL import Image
 from fingerprint_sim.fields.image import field_from_pixels, read_image
 from fingerprint_sim.formats.decode import read_scan
 from fingerprint_sim.model import FpsimError
-from fingerprint_sim.model.field import sample_direction, sample_mask, sample_period
+from fingerprint_sim.model.sampling import sample_direction, sample_mask, sample_period
 
 GREY = loop().pixels
 CLEAN = Image.fromarray(GREY)

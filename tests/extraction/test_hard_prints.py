@@ -12,7 +12,7 @@ from PIL import Image, ImageDraw
 
 from fingerprint_sim import FpsimError, load_field
 from fingerprint_sim.fields.image import field_from_pixels
-from fingerprint_sim.model.field import sample_mask
+from fingerprint_sim.model.sampling import sample_mask
 
 INPUTS = Path(__file__).parents[1] / "fixtures" / "inputs"
 LOOP = loop()

@@ -10,7 +10,7 @@ from scipy import ndimage
 
 from fingerprint_sim.extraction.period import true_dpi
 from fingerprint_sim.fields.image import field_from_pixels, read_image
-from fingerprint_sim.model.field import sample_direction, sample_mask
+from fingerprint_sim.model.sampling import sample_direction, sample_mask
 from fingerprint_sim.model.singular_points import singular_points
 
 LOOP = loop()

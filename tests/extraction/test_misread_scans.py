@@ -12,7 +12,7 @@ from scipy import ndimage
 from fingerprint_sim import FpsimError, load_field
 from fingerprint_sim.dataset.sources import Sources
 from fingerprint_sim.formats.decode import read_scan
-from fingerprint_sim.model.field import sample_mask
+from fingerprint_sim.model.sampling import sample_mask
 from fingerprint_sim.plugin.registry import Registry
 
 INPUTS = Path(__file__).parents[1] / "fixtures" / "inputs"

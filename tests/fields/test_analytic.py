@@ -6,7 +6,7 @@ import pytest
 from fingerprint_sim.fields.analytic import homogeneous, vortex
 from fingerprint_sim.fields.classes import loop
 from fingerprint_sim.model import Canvas, FpsimError
-from fingerprint_sim.model.field import sample_direction, sample_mask
+from fingerprint_sim.model.sampling import sample_direction, sample_mask
 
 CANVAS = Canvas()
 TURN = np.linspace(0, math.tau, 50)

@@ -12,7 +12,7 @@ from fingerprint_sim.fields.classes.flow import Flow
 from fingerprint_sim.fields.image import field_from_pixels
 from fingerprint_sim.fields.loading import resolve_field
 from fingerprint_sim.model import Canvas, FpsimError
-from fingerprint_sim.model.field import sample_direction, sample_mask, sample_period
+from fingerprint_sim.model.sampling import sample_direction, sample_mask, sample_period
 from fingerprint_sim.model.seeds import CorrelatedGenerator
 from fingerprint_sim.plugin.registry import Registry
 

@@ -13,7 +13,7 @@ from PIL import Image
 
 from fingerprint_sim import Canvas, FpsimError, load_field
 from fingerprint_sim.fields import data, samples
-from fingerprint_sim.model.field import sample_direction, sample_mask
+from fingerprint_sim.model.sampling import sample_direction, sample_mask
 
 CANVAS = Canvas(60, 40)
 Y, X = np.mgrid[:40, :60] + 0.5

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from fingerprint_sim import Canvas, FpsimError, load_field
 from fingerprint_sim.formats import table
-from fingerprint_sim.model.field import sample_direction, sample_mask
+from fingerprint_sim.model.sampling import sample_direction, sample_mask
 
 POINTS = [(x, y, x / 40 - y / 80 - 0.5) for x in (0, 1000.5, 2001) for y in (0, 1200, 2001)]
 ROWS = "".join(f"{x},{y},{angle:.4f}\n" for x, y, angle in POINTS)

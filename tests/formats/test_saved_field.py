@@ -8,7 +8,7 @@ from fingerprint_sim import Canvas, Field, FpsimError, load_field
 from fingerprint_sim.formats import field as saved
 from fingerprint_sim.formats.field import save_field
 from fingerprint_sim.model.canvas import cell_centres
-from fingerprint_sim.model.field import sample_direction, sample_mask
+from fingerprint_sim.model.sampling import sample_direction, sample_mask
 
 FIXTURE = Path(__file__).parents[1] / "fixtures/field-v1.npz"
 ORIGINAL = Field.from_angle(

@@ -155,8 +155,7 @@ def test_a_bad_stepper_is_one_line(move, words):
 
 
 def rebuilt(thing):
-    names = [each.name for each in fields(thing)]
-    assert not [name for name in names if name.startswith("_")]
+    names = [each.name for each in fields(thing) if not each.name.startswith("_")]
     return type(thing)(**{name: getattr(thing, name) for name in names})
 
 

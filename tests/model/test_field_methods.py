@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fingerprint_sim import Canvas, Field, FpsimError, load_field
-from fingerprint_sim.model.field import sample_direction, sample_mask
+from fingerprint_sim.model.sampling import sample_direction, sample_mask
 
 CANVAS = Canvas(200, 100)
 X, Y = np.random.default_rng(0).uniform(0, 100, (2, 200)) * [[2], [1]]

@@ -10,7 +10,7 @@ from fingerprint_sim.dynamics.density import Density
 from fingerprint_sim.dynamics.mean_field import VelocityField
 from fingerprint_sim.dynamics.right_hand_side import RightHandSide
 from fingerprint_sim.model.canvas import cell_centres
-from fingerprint_sim.model.field import sample_direction, sample_mask
+from fingerprint_sim.model.sampling import sample_direction, sample_mask
 
 
 @pytest.mark.parametrize("method", [{"n": 60}, {"mean_field": True, "grid": 32}])
