@@ -1,4 +1,4 @@
-"""The figures of docs/captures.md. All but `cost` and `coverage` need NIST's tools (nbis-py).
+"""Measure rolled prints, slaps and latents. All but `cost` and `coverage` need the extra `nist`.
 
     python benchmarks/captures.py [rolled] [search] [latents] [labels] [cost] [coverage]
                                   [--seed N] [--subjects N] [--probes N] [--sheet REAL_FOLDER]

@@ -1,10 +1,9 @@
-"""The figures of docs/contactless.md. `search` needs NIST's tools (nbis-py).
+"""How well contactless photos match and read. `search` needs NIST's tools (nbis-py).
 
-    python benchmarks/contactless.py [search] [reading] [cost] [picture]
+    python benchmarks/contactless.py [search] [reading] [cost]
                                      [--seed N] [--gallery N] [--probes N]
 
 `search` matches each unwrapped photo against every rolled print, which takes some minutes.
-`picture` writes docs/img/contactless.jpg.
 """
 
 import argparse
@@ -31,13 +30,6 @@ from fingerprint_sim.scoring.nist import bozorth3, mindtct
 DPI = 500
 # Each is a difficulty and a roll, which None leaves to be drawn.
 TRIALS = [(each, None) for each in (0.2, 0.5, 0.8, 1)] + [(0.5, each) for each in (0, 30, 45, 60)]
-SHOWN = (
-    "light=flash,tone=0.25,roll=0",
-    "light=room,tone=0.6",
-    "light=flash,tone=0.95,roll=-45",
-    "light=room,tone=0.05",
-    "light=room,tone=0.05,unwrap=true",
-)
 
 
 @cache
@@ -121,23 +113,8 @@ def cost(options):
     print(f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB at most")
 
 
-def picture(options):
-    width, height = 440, 640
-    sheet = Image.new("RGB", (width * len(SHOWN), height))
-    for place, mode in enumerate(SHOWN):
-        number = 11 * min(place, 3) + 1
-        rng = generator(options.seed, "picture", number)
-        image = Image.fromarray(
-            taken(grown(options.seed, number), f"contactless:{mode}", rng, 0.35).image
-        )
-        left = (image.width - width) // 2
-        top = (image.height - height) // 4
-        sheet.paste(image.crop((left, top, left + width, top + height)), (place * width, 0))
-    sheet.save(Path(__file__).parents[1] / "docs/img/contactless.jpg", quality=85)
-
-
 if __name__ == "__main__":
-    parts = {each.__name__: each for each in (cost, reading, search, picture)}
+    parts = {each.__name__: each for each in (cost, reading, search)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=["cost", "reading", "search"])
     parser.add_argument("--seed", type=int, default=77)

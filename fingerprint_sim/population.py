@@ -1,7 +1,7 @@
 """Whose finger a number is: its subject, position, class, size, period and skin.
 
 Each trait is a sum of normal draws that belong to the person, to the pair of matching fingers and
-to the finger alone. Identical twins share the first two. docs/people.md gives the sources.
+to the finger alone. Identical twins share the first two.
 """
 
 import math
@@ -40,7 +40,7 @@ CLASSES_BY_POSITION = np.array(
         [46.6, 32.9, 21.4, 46.6, 18.6, 39.6, 31.5, 20.3, 37.1, 13.4],
     ]
 ).T
-_DOUBLE_LOOPS_AMONG_WHORLS = 0.18
+_DOUBLE_LOOPS_AMONG_WHORLS = 0.18  # assumed
 _FITTING_ROUNDS = 200  # of iterative proportional fitting, when other shares are asked for
 
 # The shares of each trait's variance that belong to the person and to the pair. Those of the class
@@ -62,9 +62,11 @@ class _Trait(NamedTuple):
 _SIZE = _Trait(0.04, of_men=0.045, by_digit=(0.14, 0.0, 0.01, -0.03, -0.12))
 _PERIOD = _Trait(0.035, of_men=0.04, by_digit=(0.045, 0.015, -0.005, -0.025, -0.03))
 _WEAR = _Trait(0.5, of_men=-0.1)
-_WEAR_BY_YEAR = 0.025  # from the usual age
+_WEAR_BY_YEAR = 0.025  # from the usual age; assumed
 _USUAL_AGE = 41
 _PERIOD_MIX = (0.5, 0.87)  # of the size's draw and its own: large fingers are coarser
+# Fingers grow isotropically, in proportion to stature (Gottschlich et al., arXiv:1008.1150).
+# The statures, as shares of the adult's, are assumed.
 _STATURE_BY_AGE = {0: 0.29, 1: 0.44, 2: 0.51, 4: 0.6, 8: 0.75, 12: 0.88, 15: 0.97, 18: 1.0}
 _TIP_ROOM = 1.22  # a factor on the usual canvas's height
 

@@ -5,5 +5,5 @@ grid of cells, of shape (rows, columns) with row 0 at the bottom; lengths are in
 in square periods. A sigma is that of a Gaussian blur.
 
 Each step's tuned numbers are one table. They were set by hand, on the real and simulated pictures
-that `docs/images.md` lists under "Measured".
+that `docs/validation.md` lists under "Reading scanned prints".
 """
