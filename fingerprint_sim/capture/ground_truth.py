@@ -15,8 +15,7 @@ import numpy as np
 
 from ..growth.domain import Domain
 from ..growth.master import MasterPrint
-from ..growth.measures import ridge_counts
-from ..kernels.grids import distance_to
+from ..kernels.filters import distances
 from ..model import Array, Canvas, FpsimError
 from ..model.canvas import MM_PER_INCH
 from ..model.ground_truth import GroundTruth, ImpressionType
@@ -82,7 +81,7 @@ def ground_truth(contact: Contact, frame: Canvas, kind: ImpressionType) -> Groun
         minutia_visible=None if clear is None else clear > _LEAST_CLARITY,
         short_ridges=listed(points.short_ridges.reshape(-1, 2)),
         lakes=listed(points.lakes.reshape(-1, 2)),
-        ridge_counts=ridge_counts(master.heights, master.domain, field),
+        ridge_counts=master.ridge_counts,
         cores=listed(points.cores),
         deltas=listed(points.deltas),
         mask=in_frame(mask, *place),
@@ -185,8 +184,10 @@ def _edge_quality(mask: Array, points: Array, dpi: int) -> Array:
     """
     mm = dpi / MM_PER_INCH
     stride = max(1, round(_QUALITY_CELL * mm))
-    cells = ~np.pad(mask[::stride, ::stride], 1)
-    depth = distance_to(cells, 3 * _QUALITY_DEPTH * mm / stride) * stride / mm
+    cells = mask[::stride, ::stride]
+    is_outside = np.ones((len(cells) + 2, cells.shape[1] + 2), bool)
+    is_outside[1:-1, 1:-1] = ~cells
+    depth = distances(is_outside, 3 * _QUALITY_DEPTH * mm / stride) * (stride / mm)
     rows, columns = (np.rint(each / stride).astype(int) + 1 for each in (points.imag, points.real))
     return np.asarray(np.tanh(depth[rows, columns] / _QUALITY_DEPTH) ** 0.5)
 

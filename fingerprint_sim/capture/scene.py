@@ -8,7 +8,7 @@ import numpy as np
 
 from ..growth.creases import add_scratches, add_wide_creases
 from ..growth.skin import MARKS
-from ..kernels.filters import blur, sample_three
+from ..kernels.filters import blur, interpolate
 from ..kernels.texture import smooth_noise
 from ..model import Array, Canvas, FpsimError
 from ..model.conditions import CONTROLS, Conditions
@@ -203,8 +203,8 @@ class Scene:
         first = int(np.clip(on_finger.imag.min() - 1, 0, len(master.heights) - 2))
         rows = np.s_[first : max(int(on_finger.imag.max()), first) + 2]
         x, y = grid.pixels(on_finger.real), grid.pixels(on_finger.imag - first)
-        marks, pores = self._marks(finger, rows, rng)
-        relief, marks, pores = sample_three(master.heights[rows], marks, pores, x, y)
+        layers = master.heights[rows], *self._marks(finger, rows, rng)
+        relief, marks, pores = (interpolate(layer, x, y) for layer in layers)
         period = master.domain.mean_period * finger.zoom
         return self._settled(finger, warp, relief, marks, pores, touching, grid, period, rng)
 

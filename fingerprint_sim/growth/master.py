@@ -12,7 +12,7 @@ from ..model.trackers import Tracker
 from ..model.traits import FingerTraits
 from .domain import Domain
 from .height_map import height_map
-from .measures import measured_period
+from .measures import measured_period, ridge_counts
 from .minutiae import Details, find_details
 from .scars import draw_scars, pulled_by
 from .scatter import Start, continued, initial_positions
@@ -58,6 +58,10 @@ class MasterPrint:
     @cached_property
     def details(self) -> Details:
         return find_details(self.heights, self.period, self.domain.in_crease)
+
+    @cached_property
+    def ridge_counts(self) -> tuple[int | None, ...]:
+        return ridge_counts(self.heights, self.domain, self.window.field)
 
 
 def grow_master(

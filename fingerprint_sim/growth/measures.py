@@ -8,6 +8,7 @@ import numpy as np
 from ..model import Array, Field
 from .domain import Domain
 
+_LINES = 32  # about so many rows, and as many columns, give the period to within 1 %
 _LEAST_PIXELS = 500  # on the lines that are read, below which no period is given
 _CLEAR_HEIGHT = 0.3  # nearer to zero, a line only grazes a ridge or a valley
 
@@ -18,37 +19,37 @@ def measured_period(heights: Array, domain: Domain) -> float | None:
     It is twice the area over the length of the ridges' outline, which holds for any profile. The
     length is counted where every few rows and columns of pixels cross the outline.
     """
-    on_ridge = heights > 0
     on_print = domain.distance == 0
-    stride = max(1, int(domain.mean_period / 3))
+    side = np.count_nonzero(on_print) ** 0.5 * domain.spacing
+    stride = max(1, int(domain.mean_period / 3), int(side / _LINES))
     density = 0.0  # the outline's length in a square pixel
     cosine = domain.direction.real  # of the doubled angle
-    for ridges, inside, across in (
-        (on_ridge, on_print, -cosine),
-        (on_ridge.T, on_print.T, cosine.T),
-    ):
-        weight = np.sqrt((1 + across).clip(0) / 2) * inside  # how squarely the line meets ridges
-        rows = domain.cell_of(np.arange(0, len(ridges), stride) + 0.5)
-        columns = domain.cell_of(np.arange(1, ridges.shape[1]))
-        crossed = ridges[::stride, 1:] != ridges[::stride, :-1]
-        pixels = np.count_nonzero(inside[rows].take(columns, axis=1))
+    for lines, inside, across in ((heights, on_print, -cosine), (heights.T, on_print.T, cosine.T)):
+        rows = domain.cell_of(np.arange(0, len(lines), stride) + 0.5)
+        columns = domain.cell_of(np.arange(1, lines.shape[1]))
+        inside = inside[rows]
+        pixels = np.count_nonzero(inside, axis=0)[columns].sum()
         if pixels < _LEAST_PIXELS:
             return None
-        density += float((weight[rows].take(columns, axis=1) * crossed).sum()) / pixels
+        # How squarely each line meets the ridges.
+        weight = np.sqrt(np.maximum(1 + across[rows], 0) / 2) * inside
+        on_ridge = lines[::stride] > 0
+        crossed = on_ridge[:, 1:] != on_ridge[:, :-1]
+        density += float((weight.take(columns, axis=1) * crossed).sum()) / pixels
     return float(2 / density) if density else None
 
 
 def alignment(heights: Array, domain: Domain) -> float:
     """Return 1 if the height varies only across the field, and 0 if equally along it."""
-    stride = max(1, round(domain.mean_period / 2))
+    stride = round(0.8 * domain.mean_period)  # out of step with the ridges
     y, x = (np.arange(1, n - 1, stride) for n in heights.shape)
     inner = np.s_[1:-1:stride]
     rise_x = heights[inner, 2::stride] - heights[inner, :-2:stride]
     rise_y = heights[2::stride, inner] - heights[:-2:stride, inner]
-    cells = np.ix_(domain.cell_of(y + 0.5), domain.cell_of(x + 0.5))
+    cells = domain.cell_of(y + 0.5)[:, None] * domain.mask.shape[1] + domain.cell_of(x + 0.5)
     # Squaring doubles the gradient's angle, as the field's direction has it.
-    doubled = (rise_x + 1j * rise_y) ** 2 * (domain.distance[cells] == 0)
-    across = -(doubled * domain.direction[cells].conj()).real.sum()
+    doubled = (rise_x + 1j * rise_y) ** 2 * (domain.distance.take(cells) == 0)
+    across = -(doubled * domain.direction.take(cells).conj()).real.sum()
     return float(across / (abs(doubled).sum() + 1e-9))
 
 

@@ -54,7 +54,9 @@ def find_details(height_map: Array, period: float, is_cut: PlaneFunction | None 
         return inside if is_cut is None else inside & ~is_cut(x, y)
 
     # A rim of valley closes every contour. Whatever it makes is dropped again.
-    tips, loops = _follow_contours(np.pad(height_map, 1, constant_values=-1), period)
+    padded = np.full((rows + 2, columns + 2), -1, np.float32)
+    padded[1:-1, 1:-1] = height_map
+    tips, loops = _follow_contours(padded, period)
     rim = 1 + 1j
 
     x, y, angle, turn = tips.reshape(-1, 4).T
@@ -98,9 +100,11 @@ def _follow_contours(height_map: Array, period: float) -> tuple[Array, Array]:
     heights, columns = height_map.ravel(), height_map.shape[1]
     unseen = np.zeros(len(heights), np.bool_)  # pixels where a ridge begins, reading left to right
     sides = 0  # of pixels, between ridge and valley; no contour is longer than 1.5 times this
-    for i in range(len(heights) - columns):
+    above = heights[columns:]
+    for i in range(len(above)):
         unseen[i + 1] = (heights[i + 1] > 0) & (heights[i] <= 0)
-        sides += 2 * unseen[i + 1] + 2 * ((heights[i + columns] > 0) & (heights[i] <= 0))
+    for i in range(len(above)):
+        sides += 2 * unseen[i] + 2 * ((above[i] > 0) & (heights[i] <= 0))
     contour = np.empty(int(1.5 * sides * points / period) + 2, np.complex128)
     tips, loops = [0.0][:0], [0.0][:0]  # empty lists, whose type Numba can tell
     half_window = round(how.half_window * points)
@@ -135,31 +139,30 @@ def _trace(heights: Array, columns: int, start: int, unseen: Array, gap: float, 
     They are put in `out`, `gap` apart. `heights` and `unseen` are flattened maps, and `start` is a
     pixel of ridge with valley to its west. Such pixels are cleared in `unseen` on the way.
     """
-    # The sides of a pixel are east, north, west and south.
-    strides = (1, columns, -1, -columns)
-    offsets = (1 + 0j, 1j, -1 + 0j, -1j)
-    west = 2
-    pixel, side = start, west  # on the ridge, and which way its valley is
-    count = 0
-    centre = complex(start % columns + 0.5, start // columns + 0.5)
+    index = np.uint64  # spares the test for a negative index
+    # `outward` leads from the pixel to its valley, and `onward` is a left turn from that.
+    pixel, outward, onward = start, -1, -columns
+    centre, normal = complex(start % columns + 0.5, start // columns + 0.5), -1 + 0j
+    last = out[0] = centre + normal * (heights[start] / (heights[start] - heights[start - 1]))
+    count = 1
     while True:
-        inside, outside = heights[pixel], heights[pixel + strides[side]]
-        point = centre + offsets[side] * (inside / (inside - outside))
-        if count == 0:
-            out[0], count = point, 1
-        while _squared(point - out[count - 1]) >= gap * gap:
-            way = point - out[count - 1]
-            out[count] = out[count - 1] + way * (gap / np.sqrt(_squared(way)))
+        inside, outside = heights[index(pixel)], heights[index(pixel + outward)]
+        way = centre + _scaled(normal, inside / (inside - outside)) - last
+        while _squared(way) >= gap * gap:
+            step = _scaled(way, gap / np.sqrt(_squared(way)))
+            last, way = last + step, way - step
+            out[index(count)] = last
             count += 1
-        unseen[pixel] &= side != west
-        onward = (side + 1) & 3
-        if heights[pixel + strides[onward]] <= 0:
-            side = onward
+        unseen[index(pixel)] &= outward != -1
+        tangent = complex(-normal.imag, normal.real)
+        if heights[index(pixel + onward)] <= 0:  # turn left, round this pixel
+            outward, onward, normal = onward, -outward, tangent
         else:
-            pixel, centre = pixel + strides[onward], centre + offsets[onward]
-            if heights[pixel + strides[side]] > 0:
-                pixel, centre, side = pixel + strides[side], centre + offsets[side], (side + 3) & 3
-        if pixel == start and side == west:
+            pixel, centre = pixel + onward, centre + tangent
+            if heights[index(pixel + outward)] > 0:  # turn right, onto the next
+                pixel, centre = pixel + outward, centre + normal
+                outward, onward, normal = -onward, outward, -tangent
+        if pixel == start and outward == -1:
             return count
 
 
@@ -169,7 +172,7 @@ def _add_tips(contour: Array, half_window: int, least: float, tips: list[float])
     count = len(contour)
     protrusion = np.empty(count)  # squared
     for i in range(count):
-        midway = (contour[i - half_window] + contour[i + half_window - count]) * 0.5
+        midway = _scaled(contour[i - half_window] + contour[i + half_window - count], 0.5)
         protrusion[i] = _squared(midway - contour[i])
     for i in range(count):
         if protrusion[i] < least * least:
@@ -182,6 +185,12 @@ def _add_tips(contour: Array, half_window: int, least: float, tips: list[float])
             inward = (contour[i - half_window] - tip) + (contour[i + half_window - count] - tip)
             turn = ((contour[i - near] - tip) * (contour[i + near - count] - tip).conjugate()).imag
             tips.extend([tip.real, tip.imag, np.angle(inward), turn])
+
+
+@inline
+def _scaled(z: complex, factor: float) -> complex:
+    """Numba would make the factor complex first."""
+    return complex(z.real * factor, z.imag * factor)
 
 
 @inline

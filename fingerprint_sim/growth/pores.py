@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.filters import resample
-from ..kernels.texture import smooth_noise, spaced, stamp
+from ..kernels.filters import interpolate
+from ..kernels.texture import smooth_noise, spaced, stamp, unit_vectors
 from ..model import Array
 from .solver import Particles
 
@@ -37,18 +37,17 @@ def find_pore_sites(
     how = _Sites()
     trials = int(how.trials * heights.size / period**2) if len(particles.x) else 0
     chosen = rng.integers(len(particles.x), size=trials)
-    centres = (particles.x + 1j * particles.y)[chosen]
-    periods = particles.period[chosen]
-    angle = np.angle(particles.direction[chosen]) / 2
-    normals = 1j * np.cos(angle) - np.sin(angle)
-    centres += 1j * normals * periods * rng.uniform(*how.slide, trials)
+    centres = (particles.x + 1j * particles.y).take(chosen)
+    periods = particles.period.take(chosen)
+    normals = 1j * unit_vectors(np.angle(particles.direction) / 2).take(chosen)
+    across = periods * normals  # one period
+    centres += 1j * across * rng.uniform(*how.slide, trials).astype(np.float32)
 
     # Heights a quarter of a period to either side give the wave's phase, which is 0 on a crest.
-    probes = centres + np.array([[-1], [0], [1]], np.float32) / 4 * periods * normals
-    x, y = np.array([probes.real, probes.imag], np.float32)
-    left, middle, right = resample(heights, x, y)
-    centres = centres + normals * periods * np.arctan2((right - left) / 2, middle) / (2 * np.pi)
-    kept = spaced(centres, periods * rng.uniform(*how.spacing), heights.shape)
+    probes = centres + np.array([[-0.25], [0], [0.25]], np.float32) * across
+    left, middle, right = interpolate(heights, probes.real, probes.imag)
+    centres += across * (np.arctan2((right - left) / 2, middle) / (2 * np.pi))
+    kept = np.flatnonzero(spaced(centres, periods * rng.uniform(*how.spacing), heights.shape))
     return PoreSites(centres[kept], normals[kept])
 
 
@@ -77,7 +76,7 @@ def draw_pores(
     size = np.exp(how.regional_spread * regional + rng.normal(0, how.size_spread, count))
     depth = amount * size * rng.uniform(*how.depth, count)
     depth *= np.interp(centres.imag / shape[0], how.tip_heights, how.tip_depths)
-    along = -(sites.normals**2) * np.exp(2j * rng.normal(0, how.turn_spread, count))
+    along = -(sites.normals**2) * unit_vectors(2 * rng.normal(0, how.turn_spread, count))
     elongation = rng.uniform(*how.elongation, count)
     pores = np.zeros(shape, np.float32)
     stamp(pores, centres, how.radius * period * size, depth, along, elongation)
@@ -97,7 +96,7 @@ def draw_notches(shape: Shape, sites: PoreSites, period: float, rng: np.random.G
     """Return the depth of a dip across the ridge at each pore, where a dry ridge breaks."""
     how = _Notches()
     count = len(sites.centres)
-    across = sites.normals**2 * np.exp(2j * rng.normal(0, how.turn_spread, count))
+    across = sites.normals**2 * unit_vectors(2 * rng.normal(0, how.turn_spread, count))
     radius = rng.uniform(*how.radius, count)
     depth = how.least_depth + how.extra_depth * rng.exponential(1, count) ** how.depth_power
     notches = np.zeros(shape, np.float32)

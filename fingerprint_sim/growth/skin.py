@@ -93,7 +93,6 @@ class _Noise(NamedTuple):
     roughness_limit: float = 5
     share_with_incipients: float = 0.43  # of fingers
     incipient_lowering: tuple[float, float] = (0.3, 1.6)  # drawn evenly for such a finger
-    full_lowering: float = 10  # for any other, so that none stands
     # Skin flakes, so beads, roughness and wobble change in part from one press to the next.
     lasting_share: float = 0.45  # of their variance
     least_offset: float = 1  # from the lasting noise to the rows that serve as the passing noise
@@ -153,15 +152,13 @@ class Skin:
     def layers(self) -> Layers:
         rng = generator(self.seed, "marks")
         shape, period = self.heights.shape, self.period
-        layers = Layers(*np.empty((len(Layers._fields), *shape), np.int8))
-        _fill_with_noise(layers, period, rng)
-        amount = self.conditions.amount("creases")
-        _store_depth(layers.notches, draw_notches(shape, self.pore_sites, period, rng))
-        _store_depth(layers.swells, draw_swells(shape, self.pore_sites, period, rng))
-        creases = draw_creases(shape, period, amount * self.wear, self.scars, rng)
-        _store_depth(layers.creases, creases)
-        _store_depth(layers.furrows, draw_furrows(shape, period, amount * self.wear, rng))
-        return layers
+        amount = self.conditions.amount("creases") * self.wear
+        noises = _draw_noises(shape, period, rng)
+        notches = _stored(draw_notches(shape, self.pore_sites, period, rng))
+        swells = _stored(draw_swells(shape, self.pore_sites, period, rng))
+        creases = _stored(draw_creases(shape, period, amount, self.scars, rng))
+        furrows = _stored(draw_furrows(shape, period, amount, rng))
+        return Layers._make([*noises, notches, swells, creases, furrows])
 
     @cached_property
     def pore_sites(self) -> PoreSites:
@@ -192,37 +189,40 @@ def grow_skin(
     return Skin(particles, heights, period, conditions, wear, scars, int(rng.integers(MAX_SEED)))
 
 
-def _fill_with_noise(layers: Layers, period: float, rng: np.random.Generator) -> None:
+def _draw_noises(shape: tuple[int, ...], period: float, rng: np.random.Generator) -> list[Array]:
+    """Return the layers of noise, in the order of `Layers`. Some of them share their memory."""
     how = _NOISE
-    rows, columns = layers.roughness.shape
+    rows, columns = shape
     gain = np.interp(np.arange(rows), np.multiply(how.roughness_heights, rows), how.roughness_gains)
-    grain = smooth_noise(rng, (rows, columns), how.roughness_scale * period)
+    grain = smooth_noise(rng, shape, how.roughness_scale * period)
     grain *= gain.astype(real)[:, None]
-    _store(layers.roughness, grain.clip(-how.roughness_limit, how.roughness_limit))
+    roughness = _stored(grain, limit=how.roughness_limit)
 
-    # To save time, the layers of one scale are cut from one taller noise.
-    for scale, group in (
-        (how.bead_scale, [layers.beads]),
-        (how.ridge_scale, [layers.wobble_x, layers.wobble_y, layers.grooves, layers.breaks]),
-        (how.patch_scale, [layers.wear, layers.incipients]),
-    ):
+    def alike(scale: float, count: int) -> list[Array]:
+        """To save time, the layers of one scale are cut from one taller noise."""
         gap = int(how.independent_at * scale * period) + 1
-        noise = smooth_noise(rng, (rows + gap * (len(group) - 1), columns), scale * period)
-        for place, layer in enumerate(group):
-            _store(layer, noise[place * gap :][:rows])
+        noise = _stored(smooth_noise(rng, (rows + gap * (count - 1), columns), scale * period))
+        return [noise[place * gap :][:rows] for place in range(count)]
 
-    has_incipients = rng.random() < how.share_with_incipients
-    lowering = rng.uniform(*how.incipient_lowering) if has_incipients else how.full_lowering
-    lowered = layers.incipients - np.int16(_UNIT * lowering)
-    layers.incipients[:] = lowered.clip(-_LARGEST, _LARGEST)
-
-
-def _store(layer: Array, values: Array) -> None:
-    np.multiply(values, real(_UNIT), out=layer, casting="unsafe")
+    fine = [roughness, *alike(how.bead_scale, 1), *alike(how.ridge_scale, 4)]
+    wear, patches = alike(how.patch_scale, 2)
+    if rng.random() >= how.share_with_incipients:
+        return [*fine, wear, np.full(shape, -_LARGEST, np.int8)]
+    lowering = int(_UNIT * rng.uniform(*how.incipient_lowering))
+    return [*fine, wear, patches.clip(lowering - _LARGEST) - np.int8(lowering)]
 
 
-def _store_depth(layer: Array, depth: Array) -> None:
-    _store(layer, depth.clip(-_LARGEST / _UNIT, _LARGEST / _UNIT, out=depth))
+def _stored(values: Array, limit: float = _LARGEST / _UNIT) -> Array:
+    """Return float32 values as a layer, cut to the limit."""
+    return _as_steps(values.ravel(), real(round(limit * _UNIT))).reshape(values.shape)
+
+
+@jit
+def _as_steps(values: Array, limit: real) -> Array:
+    steps = np.empty(len(values), np.int8)
+    for i in range(len(values)):
+        steps[i] = np.int32(min(max(real(_UNIT) * values[i], -limit), limit))
+    return steps
 
 
 @jit

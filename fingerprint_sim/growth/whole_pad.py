@@ -58,7 +58,7 @@ class _WholeSkin(Skin):
 
     @cached_property
     def layers(self) -> Layers:
-        layers = super().layers
+        layers = Layers(*map(np.copy, super().layers))  # some share their memory
         is_flat = self.inset.weight > 0.5
         for whole, flat in zip(layers, self.flat.layers, strict=True):
             np.copyto(whole[self.inset.box], flat, where=is_flat)

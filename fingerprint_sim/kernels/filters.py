@@ -1,4 +1,4 @@
-"""Blurring and resampling float32 pictures: several times faster than SciPy's, on every print."""
+"""Blurs, resampling and distances: several times faster than SciPy's, and on every print."""
 
 import math
 from functools import lru_cache
@@ -8,10 +8,9 @@ import numpy as np
 
 from ..model import Array, FpsimError
 from .jit import inline, jit
-from .simd import MOST_LANES, lanes, load, store
+from .simd import MOST_LANES, RAMP, floor, lanes, larger, load, pairs_at, smaller, spread, store
 
 _KERNEL_RADIUS = 2.8  # standard deviations, at which a Gaussian is cut off
-_LAST_PIXEL = 1.01  # from the far edge; a point held here still has a neighbour beyond it
 
 
 def blur(picture: Array, sigma: float, sigma_y: float | None = None) -> Array:
@@ -72,6 +71,8 @@ def enlarge(grid: Array, shape: tuple[int, int], spacing: float, origin: float =
     the points are regular, this is much faster than `resample`.
     """
     grid = np.ascontiguousarray(grid, np.float32)
+    if min(grid.shape) < 2:
+        grid = np.pad(grid, (0, 1), mode="edge")
     return _enlarge(grid, shape[0], shape[1], float(spacing), float(origin))
 
 
@@ -85,105 +86,144 @@ def resample(picture: Array, x: Array, y: Array) -> Array:
     x, y : ndarray
         Of one shape, which the result shares. Pixel [row, column] lies at (column + ½, row + ½).
     """
-    picture = np.ascontiguousarray(picture, np.float32)
+    picture = np.asarray(picture)
     x, y = np.broadcast_arrays(x, y)
     if picture.ndim != 2 or min(picture.shape) < 2 or not np.isfinite([x, y]).all():
         raise FpsimError("Cannot resample that. Give 2 x 2 pixels or more, and finite points.")
-    rows = (np.array(each, np.float32).reshape(1, -1) for each in (x, y))
-    return sample_three(picture, picture, picture, *rows)[0].reshape(x.shape)
+    return interpolate(picture, x, y)
+
+
+def interpolate(
+    grid: Array, x: Array, y: Array, spacing: float = 1.0, origin: float = 0.0
+) -> Array:
+    """Return what `resample` does, without its checks, from cells that lie as for `enlarge`."""
+    shape, count = x.shape, x.size
+    x, y = (np.ascontiguousarray(each, np.float32).ravel() for each in (x, y))
+    if count < MOST_LANES:
+        x, y = np.resize(x, MOST_LANES), np.resize(y, MOST_LANES)
+    grid = np.ascontiguousarray(grid, np.float32)
+    return _interpolate(grid, x, y, float(spacing), float(origin))[:count].reshape(shape)
 
 
 @jit
-def sample_three(first: Array, second: Array, third: Array, x: Array, y: Array) -> Array:
-    """Return three pictures of one shape read bilinearly, as an array (3, height, width).
-
-    `x` and `y` are (height, width), and all is float32. A press needs three pictures at the same
-    points, and finding the points' pixels is shared between them.
-    """
-    rows, columns = first.shape
-    real, index = np.float32, np.uint32
-    height, width = x.shape
-    a, b, c = first.ravel(), second.ravel(), third.ravel()
-    out = np.empty((3, height, width), real)
-    corners = np.empty(width, index)  # the pixel below and to the left of each point
-    rights, ups = np.empty(width, real), np.empty(width, real)  # how far the point is from it
-    for row in range(height):
-        for i in range(width):  # apart, so that it runs on vectors
-            u = min(max(x[row, i] - real(0.5), real(0)), real(columns - _LAST_PIXEL))
-            v = min(max(y[row, i] - real(0.5), real(0)), real(rows - _LAST_PIXEL))
-            rights[i], ups[i] = u - np.floor(u), v - np.floor(v)
-            corners[i] = np.int32(v) * np.int32(columns) + np.int32(u)
-        for i in range(width):
-            low, high, du, dv = corners[i], index(corners[i] + columns), rights[i], ups[i]
-            out[0, row, i] = _bilinear(a, low, high, du, dv)
-            out[1, row, i] = _bilinear(b, low, high, du, dv)
-            out[2, row, i] = _bilinear(c, low, high, du, dv)
-    return out
-
-
-@inline
-def _bilinear(values: Array, low: Any, high: Any, du: float, dv: float) -> Any:
-    one = np.uint32(1)
-    below = values[low] + du * (values[low + one] - values[low])
-    above = values[high] + du * (values[high + one] - values[high])
-    return below + dv * (above - below)
-
-
-@jit
-def _blur(picture: Array, half: Array, down: Array, top: int, side: int) -> Array:
-    """Blur from row to row by the half kernel `down`, and then along each row by `half`.
-
-    Rows must hold a vector. The last one of a row steps back, and repeats some work.
-    """
-    rows, columns = picture.shape
-    width = lanes(picture)
-    radius = len(half) - 1
-    kept = columns - 2 * side
-    out = np.empty((rows - 2 * top, kept), np.float32)
-    line = np.empty(columns + 2 * radius, np.float32)
-    for row in range(top, rows - top if columns else 0):
-        for wanted in range(0, columns, width):
-            i = min(wanted, columns - width)
-            total = load(picture, row * columns + i) * down[0]
-            for k in range(1, len(down)):
-                below, above = max(row - k, 0) * columns, min(row + k, rows - 1) * columns
-                total = total + (load(picture, below + i) + load(picture, above + i)) * down[k]
-            store(line, radius + i, total)
-        for k in range(radius):
-            line[k], line[radius + columns + k] = line[radius], line[radius + columns - 1]
-        for wanted in range(0, kept, width):
-            i = min(wanted, kept - width)
-            middle = radius + side + i
-            total = load(line, middle) * half[0]
-            for k in range(1, radius + 1):
-                total = total + (load(line, middle - k) + load(line, middle + k)) * half[k]
-            store(out, (row - top) * kept + i, total)
-    return out
+def _interpolate(grid: Array, x: Array, y: Array, spacing: float, origin: float) -> Array:
+    """The points (n,) must fill a vector. The last vector steps back, and repeats some work."""
+    rows, columns = grid.shape
+    values = np.empty_like(x)
+    for wanted in range(0, len(x), lanes(x)):
+        i = min(wanted, len(x) - lanes(x))
+        column, right = _cell_and_share(load(x, i), spacing, origin, columns)
+        row, up = _cell_and_share(load(y, i), spacing, origin, rows)
+        below = _mixed(pairs_at(grid, 0, row, column), right)
+        above = _mixed(pairs_at(grid, columns, row, column), right)
+        store(values, i, _mixed((below, above), up))
+    return values
 
 
 @jit
 def _enlarge(grid: Array, rows: int, columns: int, spacing: float, origin: float) -> Array:
-    firsts, seconds, shares = _between(columns, spacing, origin, grid.shape[1])
-    wide = np.empty((len(grid), columns), np.float32)
-    for row in range(len(grid)):
-        for i in range(columns):
-            first, second = grid[row, firsts[i]], grid[row, seconds[i]]
-            wide[row, i] = first + shares[i] * (second - first)
-    firsts, seconds, shares = _between(rows, spacing, origin, len(grid))
+    """Widen the grid's rows, and then fill in the rows between them."""
+    cell_rows, cell_columns = grid.shape
+    stride = columns + MOST_LANES
+    wide = np.empty((cell_rows, stride), np.float32)
+    for i in range(0, columns, lanes(grid)):
+        column, right = _cell_and_share(load(RAMP, 0) + (i + 0.5), spacing, origin, cell_columns)
+        for row in range(cell_rows):
+            pair = pairs_at(grid, row * cell_columns, spread(np.float32(0)), column)
+            store(wide, row * stride + i, _mixed(pair, right))
     out = np.empty((rows, columns), np.float32)
     for row in range(rows):
-        below, above, share = wide[firsts[row]], wide[seconds[row]], shares[row]
+        place = min(max((row + 0.5 - origin) / spacing - 0.5, 0.0), cell_rows - 1.0)
+        cell = min(int(place), cell_rows - 2)
+        below, above, up = wide[cell], wide[cell + 1], np.float32(place - cell)
         for i in range(columns):
-            out[row, i] = below[i] + share * (above[i] - below[i])
+            out[row, i] = below[i] + up * (above[i] - below[i])
     return out
 
 
 @inline
-def _between(pixels: int, spacing: float, origin: float, cells: int) -> tuple[Array, Array, Array]:
-    """Return the cell to either side of each pixel, and the second one's share."""
-    firsts, seconds = np.empty(pixels, np.uint32), np.empty(pixels, np.uint32)
-    shares = np.empty(pixels, np.float32)
-    for i in range(pixels):
-        place = min(max((i + 0.5 - origin) / spacing - 0.5, 0.0), cells - 1.0)
-        firsts[i], seconds[i], shares[i] = int(place), min(int(place) + 1, cells - 1), place % 1
-    return firsts, seconds, shares
+def _cell_and_share(places: Any, spacing: float, origin: float, cells: int) -> tuple[Any, Any]:
+    """Return the cell before each of a vector of places, and the share of the cell after it."""
+    index = places * (1 / spacing) - (origin / spacing + 0.5)
+    index = smaller(larger(index, 0), cells - 1)
+    cell = smaller(floor(index), cells - 2)
+    return cell, index - cell
+
+
+@inline
+def _mixed(pair: tuple[Any, Any], share: Any) -> Any:
+    return pair[0] + share * (pair[1] - pair[0])
+
+
+@jit
+def _blur(picture: Array, half: Array, down: Array, top: int, side: int) -> Array:
+    """Blur from row to row by the half kernel `down`, and then along each row by `half`."""
+    rows, columns = picture.shape
+    radius = len(half) - 1
+    kept = columns - 2 * side
+    out = np.empty((rows - 2 * top, kept), np.float32)
+    line = np.empty((1, columns + 2 * radius), np.float32)
+    for row in range(top, rows - top if columns else 0):
+        _convolve(picture, row * columns, columns, down, columns, line, radius)
+        for k in range(radius):
+            line[0, k] = line[0, radius]
+            line[0, radius + columns + k] = line[0, radius + columns - 1]
+        _convolve(line, radius + side, 1, half, kept, out, (row - top) * kept)
+    return out
+
+
+@inline
+def _convolve(
+    source: Array, first: int, step: int, half: Array, count: int, out: Array, first_out: int
+) -> None:
+    """Fill `count` items of `out` with sums of items that are `step` apart in `source`.
+
+    Both arrays are read as flat, and the source's first and last row repeat. Four vectors share
+    each weight. Those that would pass the end step back, so `count` must fill one vector.
+    """
+    width = lanes(source)
+    last = count - width
+    for a in range(0, count, 4 * width):
+        a, b = min(a, last), min(a + width, last)
+        c, d = min(b + width, last), min(b + 2 * width, last)
+        sum_a, sum_b = load(source, first + a) * half[0], load(source, first + b) * half[0]
+        sum_c, sum_d = load(source, first + c) * half[0], load(source, first + d) * half[0]
+        for k in range(1, len(half)):
+            before, after = max(first - k * step, 0), min(first + k * step, source.size - step)
+            sum_a += (load(source, before + a) + load(source, after + a)) * half[k]
+            sum_b += (load(source, before + b) + load(source, after + b)) * half[k]
+            sum_c += (load(source, before + c) + load(source, after + c)) * half[k]
+            sum_d += (load(source, before + d) + load(source, after + d)) * half[k]
+        store(out, first_out + a, sum_a)
+        store(out, first_out + b, sum_b)
+        store(out, first_out + c, sum_c)
+        store(out, first_out + d, sum_d)
+
+
+def distances(mask: Array, limit: float) -> Array:
+    """Return `grids.distance_to` as float32: five times as fast, where Numba is loaded anyway."""
+    return _distances(np.ascontiguousarray(mask), int(min(limit, sum(mask.shape))) + 1)
+
+
+@jit
+def _distances(mask: Array, reach: int) -> Array:
+    """Count the steps to a true cell within each column, and then try the columns within reach."""
+    rows, columns = mask.shape
+    real = np.float32
+    steps = np.full((rows + 2, columns + 2 * reach), reach, real)
+    for row in range(rows):
+        here, below = steps[row + 1, reach:], steps[row, reach:]
+        for i in range(columns):
+            here[i] = real(0) if mask[row, i] else below[i] + real(1)
+    out = np.full((rows, columns), np.inf, real)
+    for row in range(rows - 1, -1, -1):
+        here, above, least = steps[row + 1], steps[row + 2], out[row]
+        for i in range(len(here)):
+            here[i] = min(here[i], above[i] + real(1))
+        for k in range(2 * reach + 1):
+            beside, aside = here[k:], real((k - reach) ** 2)
+            for i in range(columns):
+                least[i] = min(least[i], beside[i] * beside[i] + aside)
+        for i in range(columns):
+            least[i] = np.sqrt(least[i])
+    return out

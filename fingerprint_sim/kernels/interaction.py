@@ -77,7 +77,9 @@ class Interaction:
         The force is stretched for each, so that its cutoff falls at that reach. Coordinates must
         be finite, and `box` (left, bottom, right, top) should hold most of them.
         """
-        anisotropy = np.full(len(direction), anisotropy, self.dtype)
+        anisotropy = np.ascontiguousarray(anisotropy, self.dtype)
+        if len(anisotropy) != len(direction):
+            anisotropy = np.full(len(direction), anisotropy, self.dtype)
         if self.fit is None:
             return exact_sums(self.force, x, y, direction, anisotropy, reach).astype(self.dtype)
         cells = sort_into_cells(x, y, box, float(reach.max()))

@@ -1,4 +1,4 @@
-"""The pair sums, where nearly all the time goes.
+"""The sum of the force over each particle's neighbours, on vectors.
 
 The particles of each row of cells are taken in groups of neighbours, one to each lane of a vector.
 A group's candidates are three unbroken runs of the sorted particles: in its own row, and in those

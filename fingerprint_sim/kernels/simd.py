@@ -9,13 +9,14 @@ import operator
 from collections.abc import Callable, Sequence
 from typing import Any
 
+import numpy as np
 from llvmlite import binding, ir
 from numba import config, types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 MOST_LANES = 16
-
+RAMP = np.arange(MOST_LANES, dtype=np.float32)  # loaded, it numbers the lanes
 
 _FEATURES = config.CPU_FEATURES
 if _FEATURES is None:
@@ -70,19 +71,30 @@ def rows_of_eight(_: Any, table: Any, places: Any) -> Any:
     """The table's row at each place, rounded down, as a vector for each of its eight columns."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        indices, parts = builder.fptosi(values[1], ir.VectorType(_INDEX, places.count)), []
-        for lane in map(_INDEX, range(places.count)):
-            start = builder.mul(builder.extract_element(indices, lane), _INDEX(8))
-            parts.append(
-                builder.load(_address(context, builder, table, values[0], start, 8), align=1)
-            )
-        while len(parts) > 2:
-            joined = range(2 * parts[0].type.count)
-            parts = [_shuffle(builder, parts[k : k + 2], joined) for k in range(0, len(parts), 2)]
-        columns = (_shuffle(builder, parts, range(k, 8 * places.count, 8)) for k in range(8))
-        return context.make_tuple(builder, signature.return_type, list(columns))
+        starts = _scaled_index(builder, values[1], _INDEX(8))
+        columns = _gather(context, builder, table, values[0], starts, 8)
+        return context.make_tuple(builder, signature.return_type, columns)
 
     return types.UniTuple(places, 8)(table, places), emit
+
+
+@intrinsic
+def pairs_at(_: Any, picture: Any, offset: Any, rows: Any, columns: Any) -> Any:
+    """The pixel at each row and column, rounded down, and the next pixel: two vectors.
+
+    All are read `offset` items further on. The picture must have fewer than 2³¹ pixels.
+    """
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        shape = context.make_array(picture)(context, builder, values[0]).shape
+        width = builder.trunc(builder.extract_value(shape, 1), _INDEX)
+        starts = builder.add(
+            _scaled_index(builder, values[2], width), _scaled_index(builder, values[3], _INDEX(1))
+        )
+        pair = _gather(context, builder, picture, values[0], starts, 2, values[1])
+        return context.make_tuple(builder, signature.return_type, pair)
+
+    return types.UniTuple(rows, 2)(picture, types.intp, rows, columns), emit
 
 
 @intrinsic
@@ -159,10 +171,37 @@ def _address(context: Any, builder: Any, array: Any, value: Any, start: Any, cou
 def _as_vector(context: Any, builder: Any, value: Any, given: Any, vector: Vector) -> Any:
     if isinstance(given, Vector):
         return value
-    empty = ir.Constant(context.get_value_type(vector), ir.Undefined)
-    item = context.cast(builder, value, given, vector.item)
-    first = builder.insert_element(empty, item, _INDEX(0))
-    return _shuffle(builder, [first, empty], [0] * vector.count)
+    return _repeated(builder, context.cast(builder, value, given, vector.item), vector.count)
+
+
+def _repeated(builder: Any, item: Any, count: int) -> Any:
+    empty = ir.Constant(ir.VectorType(item.type, count), ir.Undefined)
+    return _shuffle(builder, [builder.insert_element(empty, item, _INDEX(0)), empty], [0] * count)
+
+
+def _scaled_index(builder: Any, places: Any, factor: Any) -> Any:
+    """Return a vector of floats as whole numbers, times a factor."""
+    count = places.type.count
+    indices = builder.fptosi(places, ir.VectorType(_INDEX, count))
+    return builder.mul(indices, _repeated(builder, factor, count))
+
+
+def _gather(
+    context: Any, builder: Any, array: Any, value: Any, starts: Any, run: int, offset: Any = None
+) -> list[Any]:
+    """Load `run` items from each start, and return a vector of the first, of the second, and so on.
+
+    Plain loads and shuffles are faster than the gather instructions of most processors.
+    """
+    count, parts = starts.type.count, []
+    for lane in range(count):
+        start = builder.zext(builder.extract_element(starts, _INDEX(lane)), cgutils.intp_t)
+        start = start if offset is None else builder.add(offset, start)
+        parts.append(builder.load(_address(context, builder, array, value, start, run), align=1))
+    while len(parts) > 2:
+        joined = range(2 * parts[0].type.count)
+        parts = [_shuffle(builder, parts[k : k + 2], joined) for k in range(0, len(parts), 2)]
+    return [_shuffle(builder, parts, range(k, run * count, run)) for k in range(run)]
 
 
 def _shuffle(builder: Any, pair: Sequence[Any], picks: Sequence[int]) -> Any:

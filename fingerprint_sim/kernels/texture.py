@@ -8,9 +8,8 @@ import numpy as np
 from ..model import Array
 from .filters import blurred_noise, enlarge
 from .jit import inline, jit
-from .simd import MOST_LANES, lanes, larger, load, spread, store, where_below_one
+from .simd import MOST_LANES, RAMP, lanes, larger, load, spread, store, where_below_one
 
-_RAMP = np.arange(MOST_LANES, dtype=np.float32)
 _CELL_BLUR = 1.1  # broad noise is made on cells, with a blur of this many, and then enlarged
 # Of the sum in `_nearly_normal`:
 _TOTAL_MEAN = 32 * 22 / 2 + 31
@@ -95,6 +94,14 @@ def _nearly_normal(bits: np.uint32) -> np.float32:
     return (np.float32(total) - np.float32(_TOTAL_MEAN)) * np.float32(1 / _TOTAL_SPREAD)
 
 
+def unit_vectors(angle: Array) -> Array:
+    """Return exp(i angle) as complex64, ten times as fast as NumPy's complex exponential."""
+    angle = angle.astype(np.float32, copy=False)
+    vectors = np.empty(angle.shape, np.complex64)
+    vectors.real, vectors.imag = np.cos(angle), np.sin(angle)
+    return vectors
+
+
 def stamp(
     picture: Array,
     centres: Array,
@@ -109,13 +116,10 @@ def stamp(
     `centres` are x + iy, of shape (n,), and the rest have that shape or are single numbers. A spot
     is `length` times as long as wide, along the `direction`, which is exp(2i angle).
     """
-    # A spot is (1 − q)² and a peak (1 − q)³, where q = xx dx² + 2 xy dx dy + yy dy² is below 1.
-    mean = (length**-2 + 1) / (2 * radius**2)
-    skew = (length**-2 - 1) / (2 * radius**2)
-    xx, yy, xy = mean + skew * direction.real, mean - skew * direction.real, skew * direction.imag
-    spots = np.empty((6, len(centres)), np.float32)
-    spots[0], spots[1], spots[2] = centres.real, centres.imag, depth
-    spots[3], spots[4], spots[5] = xx, yy, xy
+    spots = np.empty((7, len(centres)), np.float32)
+    values = centres.real, centres.imag, radius, depth, direction.real, direction.imag, length
+    for row, value in enumerate(values):
+        spots[row] = value
     if picture.flags.c_contiguous and picture.shape[1] >= MOST_LANES:
         _stamp(picture, spots, adds)
     else:
@@ -162,12 +166,14 @@ def strokes(
     peaks = (how.peaks_per_radius * abs(span) / radius).astype(int) + how.least_peaks
     line = np.repeat(np.arange(len(peaks)), peaks)  # the stroke of each peak
     t = 2 * (np.arange(len(line)) - (peaks.cumsum() - peaks)[line]) / (peaks[line] - 1) - 1
-    bend, sway_phase, sway, pulse_rate, pulse_phase = rng.normal(size=(5, len(peaks)))[:, line]
+    t = t.astype(np.float32)  # in which the sine is far faster
+    shapes = rng.normal(size=(5, len(peaks))).astype(np.float32)
+    bend, sway_phase, sway, pulse_rate, pulse_phase = shapes.repeat(peaks, axis=1)
 
     swaying = np.sin(how.sway_frequency * t + how.phase_spread * sway_phase)
     aside = how.bend * bend * t * t + how.sway * swaying * sway
     centres = middle[line] + span[line] * (t / 2 + 1j * aside)
-    direction = np.exp(2j * (np.angle(span)[line] + 4 * how.bend * bend * t))
+    direction = unit_vectors(2 * (np.angle(span)[line] + 4 * how.bend * bend * t))
 
     frequency = how.pulse_frequency + how.pulse_frequency_spread * pulse_rate
     pulsing = np.sin(frequency * t + how.phase_spread * pulse_phase)
@@ -216,14 +222,18 @@ def _spaced(x: Array, y: Array, gap: Array, height: float, width: float) -> Arra
 
 @jit
 def _stamp(picture: Array, spots: Array, adds: bool) -> None:
-    """Draw spots (6, n), whose rows are x, y, depth, xx, yy and xy, a vector at a time."""
+    """Draw spots (7, n), whose rows are the arguments of `stamp`, a vector at a time."""
     rows, columns = picture.shape
     width = lanes(picture)
-    half = np.float32(0.5)
-    ramp = load(_RAMP, 0)
+    half, one = np.float32(0.5), np.float32(1)
+    ramp = load(RAMP, 0)
     for i in range(spots.shape[1]):
-        x, y, depth = spots[0, i] - half, spots[1, i] - half, spots[2, i]
-        xx, yy, xy = spots[3, i], spots[4, i], spots[5, i]
+        x, y, radius, depth = spots[0, i] - half, spots[1, i] - half, spots[2, i], spots[3, i]
+        cosine, sine, length = spots[4, i], spots[5, i], spots[6, i]
+        # A spot is (1 − q)² and a peak (1 − q)³, where q = xx dx² + 2 xy dx dy + yy dy² is below 1.
+        mean = (one / (length * length) + one) * (half / (radius * radius))
+        skew = (one / (length * length) - one) * (half / (radius * radius))
+        xx, yy, xy = mean + skew * cosine, mean - skew * cosine, skew * sine
         across, up = np.sqrt(yy / (xx * yy - xy * xy)), np.sqrt(xx / (xx * yy - xy * xy))
         left, right = max(int(x - across + 1), 0), min(int(x + across + 1), columns)
         for wanted in range(left // width * width, right, width):

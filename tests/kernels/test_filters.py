@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import ndimage
 
-from fingerprint_sim.kernels.filters import blur, enlarge, sample_three
+from fingerprint_sim.kernels.filters import blur, distances, enlarge, resample
 from fingerprint_sim.kernels.texture import smooth_noise, spaced, stamp
 
 pictures = st.builds(
@@ -31,12 +31,22 @@ def test_enlarge_is_scipys(picture, spacing, origin):
     np.testing.assert_allclose(got, bilinear(picture, x, y), atol=1e-5)
 
 
-@given(pictures)
-def test_sampling_is_scipys_outside_the_picture_too(picture):
-    x, y = np.random.default_rng(0).uniform(-5, 45, (2, 9, 11)).astype(np.float32)
-    first, _, second = sample_three(picture, picture, -picture, x, y)
-    np.testing.assert_allclose(first, bilinear(picture, x, y), atol=0.02)
-    np.testing.assert_allclose(second, -first)
+def test_a_single_cell_enlarges_to_a_constant():
+    np.testing.assert_array_equal(enlarge(np.array([[3.0]]), (5, 20), 4), np.full((5, 20), 3))
+
+
+@given(pictures, st.integers(0, 11))
+def test_sampling_is_scipys_outside_the_picture_too(picture, count):
+    x, y = np.random.default_rng(0).uniform(-5, 45, (2, 5, count))
+    np.testing.assert_allclose(resample(picture, x, y), bilinear(picture, x, y), atol=1e-5)
+
+
+@given(pictures, st.floats(0, 60))
+def test_distances_are_scipys_up_to_the_limit(picture, limit):
+    mask = picture >= min(picture.max(), 0.98)
+    expected, found = ndimage.distance_transform_edt(~mask), distances(mask, limit)
+    np.testing.assert_allclose(np.minimum(found, limit), np.minimum(expected, limit), atol=1e-5)
+    assert (found[expected > limit] > limit - 1e-5).all()
 
 
 @pytest.mark.parametrize("scale", [0.3, 0.8, 4.0])
