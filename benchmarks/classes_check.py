@@ -1,6 +1,6 @@
 """Grow random fingers of each class, and look for their cores and deltas in the pictures.
 
-    python benchmarks/classes_check.py [--fingers 200] [--seed 0] [--sheet docs/img/classes.png]
+    python benchmarks/classes_check.py [--fingers 200] [--seed 0]
 
 A finger passes if as many cores and deltas are found as its class has, each within two ridge
 periods of where the field put it.
@@ -11,10 +11,8 @@ import itertools
 import math
 import time
 from collections import Counter
-from pathlib import Path
 
 import numpy as np
-from PIL import Image, ImageDraw
 
 from fingerprint_sim import grow
 from fingerprint_sim.fields.image import field_from_pixels
@@ -64,27 +62,12 @@ def check(fingers: int, first_seed: int) -> None:
     print(f"Sampling the field takes {np.median(shares):.1%} of the time to grow a finger")
 
 
-def write_sheet(path: Path, first_seed: int, rows: int = 3) -> None:
-    """A column for each class; the seeds count up in reading order."""
-    seeds = itertools.count(first_seed)
-    prints = [[grow(name, seed=next(seeds)).image for name in PAIRS] for _ in range(rows)]
-    sheet = Image.fromarray(np.pad(np.block(prints), ((56, 0), (0, 0)), constant_values=255))
-    for column, name in enumerate(PAIRS):
-        middle = (column + 0.5) * sheet.width / len(PAIRS)
-        ImageDraw.Draw(sheet).text((middle, 30), name, fill=0, anchor="mm", font_size=34)
-    sheet.quantize(8).save(path, optimize=True)
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--fingers", type=int, default=200)
     parser.add_argument("--seed", type=int, default=0, help="that of the first finger")
-    parser.add_argument("--sheet", type=Path, help="write a contact sheet instead")
     options = parser.parse_args()
-    if options.sheet:
-        write_sheet(options.sheet, options.seed)
-    else:
-        check(options.fingers, options.seed)
+    check(options.fingers, options.seed)
 
 
 if __name__ == "__main__":
