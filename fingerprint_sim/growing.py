@@ -33,7 +33,6 @@ from .model.transforms import similar
 from .pipeline import DEFAULT_FORCE, DEFAULT_STEPPER, Pipeline, PrintSettings
 from .plugin.loading import FieldSource, ForceSource, StepperSource, file_named, require_named_field
 from .plugin.registry import PluginSource, Registry
-from .population import ADULT_AGES, Population, read_ages, read_sex
 
 if TYPE_CHECKING:
     from .capture.impression import Impression
@@ -170,6 +169,8 @@ def grow(
         rng = generator(seed, "field")
         resolved = sized_field(field, registry, None if capture else size, field_dpi, rng, period)
     else:
+        from .population import ADULT_AGES, Population, read_ages, read_sex
+
         ages = ADULT_AGES if age is None else read_ages(age)
         population = Population(classes={}, sex=None if sex is None else read_sex(sex), ages=ages)
         donor = population.donor(seed, 1)

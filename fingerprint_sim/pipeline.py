@@ -38,7 +38,6 @@ from .model.traits import FingerTraits
 from .model.transforms import fitted, scaled_period
 from .plugin.loading import ForceSource, StepperSource, resolve, resolve_force
 from .plugin.registry import Registry
-from .population import COMMON_CLASSES, Donor, relative_size
 
 if TYPE_CHECKING:
     from .capture.finger import GrownFinger
@@ -47,6 +46,7 @@ if TYPE_CHECKING:
     from .growth.master import MasterPrint
     from .growth.scatter import Start
     from .growth.solver import RidgeSolver
+    from .population import Donor
 
 DEFAULT_FORCE = "dermal"
 DEFAULT_STEPPER = "momentum"
@@ -232,6 +232,7 @@ class Pipeline:
     def _stranger(self, like: MasterPrint, rng: np.random.Generator, position: int) -> GrownFinger:
         """Grow another finger, of a common class, with this one's resolution and period."""
         from .growth.master import grow_master
+        from .population import COMMON_CLASSES, relative_size
 
         usual = canvas_at(like.domain.canvas.dpi)
         size = like.traits.size * relative_size(position)

@@ -1,9 +1,8 @@
 """The built-in styles and sensors, registered like any plugin's."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
-from typing import Annotated, Literal
+from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
 
@@ -16,8 +15,7 @@ _LEAST_SLOPE = 0.02  # so that flat skin is not divided by zero
 _SINKING = (2, 1.6, 2.4)
 
 
-@dataclass(frozen=True)
-class _Fault:
+class _Fault(NamedTuple):
     """The share of pictures that have a fault, and the range of its strength. Set by eye."""
 
     share: float

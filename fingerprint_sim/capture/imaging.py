@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import lru_cache
-from typing import Any
+from functools import lru_cache, partial
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -16,10 +16,11 @@ from .contact import Contact, box_within, in_frame, joined
 from .finger import Finger
 from .profiles.presses import PressDistribution
 from .profiles.profile import Profile
-from .profiles.readout import Readout
-from .profiles.response import visible_contact
 from .scene import Scene
 from .sensor import Sensor, profile_of
+
+if TYPE_CHECKING:
+    from .profiles.readout import Readout
 
 _LARGEST_DRAWN = 16_000_000  # pixels; a larger frame is blank outside the print's box
 _SMALL_FRAME = 0.9  # of the width that the profile's poses were made for
@@ -44,7 +45,7 @@ class Imaging:
         culprit = f"The {'style' if is_style else 'sensor'} '{look.name}'"
         self._look, self._function = look, look.draw and PluginFunction(look.draw, culprit)
         self._presses = lru_cache(1)(lambda conditions: PressDistribution(profile, conditions))
-        self._readout = lru_cache(4)(lambda shape: Readout(profile, shape))
+        self._readout = lru_cache(4)(partial(_readout, profile))
 
     def zoom(self, master: MasterPrint, frame: Canvas) -> float:
         """Return how many pixels of the picture one of the master print's covers."""
@@ -120,6 +121,8 @@ class Imaging:
         self, scene: Scene, contact: Contact, rng: np.random.Generator
     ) -> tuple[Array, Array]:
         """Return the profile's uint8 greys, and the touch's contact as far as they show it."""
+        from .profiles.response import visible_contact
+
         touch, frame = contact.touch, scene.frame
         shape, left, bottom = (frame.height, frame.width), contact.left, contact.bottom
         if contact._is_on_page or _is_huge(frame):
@@ -148,6 +151,12 @@ def checked_contacts(result: object, culprit: str, frame: Canvas) -> list[Contac
         ):
             raise FpsimError(f"{culprit} moved a contact out of the frame. Move its pose instead.")
     return contacts
+
+
+def _readout(profile: Profile, shape: tuple[int, int]) -> "Readout":
+    from .profiles.readout import Readout  # which the default style does without
+
+    return Readout(profile, shape)
 
 
 def _is_huge(frame: Canvas) -> bool:

@@ -24,8 +24,7 @@ from ..plugin.registry import Registry
 from .mode import Mode
 from .names import parse_captures
 from .profiles.profile import Profile
-from .profiles.profile_file import load_profile
-from .sensor import Sensor
+from .sensor import Sensor, profile_of
 
 if TYPE_CHECKING:
     from .contact import Contact
@@ -60,13 +59,13 @@ def resolve_sensor(source: SensorSource, registry: Registry) -> Sensor:
         return source
     if isinstance(source, str):
         name, _, options = source.partition(":")
-        if provider := registry.providers["sensor"].get(name):
+        if provider := registry.of("sensor").get(name):
             return replace(provider.call(provider.arguments(options), Sensor), name=source)
-        if name.partition(",")[0] in registry.providers["sensor"] and not os.path.lexists(source):
+        if name.partition(",")[0] in registry.of("sensor") and not os.path.lexists(source):
             raise FpsimError(f"{source!r} lists several sensors. Repeat --sensor, in a batch.")
         if not names_a_file(source):
-            raise unknown("sensor", name, registry.providers["sensor"])
-    profile = load_profile(source)
+            raise unknown("sensor", name, registry.of("sensor"))
+    profile = profile_of(Sensor(profile=source))
     return Sensor(profile=profile, name=profile.name)
 
 
@@ -104,7 +103,7 @@ def with_absolute_paths(mode: str, folder: Path, registry: Callable[[], Registry
     """Return the mode with each option that is a path, and starts from `folder`, made absolute."""
     name, _, text = mode.partition(":")
     options = parse_options(text)
-    if not options or not (provider := registry().providers["capture"].get(name)):
+    if not options or not (provider := registry().of("capture").get(name)):
         return mode
     for key, value in options.items():
         if value and provider.option(key).kind is Path:

@@ -8,7 +8,6 @@ from typing import Any
 from ..model import Canvas, FpsimError
 from ..model.pickling import PicklesFunctions
 from .profiles.profile import Profile
-from .profiles.profile_file import load_profile
 
 
 @dataclass(frozen=True)
@@ -57,13 +56,15 @@ class Sensor(PicklesFunctions):
             raise FpsimError("A sensor's draw is no function. Give a profile as profile=FILE.")
         if not isinstance(self.frame, Canvas | None):
             raise FpsimError(f"A sensor's frame is {repr(self.frame)[:80]}. Give a Canvas.")
-        if self.profile is not None:
+        if not isinstance(self.profile, Profile | None):
+            from .profiles.profile_file import load_profile
+
             vars(self)["profile"] = load_profile(self.profile)
 
 
 def profile_of(sensor: Sensor | None) -> Profile:
     """Return the sensor's profile, or else the one of an ideal sensor."""
-    return load_profile(sensor.profile) if sensor and sensor.profile else Profile()
+    return sensor.profile if sensor and isinstance(sensor.profile, Profile) else Profile()
 
 
 def frame_of(sensor: Sensor) -> Canvas:

@@ -1,7 +1,5 @@
 """The `fpsim` command: finds the subcommand, and turns every failure into one line."""
 
-import atexit
-import gc
 import os
 import sys
 from importlib import import_module
@@ -10,6 +8,7 @@ from typing import NoReturn
 import click
 
 from .._version import __version__
+from .process import take_over
 
 # Each is `command` in the module of its name.
 COMMANDS = (
@@ -18,7 +17,6 @@ COMMANDS = (
     *("simulate", "analyze", "reproduce"),
 )
 INTERRUPTED = 130
-_BRIEF = ("run", "field")  # over before their garbage matters
 
 
 class LazyGroup(click.Group):
@@ -53,7 +51,7 @@ def main(arguments: list[str] | None = None) -> NoReturn:
     # Our own threads and processes use the cores; starting BLAS's as well only costs time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if arguments is None:  # the process is ours, not a caller's
-        _spare_the_collector()
+        take_over()
     from ..model.errors import FpsimError
     from .console import console
 
@@ -75,13 +73,6 @@ def main(arguments: list[str] | None = None) -> NoReturn:
         _fail("Out of memory. Give a smaller input or size.")
     except (FpsimError, click.ClickException, OSError) as error:
         _fail(str(error))
-
-
-def _spare_the_collector() -> None:
-    """Keep it from searching the modules' objects, which takes a third of a short run's time."""
-    atexit.register(gc.freeze)
-    if sys.argv[1:] and sys.argv[1] in _BRIEF:
-        gc.disable()
 
 
 def _fail(message: str, status: int = 1) -> NoReturn:

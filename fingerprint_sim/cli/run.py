@@ -16,6 +16,7 @@ from .options import (
     seed_option,
     stepper_option,
 )
+from .process import skip_teardown
 from .progress import progress_bar
 
 _READ_FROM = ("force", "style", "sensor", "capture", "plugins")  # options that may name a file
@@ -116,3 +117,5 @@ def command(
         click.echo(f"Seed {chosen}")
     for path in filter(None, [*written, options["animate"]]):
         click.echo(f"Wrote {click.format_filename(path)}")
+    if not registry.has_plugins:  # which may have left files open
+        skip_teardown()

@@ -69,8 +69,8 @@ def prepared(
     }
     for name in given.get("classes", {}):
         provider, _, options = name.partition(":")
-        if provider not in registry.providers["field"]:
-            raise unknown("class", provider, registry.providers["field"])
+        if provider not in registry.of("field"):
+            raise unknown("class", provider, registry.of("field"))
         registry.find("field", provider).arguments(options)
     if "field" in given and any(given.get(key) for key in PERSONAL):
         require_named_field(given["field"], registry)

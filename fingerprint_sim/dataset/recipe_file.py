@@ -170,13 +170,13 @@ def _anchored(field: str, folder: Path, is_saved: bool, plugins: Sequence[Path])
     if re.search(r"[./\\]", name := field.partition(":")[0]):
         # A plugin's field may have a dot or a slash in its name. A saved path starts with one.
         is_name = not os.path.lexists(folder / name) and (
-            is_saved or name in Registry(plugins).providers["field"]
+            is_saved or name in Registry(plugins).of("field")
         )
         return field if is_name else beside
     if is_saved:
         return field
     # A bare word is a folder beside the recipe, unless it is also a built-in field.
-    from ..fields import fpsim_fields
+    from ..fields.named import fpsim_fields
 
     is_folder = os.path.isdir(split_options(beside)[0]) and name not in fpsim_fields()  # noqa: PTH112
     return beside if is_folder else field.strip()

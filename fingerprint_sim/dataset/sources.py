@@ -154,7 +154,7 @@ def files_under(folder: Path, endings: tuple[str, ...], skip: Path | None = None
 def _folder_named(field: str, registry: Registry) -> tuple[Path, str] | None:
     """Return the folder, and the options for each of its files. A provider's name wins."""
     for name, options in ((field, ""), split_options(field)):
-        if os.path.isdir(name) and name not in registry.providers["field"]:  # noqa: PTH112
+        if os.path.isdir(name) and name not in registry.of("field"):  # noqa: PTH112
             return Path(name), options
     return None
 
@@ -174,7 +174,7 @@ def _listing(folder: Path, registry: Registry, output: Path | None, options: str
     output = output and output.resolve()
     if output == folder:
         raise FpsimError(f"{folder} is both the input and the output. Write to another folder.")
-    readers = registry.providers["reader"]
+    readers = registry.of("reader")
     claimed = [ending for ending in readers if ending not in (ANY_FILE, *_DATA)]
     endings = DUMPS if "width" in _keys(options) else (*PICTURES, *RECORDS, *claimed)
     files = files_under(folder, endings, output)

@@ -4,7 +4,6 @@ Smoothing blunts a core, so the cores and deltas are found first and divided out
 smooth everywhere; it is averaged, and then they are multiplied back in.
 """
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -47,8 +46,7 @@ class OrientationParameters(NamedTuple):
 ORIENTATION = OrientationParameters()
 
 
-@dataclass(frozen=True)
-class Orientation:
+class Orientation(NamedTuple):
     """Grids on a texture's cells, and points in those cells."""
 
     flow: Array  # exp(2i ridge angle)

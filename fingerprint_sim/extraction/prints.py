@@ -1,7 +1,7 @@
 """From a grey picture to the prints in it, and from one of those to a field."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -44,8 +44,7 @@ class PrintParameters(NamedTuple):
 PRINTS = PrintParameters()
 
 
-@dataclass(frozen=True)
-class FoundPrint:
+class FoundPrint(NamedTuple):
     """A print's mask on the cells of a texture."""
 
     texture: Texture
@@ -167,7 +166,7 @@ class _Query(NamedTuple):
         if not best or abs(np.log(best.evidence.period / patch.period)) <= PRINTS.period_tolerance:
             return found
         period = max(best.evidence.period, PERIOD_RANGE[0])
-        again = self.accepted(self.candidates(replace(patch, period=period)))
+        again = self.accepted(self.candidates(patch._replace(period=period)))
         is_same = again and max(each.area for each in again) < PRINTS.max_growth * best.area
         return again if is_same else found
 
@@ -197,7 +196,7 @@ def _searches(grey: Image.Image, bounds: Bounds, whole: bool) -> Iterator[list[P
     largest = max(patches, key=lambda patch: np.prod(grid_shape(patch.bounds, 1)), default=None)
     # Where there is room for one print only, the patch's edge must not cut off a poor part of it.
     if largest and (whole or _square_periods(bounds, largest.period) < SEGMENT.sensor_area):
-        patches = [replace(largest, bounds=bounds)]
+        patches = [largest._replace(bounds=bounds)]
     yield patches
     if period := search_period(grey, bounds):
         yield [Patch(bounds, period)]

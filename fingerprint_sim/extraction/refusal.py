@@ -1,7 +1,6 @@
 """Whether a textured region is a print, and what to tell the user when none is."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from math import inf
 from typing import NamedTuple
 
@@ -74,8 +73,7 @@ class RefusalParameters(NamedTuple):
 REFUSAL = RefusalParameters()
 
 
-@dataclass(frozen=True)
-class Evidence:
+class Evidence(NamedTuple):
     """How much a region looks like friction ridges."""
 
     period: float  # in pixels, as measured here

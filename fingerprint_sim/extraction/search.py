@@ -4,7 +4,6 @@ Ridges put the power of a small tile into one peak of its spectrum; noise, edges
 spread it. Tiles are taken from every level of a pyramid, and each level sees one octave of periods.
 """
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -79,8 +78,7 @@ _TILE_RECORD = np.dtype(
 )
 
 
-@dataclass(frozen=True)
-class Patch:
+class Patch(NamedTuple):
     """A part of the picture that seems to hold ridges about `period` pixels apart."""
 
     bounds: Bounds

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -82,7 +81,7 @@ def read_grid(
         )
         return read_image(path, finger=finger, box=box, mask=mask)
     values, named_unit = _quantities_in(arrays, str(path))
-    reading = replace(reading, unit=unit or named_unit)
+    reading = reading._replace(unit=unit or named_unit)
     return _field_of_arrays(values, canvas, reading)
 
 

@@ -1,8 +1,8 @@
 """`NAME:mask=FILE`: any named field's ridges, filling a shape in place of its own outline."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 from PIL import Image
@@ -15,8 +15,7 @@ from ..plugin.registry import Registry
 _MASK = "mask"
 
 
-@dataclass(frozen=True)
-class Filling:
+class Filling(NamedTuple):
     """A provider's name, options and Python values, with the mask taken out of them."""
 
     name: str
@@ -32,7 +31,7 @@ class Filling:
         if not isinstance(source, str) or file_named(source, registry):
             return None
         name, _, options = source.partition(":")
-        provider = registry.providers["field"].get(name)
+        provider = registry.of("field").get(name)
         if provider is None or _MASK in map(str.lower, provider.parameters):
             return None
         typed = parse_options(options)

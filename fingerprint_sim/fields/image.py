@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import logging
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal, NamedTuple
 
 from ..model import Array, Field, FpsimError
 from ..model.canvas import DPI_RANGE, MAX_CANVAS_SIDE
@@ -28,8 +28,7 @@ _POOR = 0.3  # clarity
 _BLOTTED = 0.4  # times the area that was read
 
 
-@dataclass(frozen=True)
-class Choice:
+class Choice(NamedTuple):
     """Which print of a picture the user wants. `prefix` is what they type before an option."""
 
     finger: int | None = None

@@ -3,7 +3,8 @@
 import logging
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -30,8 +31,7 @@ Layers = dict[str, Array]
 """`flow` and `mask`, and perhaps `period` and `anisotropy`, all of one shape."""
 
 
-@dataclass(frozen=True)
-class Reading:
+class Reading(NamedTuple):
     """How to read a file: its name for messages, and the readers' options."""
 
     name: str

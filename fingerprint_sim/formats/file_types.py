@@ -3,15 +3,14 @@
 import re
 import zipfile
 from collections.abc import Callable
-from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 _HEAD_BYTES = 4096
 _UTF8_MARK = b"\xef\xbb\xbf"
 
 
-@dataclass(frozen=True)
-class FileType:
+class FileType(NamedTuple):
     """A type of file. `name` is for messages, and the first of `suffixes` is the usual one."""
 
     name: str

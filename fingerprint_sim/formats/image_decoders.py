@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
-from PIL import ExifTags, Image, ImageOps, TiffImagePlugin, UnidentifiedImageError
+from PIL import ExifTags, Image, ImageOps, UnidentifiedImageError
 
 from ..model import Array, FpsimError
 from .finger_records import FingerImage
@@ -64,7 +64,9 @@ def decode_image(stream: BinaryIO, path: Path, page: int) -> Scan:
     try:
         return _decode_with_pillow(stream, path, page)
     except UnidentifiedImageError:
-        if signature not in TiffImagePlugin.PREFIXES:
+        from PIL.TiffImagePlugin import PREFIXES
+
+        if signature not in PREFIXES:
             raise
         return _decode_rare_tiff(stream, path, page)
 

@@ -63,9 +63,9 @@ def file_named(source: FieldSource, registry: Registry) -> tuple[Path, str] | No
     text = os.fspath(source)
     name = text.partition(":")[0]
     is_path = not isinstance(source, str)
-    if os.path.isfile(text) and (is_path or text not in registry.providers["field"]):  # noqa: PTH113
+    if os.path.isfile(text) and (is_path or not registry.has_field(text)):  # noqa: PTH113
         return Path(text), ""
-    if not is_path and name in registry.providers["field"]:
+    if not is_path and registry.has_field(name):
         return None
     # Both the name and the options may hold colons. Unlike pathlib, isfile bears long names.
     for colon in reversed([index for index, mark in enumerate(text) if mark == ":"]):
@@ -84,7 +84,7 @@ def file_named(source: FieldSource, registry: Registry) -> tuple[Path, str] | No
 
 def require_named_field(source: object, registry: Registry) -> str:
     """Return the field of a person, which must be a provider's, since it is drawn to their size."""
-    if isinstance(source, str) and source.partition(":")[0] in registry.providers["field"]:
+    if isinstance(source, str) and registry.has_field(source.partition(":")[0]):
         return source
     raise FpsimError(
         "Sex, age and twins need a named field, such as whorl. A file or a Field is a whole "

@@ -20,15 +20,17 @@ from .provider import GIVEN, Provider
 ENTRY_POINT_GROUP = "fpsim"
 BUILT_IN = "built-in"
 ANY_FILE = "*"
-_BUILT_IN_MODULES = (
-    "fields",
-    "fields.readers",
-    "forces",
-    "steppers",
-    "modes",
-    "styles",
-    "scoring.nist",
-)
+_BUILT_IN_MODULES = {
+    "field": "fields.named",
+    "force": "forces",
+    "stepper": "steppers",
+    "reader": "fields.readers",
+    "capture": "modes",
+    "style": "styles",
+    "sensor": "styles",
+    "extractor": "scoring.nist",
+    "matcher": "scoring.nist",
+}
 _HOOKS = {f"fpsim_{kind}s": kind for kind in GIVEN}
 
 PluginSource = str | os.PathLike[str] | ModuleType
@@ -37,74 +39,105 @@ log = logging.getLogger(__name__)
 
 
 class Registry:
-    """Every provider by kind and name. On a clash: named plugins, then built-in, then installed."""
+    """Every provider by kind and name. On a clash: named plugins, then built-in, then installed.
+
+    The built-in providers of a kind are imported when that kind is first asked for.
+    """
 
     def __init__(self, plugins: Iterable[PluginSource] | PluginSource = ()) -> None:
-        self.providers: dict[str, dict[str, Provider]] = {kind: {} for kind in GIVEN}
+        self._by_kind: dict[str, dict[str, Provider]] = {}
         self._offers: dict[str, list[Provider]] = {}  # by the plugin's file or installed name
         self._broken: dict[str, str] = {}
         self._loaded: list[object] = []
-        for source in distinct(plugins):
-            self._add_named(source)
-        for name in _BUILT_IN_MODULES:
-            self._add(import_module(f"..{name}", __package__), BUILT_IN)
-        for entry in sorted(_entry_points(), key=lambda entry: entry.name):
-            self._add_installed(entry)
+        self._named = [each for source in distinct(plugins) for each in self._load_named(source)]
+        entries = sorted(_entry_points(), key=lambda entry: entry.name)
+        self._installed = [each for entry in entries for each in self._load_installed(entry)]
+        for provider in self._named + self._installed:
+            self.of(provider.kind)  # warns of any clash
+
+    @property
+    def has_plugins(self) -> bool:
+        """Whether any code from outside the package was loaded."""
+        return bool(self._loaded or self._broken)
+
+    @property
+    def providers(self) -> dict[str, dict[str, Provider]]:
+        return {kind: self.of(kind) for kind in GIVEN}
+
+    def of(self, kind: str) -> dict[str, Provider]:
+        """Return the providers of one kind, by name."""
+        if kind not in self._by_kind:
+            module = import_module(f"..{_BUILT_IN_MODULES[kind]}", __package__)
+            offered = *self._named, *_offered_by(module, BUILT_IN), *self._installed
+            self._by_kind.setdefault(kind, _by_name(each for each in offered if each.kind == kind))
+        return self._by_kind[kind]
+
+    def has_field(self, name: str) -> bool:
+        """Return whether a field provider has this name, which may well be a file's."""
+        if "." in name and not self.has_plugins:  # no built-in name has a dot
+            return False
+        return name in self.of("field")
 
     def find(self, kind: str, name: str) -> Provider:
-        if name not in self.providers[kind]:
-            error = unknown(kind, name, self.providers[kind])
+        if name not in self.of(kind):
+            error = unknown(kind, name, self.of(kind))
             raise FpsimError(f"{error} One from a plugin's file needs --plugin FILE.py.")
-        return self.providers[kind][name]
+        return self.of(kind)[name]
 
     def reader_of(self, path: Path) -> Provider:
         """The reader that claims the longest ending of the file's name."""
-        claims = [key for key in self.providers["reader"] if path.name.lower().endswith(key)]
+        claims = [key for key in self.of("reader") if path.name.lower().endswith(key)]
         return self.find("reader", max(claims, key=len, default=ANY_FILE))
 
     def matching(self, name: str) -> list[Provider]:
         """The providers of this name, of any kind, and all from a plugin of this name."""
-        if name in self._broken:
-            raise FpsimError(self._broken[name])
         found = [each[name] for each in self.providers.values() if name in each]
+        if name in self._broken and not found:
+            raise FpsimError(self._broken[name])
         found += [each for each in self._offers.get(name, ()) if each not in found]
         if found:
             return found
-        if reader := self.providers["reader"].get(_suffix(name)):
+        if reader := self.of("reader").get(_suffix(name)):
             return [reader]
         raise unknown("plugin", name, {key for each in self.providers.values() for key in each})
 
-    def _add_named(self, source: PluginSource) -> None:
+    def _load_named(self, source: PluginSource) -> list[Provider]:
         origin = source.__name__ if isinstance(source, ModuleType) else os.fspath(source)
         with attributed_to(f"The plugin {origin}"):
             module = source if isinstance(source, ModuleType) else import_file(Path(origin))
-            self._offers[origin] = self._add(module, origin)
+            self._offers[origin] = self._offered_once(module, origin)
+        return self._offers[origin]
 
-    def _add_installed(self, entry: metadata.EntryPoint) -> None:
+    def _load_installed(self, entry: metadata.EntryPoint) -> list[Provider]:
         origin = f"{entry.dist.name} {entry.dist.version}" if entry.dist else entry.value
         names = {entry.name, entry.dist.name if entry.dist else entry.name}
         try:
             with attributed_to("It"):
-                offered = self._add(entry.load(), origin)
+                offered = self._offered_once(entry.load(), origin)
         except FpsimError as error:
             log.warning("Skipped the installed plugin '%s' (%s). %s", entry.name, origin, error)
             problem = f"The installed plugin '{entry.name}' ({origin}) is broken. {error}"
-            taken = {key for each in self.providers.values() for key in each}
-            self._broken |= dict.fromkeys(names - taken, problem)
-        else:
-            for name in names:
-                self._offers.setdefault(name, []).extend(offered)
+            self._broken |= dict.fromkeys(names, problem)
+            return []
+        for name in names:
+            self._offers.setdefault(name, []).extend(offered)
+        return offered
 
-    def _add(self, plugin: object, origin: str) -> list[Provider]:
+    def _offered_once(self, plugin: object, origin: str) -> list[Provider]:
         if any(plugin is other for other in self._loaded):
             return []
         offered = _offered_by(plugin, origin)
         self._loaded.append(plugin)
-        for provider in offered:
-            holder = self.providers[provider.kind].setdefault(provider.name, provider)
-            if holder is not provider:
-                log.warning("The %s hides the %s. Rename one to use both.", holder, provider)
         return offered
+
+
+def _by_name(providers: Iterable[Provider]) -> dict[str, Provider]:
+    """Return the first provider of each name, with a warning of any that it hides."""
+    holders: dict[str, Provider] = {}
+    for provider in providers:
+        if (holder := holders.setdefault(provider.name, provider)) is not provider:
+            log.warning("The %s hides the %s. Rename one to use both.", holder, provider)
+    return holders
 
 
 def distinct(plugins: Iterable[PluginSource] | PluginSource) -> list[PluginSource]:
@@ -168,10 +201,14 @@ def _entry_points() -> Iterator[metadata.EntryPoint]:
     seen = set()
     for package in metadata.distributions(path=path):
         try:
+            if f"[{ENTRY_POINT_GROUP}]" not in (package.read_text("entry_points.txt") or ""):
+                continue  # without the time that parsing would take
+        except ValueError:  # not UTF-8
+            continue
+        try:
             entries = package.entry_points.select(group=ENTRY_POINT_GROUP)
         except (TypeError, ValueError):
-            if f"[{ENTRY_POINT_GROUP}]" in (package.read_text("entry_points.txt") or ""):
-                log.warning("Skipped %s, whose entry points are damaged.", package.name)
+            log.warning("Skipped %s, whose entry points are damaged.", package.name)
             continue
         if entries and package.name not in seen:
             seen.add(package.name)

@@ -28,7 +28,7 @@ def scaffold(name: str, registry: Registry) -> Path:
             f"A plugin cannot be called {name!r}. Use up to 40 lower-case letters, digits and "
             "hyphens, starting with a letter, as in my-field."
         )
-    if name in registry.providers["field"]:
+    if name in registry.of("field"):
         raise FpsimError(f"The {registry.find('field', name)} exists already. Choose another name.")
     folder = Path(name)
     if os.path.lexists(folder):

@@ -241,7 +241,7 @@ def _systems(request: Request, registry: Registry, catalogue: Catalogue) -> list
 def _own_matchers(extractor: str, registry: Registry) -> list[str]:
     """Return the matcher of the extractor's name, or else NIST's if that is installed."""
     name = extractor.partition(":")[0]
-    if name in registry.providers["matcher"]:
+    if name in registry.of("matcher"):
         return [name]
     if nist.is_available():
         return [DEFAULT]
@@ -251,7 +251,7 @@ def _own_matchers(extractor: str, registry: Registry) -> list[str]:
 
 def _is_folder(extractor: str, registry: Registry) -> bool:
     """A provider's name wins over a folder's, which can be written as ./name."""
-    if extractor.partition(":")[0] in registry.providers["extractor"]:
+    if extractor.partition(":")[0] in registry.of("extractor"):
         return False
     return Path(extractor).is_dir() or any(mark in extractor.partition(":")[0] for mark in "/\\")
 

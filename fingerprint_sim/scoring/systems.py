@@ -71,4 +71,4 @@ class Matcher(_Bound):
 def own_extractor(matcher: str, registry: Registry) -> str:
     """Return the extractor that a matcher uses unless told: that of its name, or else NIST's."""
     name = matcher.partition(":")[0]
-    return name if name in registry.providers["extractor"] else DEFAULT
+    return name if name in registry.of("extractor") else DEFAULT

@@ -62,11 +62,11 @@ def catalogue(registry: Registry, upload: Upload | None) -> dict[str, Any]:
     documented = re.findall(r"^(\w+)(?: : .*)?\n((?: +.*\n)+)", inspect.getdoc(grow) or "", re.M)
     meanings = {name: " ".join(text.split()) for name, text in documented}
     meanings |= {each.name: each.metadata["help"] for each in fields(Conditions)}
-    steppers: Any = Literal[tuple(registry.providers["stepper"])]
+    steppers: Any = Literal[tuple(registry.of("stepper"))]
     settings = SETTINGS | {"stepper": replace(SETTINGS["stepper"], kind=steppers)}
     panels: dict[str, Any] = {}
     for kind in KINDS:
-        providers = dict(registry.providers[kind])
+        providers = dict(registry.of(kind))
         if kind == "field" and upload:
             providers[UPLOAD] = upload.reader
         panels[kind] = {
@@ -80,7 +80,7 @@ def catalogue(registry: Registry, upload: Upload | None) -> dict[str, Any]:
         }
     panels["style"]["providers"] += [
         _described(_SENSOR + name, provider) | {"help": help_of(provider)}
-        for name, provider in registry.providers["sensor"].items()
+        for name, provider in registry.of("sensor").items()
     ]
     in_place = "Lying over its field, unless a sensor or a control of the pose presses it."
     panels["capture"]["providers"].insert(

@@ -37,7 +37,7 @@ class Upload:
         self.name = Path(name.decode(errors="replace")).name
         found = registry.reader_of(Path(self.name))
         self.reader = _CachedReader(found.kind, found.name, found.function, found.origin)
-        registry.providers["reader"][found.name] = self.reader
+        registry.of("reader")[found.name] = self.reader
 
     @property
     def is_read(self) -> bool:

@@ -121,6 +121,28 @@ def test_help_imports_nothing_heavy():
     assert not re.search(r"\| +(numba|matplotlib|scipy)$", done.stderr, re.MULTILINE)
 
 
+def test_a_run_from_an_image_imports_no_provider_that_it_does_not_use(tmp_path):
+    image = Path(__file__).parents[2] / "sample_images" / "left-loop.png"
+    run = [sys.executable, "-v", *COMMAND[1:], "run", "--field", image, "-o", tmp_path / "a.png"]
+    done = subprocess.run(run, capture_output=True, text=True, check=True)
+    imported = set(re.findall(r"^import 'fingerprint_sim\.([\w.]+)'", done.stderr, re.MULTILINE))
+    assert {"forces", "styles"} <= imported
+    assert not imported & {"fields.classes", "modes", "population", "scoring"}
+    assert done.stdout.endswith("a.png\n")
+
+
+def test_a_file_that_a_plugin_leaves_open_is_still_written(tmp_path):
+    (tmp_path / "notes.py").write_text(
+        "import fingerprint_sim as fp\n"
+        "notes = open('notes.txt', 'w')\n"
+        "notes.write('loaded')\n"
+        "fpsim_fields = fp.hookimpl(lambda: {'flat.1': lambda: fp.Field(0.0)})"
+    )
+    run = [*COMMAND, "run", "--field", "flat.1", "--plugin", "notes.py", "--size", "64x64"]
+    subprocess.run(run, cwd=tmp_path, capture_output=True, check=True)
+    assert (tmp_path / "notes.txt").read_text() == "loaded"
+
+
 def test_the_first_run_says_that_it_compiles(tmp_path):
     run = [*COMMAND, "run", "--field", "loop", "-o", tmp_path / "a.png"]
     cold = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}

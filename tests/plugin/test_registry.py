@@ -180,3 +180,8 @@ def test_the_longest_claim_gets_the_file(fpsim, claim):
     registry = Registry(plugin)
     assert registry.reader_of(Path("overflow.csv")).name == ".csv"
     assert registry.reader_of(Path("scan")).name == "*"
+
+
+def test_no_built_in_field_has_a_dot_in_its_name():
+    registry = Registry()
+    assert all(map(registry.has_field, registry.of("field")))
