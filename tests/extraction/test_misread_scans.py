@@ -11,6 +11,8 @@ from scipy import ndimage
 
 from fingerprint_sim import FpsimError, load_field
 from fingerprint_sim.dataset.sources import Sources
+from fingerprint_sim.evaluation.comparison import compare
+from fingerprint_sim.evaluation.stored import real_prints
 from fingerprint_sim.formats.decode import read_scan
 from fingerprint_sim.model.sampling import sample_mask
 from fingerprint_sim.plugin.registry import Registry
@@ -168,3 +170,11 @@ def test_a_total_row_is_skipped(tmp_path, caplog):
     assert field.canvas == clean.canvas
     assert field.angle(90, 120) == clean.angle(90, 120)
     assert "Skipping line 7" in caplog.text
+
+
+def test_files_named_by_position_are_not_trusted_as_impressions(caplog, monkeypatch):
+    pytest.importorskip("nbis")
+    monkeypatch.setattr("fingerprint_sim.evaluation.nist.run_nbis", lambda *_, **__: None)  # NFIQ 2
+    prints = real_prints(INPUTS / "named-by-position", 500)
+    compare({"A": prints}, with_nist=True, show=lambda fraction: None)
+    assert "the scores contradict the names" in caplog.text
