@@ -1,10 +1,12 @@
 """Measure rolled prints, slaps and latents. All but `cost` and `coverage` need the extra `nist`.
 
     python benchmarks/captures.py [rolled] [search] [latents] [labels] [cost] [coverage]
-                                  [--seed N] [--subjects N] [--probes N] [--sheet REAL_FOLDER]
+                                  [--seed N] [--subjects N] [--probes N]
+                                  [--sheet REAL_FOLDER] [--side PIXELS]
 
 `search` and `latents` match each probe against every rolled print, which takes some minutes.
-`--sheet` writes rolled-sheet.png: real rolled prints and ours in ink, cropped alike and shuffled.
+`--sheet` writes rolled-sheet.png, with shuffled crops of real rolled prints and of ours in ink,
+and rolled-key.txt, which says which are ours.
 """
 
 import argparse
@@ -170,19 +172,26 @@ def timed(options):
     print(f"{spread(steps[1:])} baseline steps a subject, and {megabytes:.0f} MB at most")
 
 
+def crop_of(image, side, rng):
+    """A square from a random place that is mostly ridges, mirrored at random."""
+    contrast = ndimage.uniform_filter(abs(image - ndimage.uniform_filter(image * 1.0, 11)), 25)
+    share = ndimage.uniform_filter(1.0 * (contrast > 9), side)
+    half = side // 2
+    top, left = rng.choice(np.argwhere(share[half:-half, half:-half] > 0.75))
+    return image[top : top + side, left : left + side][:, :: rng.choice([-1, 1])]
+
+
 def sheet(options):
-    real = [Image.open(path).convert("L") for path in sorted(options.sheet.glob("*.png"))]
-    ours = dataset(options, "rolled:card=true", sensor="ink")[: 12 - len(real) % 12]
-    pictures = [*real, *(Image.fromarray(cropped(s, -8)) for s in ours)]
-    order, side = np.random.default_rng(options.seed).permutation(len(pictures)), 620
-    page = Image.new("L", (4 * side, len(pictures) // 4 * side), 255)
-    for place, n in enumerate(order):
-        page.paste(
-            pictures[n].crop((0, 0, *np.minimum(pictures[n].size, side - 10))),
-            (place % 4 * side, place // 4 * side),
-        )
-    page.save("rolled-sheet.png")
-    print("ours, in reading order:", *np.flatnonzero(order >= len(real)) + 1)
+    """There are as many fingers of ours as real ones, so that seeing one twice tells nothing."""
+    real = [np.asarray(Image.open(path).convert("L")) for path in options.sheet.glob("*.png")]
+    data = fp.Dataset(len(real), seed=options.seed, capture="rolled:card=true", sensor="ink")
+    pictures = [*real, *(cropped(sample, -8) for sample in data)]
+    rng = np.random.default_rng(options.seed)
+    order = rng.permutation(np.resize(rng.permutation(len(pictures)), 20))
+    crops = [np.pad(crop_of(pictures[n], options.side, rng), 4, constant_values=255) for n in order]
+    Image.fromarray(np.block([crops[n : n + 5] for n in range(0, 20, 5)])).save("rolled-sheet.png")
+    ours = np.flatnonzero(order >= len(real)) + 1
+    Path("rolled-key.txt").write_text(f"ours, in reading order: {ours.tolist()}\n")
 
 
 class Options(argparse.Namespace):
@@ -193,7 +202,7 @@ if __name__ == "__main__":
     parts = {f.__name__: f for f in (rolled, search, latents, labels, cost, coverage)}
     parser = argparse.ArgumentParser()
     parser.add_argument("parts", nargs="*")
-    for flag, default in (("--seed", 100), ("--subjects", 20), ("--probes", 100)):
+    for flag, default in (("--seed", 100), ("--subjects", 20), ("--probes", 100), ("--side", 232)):
         parser.add_argument(flag, type=int, default=default)
     parser.add_argument("--sheet", type=Path)
     parser.add_argument("--timed", help=argparse.SUPPRESS)

@@ -40,6 +40,23 @@ ABOUT = {
 DPI = {"optical-grey": 569}
 SHARE_OF_SMALL = 0.2
 INK_PERIOD = 0.5  # mm; between the population's and that of the seven prints
+# The fit presses flat, so it puts what rolling and uneven ink do into rough skin. These means
+# replace its own. They were set so that whole rolled prints come near the seven real ones.
+INK_MEANS = {
+    "wobble": 0.22,
+    "roughness": 0.14,
+    "furrows": 0.17,
+    "grooves": 0.1,
+    "notches": 0.18,
+    "depth_grain": 0.11,
+    "softness": 1.22,
+    "haze": -0.03,
+    "haze_relief": 0.04,
+    "gamma": 0.19,
+    "sharpening": -0.45,
+    "noise_x": 0.58,
+    "noise_y": 0.65,
+}
 # Poor presses, which CrossMatch's sample hardly has, as standard scores. They are set by hand, so
 # that BOZORTH3's equal error rate is within the real sets' range.
 MISHAPS = (
@@ -103,10 +120,12 @@ def on_blank_paper(profile, scans):
         "clouds": (2.0, 0.0),
     }
     blank |= {"brightness": (0.0, 7.0), "noise": (6.0, 1.0)}
+    blank["wide_creases"] = (0.2, 0.0)  # seven fingers are too few to count them
     # A corner of a print is more lopsided, and more unlike the next, than a whole one is.
     calmer = {
         name: (mean, round(0.65 * spread, 4)) for name, (mean, spread) in look.parameters.items()
     }
+    calmer |= {name: (mean, calmer[name][1]) for name, mean in INK_MEANS.items()}
     slopes = ("depth_x", "depth_y", "tone_x", "tone_y", "relief_x", "fade_y")
     blank |= {name: (0.0, round(0.6 * calmer[name][1], 4)) for name in slopes}
     paper = round(np.median([np.percentile(scan.pixels, 96) for scan in scans]))

@@ -45,15 +45,6 @@ def rolled(card: bool = False) -> Mode:
 
         return roll(scene, rng)
 
-    def finish(
-        image: np.ndarray, contacts: list[Contact], scene: Scene, rng: np.random.Generator
-    ) -> np.ndarray:
-        from .rolling import blotted
-
-        if scene.is_inked and scene.shows_skin:
-            image = blotted(image, contacts[0], rng)
-        return _on_card(image, scene, rng) if card else image
-
     return Mode(
         contacts,
         window=(40.64, 38.1),  # the box of a ten-print card: 1.6 x 1.5 inches
@@ -61,7 +52,7 @@ def rolled(card: bool = False) -> Mode:
         impression="rolled",
         is_inked=card,
         spread=0.5,  # an operator guides the finger, and takes a bad roll again
-        finish=finish,
+        finish=_finish(card),
     )
 
 
@@ -82,7 +73,7 @@ def slap(card: bool = False, missing: Share = 0.02) -> Mode:
         least_window=(71.12, 38.1),
         positions=(13, 14, 15),
         is_inked=card,
-        finish=_on_card if card else None,
+        finish=_finish(card),
     )
 
 
@@ -130,7 +121,17 @@ def fpsim_captures() -> dict[str, Callable[..., Mode]]:
     }
 
 
-def _on_card(image: np.ndarray, scene: Scene, rng: np.random.Generator) -> np.ndarray:
-    from .card import on_card
+def _finish(card: bool) -> Callable[..., np.ndarray]:
+    """Return the last step of a mode that may be taken in ink, and on a ten-print card."""
 
-    return on_card(image, scene.frame, scene.position, rng)
+    def finish(
+        image: np.ndarray, contacts: list[Contact], scene: Scene, rng: np.random.Generator
+    ) -> np.ndarray:
+        from .card import on_card
+        from .inking import inked
+
+        if scene.is_inked and scene.shows_skin:
+            image = inked(image, contacts, scene, rng)
+        return on_card(image, scene.frame, scene.position, rng) if card else image
+
+    return finish

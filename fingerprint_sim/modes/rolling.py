@@ -10,21 +10,33 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fingerprint_sim import Contact, Finger, Outline, Pose, Scene, blur, smooth_noise
+from fingerprint_sim import Contact, Finger, Outline, Pose, Scene, smooth_noise
 
-from .shaping import Noise, Pair, broad_noise, dragged, lifted, lobes, near_crease, normal
+from .shaping import (
+    Noise,
+    Pair,
+    broad_noise,
+    dragged,
+    lifted,
+    lobes,
+    near_crease,
+    normal,
+    summed_noise,
+)
 
 
 def roll(scene: Scene, rng: np.random.Generator) -> Contact:
-    """Return the contact of the whole roll, with where it slid as the extra "smear"."""
+    """Return the contact of the whole roll, with the extras "smear" and "fading" for `inked`."""
     (finger,) = scene.fingers
     hand, skin, rolling = rng.spawn(3)
     contact = scene.press(finger, _pose(scene, finger, hand), skin)
     if not scene.shows_skin:
         return contact
-    contact = lifted(_wrinkled(contact, rolling), _lift(scene, contact, rolling))
+    fading = _fading(contact, rolling)
+    contact = lifted(_flawed(contact, fading, rolling), _lift(scene, contact, fading, rolling))
     smear = _smear(scene, contact, rolling)
-    return replace(_smeared(contact, smear, rolling), extras={"smear": smear})
+    extras = {"smear": smear, "fading": contact.pixels(fading)}
+    return replace(_smeared(contact, smear, rolling), extras=extras)
 
 
 class _Placing(NamedTuple):
@@ -128,63 +140,115 @@ def _extent(finger: Finger, scores: np.ndarray) -> tuple[float, float, float, fl
     return left, right, bottom, top
 
 
+class _Fading(NamedTuple):
+    """The rim is crisp where the skin landed, and fades where it was lifting off."""
+
+    at_side: Pair = (0.3, 1.1)  # at one side, and as much less at the other
+    at_base: Pair = (0.1, 0.8)
+    usual: float = 0.42
+    variation: tuple[Noise, ...] = (Noise(0.4, 7), Noise(0.15, 2))
+    widths: Pair = (0.12, 0.85)  # in the pressure, which reaches 1 about 12 periods in
+    power: float = 1.2
+
+
+def _fading(contact: Contact, rng: np.random.Generator) -> np.ndarray:
+    """Return, on the nodes, 1 on a softly fading outline, falling to 0 within the print."""
+    how, finger = _Fading(), contact.finger
+    z = contact.on_finger - finger.middle
+    to_side = (rng.choice([-1, 1]) * z.real / finger.half_width).clip(-1, 1)
+    to_base = (-z.imag / finger.half_height).clip(0, 1)
+    softness = how.usual + rng.uniform(*how.at_side) * to_side + rng.uniform(*how.at_base) * to_base
+    softness = (softness + summed_noise(contact, rng, how.variation)).clip(0, 1)
+    width = np.interp(softness, (0, 1), how.widths)
+    rim = np.maximum(1 - _at_nodes(contact, contact.touch.pressure) / width, 0)
+    return np.asarray(np.sqrt(softness) * rim**how.power)
+
+
 class _Lift(NamedTuple):
     """Strengths are in units of the relief."""
 
-    crease_width: Pair = (0.5, 1.1)
-    crease_lift: Pair = (0.2, 0.9)
-    crease_variation: tuple[Noise, ...] = (Noise(0.55, 7), Noise(0.3, 0.7))  # of its logarithm
     # The pressure lapses in upright bands, and in bare patches.
     bands: Noise = Noise(0.1, scale=2.5)
     band_length: float = 12
     patches: tuple[Noise, ...] = (Noise(1, 2.5), Noise(0.25, 0.7))
-    patch_threshold: float = 1.1
-    patch_lift: float = 0.6
+    patch_threshold: float = 1.3
+    patch_lift: float = 0.5
     most_lapse: float = 0.6
-    # The outline is ragged where the skin was lifting off.
-    raggedness: tuple[Noise, ...] = (Noise(0.55, 3), Noise(0.25, 0.6))
-    rim_ending: float = 2.5  # one over the pressure at which the rim ends
+    fading: float = 0.9
+    raggedness: tuple[Noise, ...] = (Noise(0.15, 2.5), Noise(0.25, 0.6))  # a share of that
 
 
-def _lift(scene: Scene, contact: Contact, rng: np.random.Generator) -> np.ndarray:
-    """Return, on the nodes, how far the skin stays off: at the crease, the rim and in lapses."""
+def _lift(
+    scene: Scene, contact: Contact, fading: np.ndarray, rng: np.random.Generator
+) -> np.ndarray:
+    """Return, on the nodes, how far the skin stays off: on a fading rim, and in lapses."""
     how = _Lift()
-
-    def noise(parts: tuple[Noise, ...]) -> np.ndarray:
-        first, *others = (each.strength * broad_noise(contact, rng, each.scale) for each in parts)
-        return sum(others, first)
-
-    crease = near_crease(contact, rng.uniform(*how.crease_width)) * rng.uniform(*how.crease_lift)
-    crease *= np.exp(noise(how.crease_variation))
     bands = how.bands.strength * broad_noise(contact, rng, how.bands.scale, how.band_length)
-    patches = how.patch_lift * np.maximum(noise(how.patches) - how.patch_threshold, 0)
-    lapse = scene.amount("noise") * np.minimum(bands + patches, how.most_lapse)
-    rim = np.clip(1 - how.rim_ending * _at_nodes(contact, contact.touch.pressure), 0, 1)
-    return np.asarray(crease + np.maximum(noise(how.raggedness), 0) * rim + lapse)
+    patches = np.maximum(summed_noise(contact, rng, how.patches) - how.patch_threshold, 0)
+    lapse = scene.amount("noise") * np.minimum(bands + how.patch_lift * patches, how.most_lapse)
+    return np.asarray(
+        how.fading * fading * (1 + summed_noise(contact, rng, how.raggedness)) + lapse
+    )
 
 
-class _Folds(NamedTuple):
-    beside_width: float = 2.2  # of the band round the crease that has folds
-    within_width: float = 0.3  # of the crease itself
-    length: float = 1.3
-    width: float = 0.2
-    threshold: float = 0.4  # above which the noise is a fold
-    # Within the crease the skin is raised again, as beads between the folds.
-    rise: float = 0.55
-    beads: Noise = Noise(0.5, scale=0.22)
-    depth: float = 0.45
+class _Crease(NamedTuple):
+    """The flexion crease is a spindle: it gapes in one place, and closes toward the sides."""
+
+    width: Pair = (0.5, 1.25)
+    depth: Pair = (2.4, 4)  # in units of the relief
+    middle_spread: float = 0.35  # half widths of the finger
+    length: Pair = (0.9, 1.8)  # likewise, to either side
+    variation: tuple[Noise, ...] = (Noise(0.2, 3), Noise(0.12, 0.6))  # of the depth's logarithm
+    share_lifted: float = 0.22  # of the depth, so that only its bare middle leaves the mask
+    # It is a bundle of folds, between which the skin is raised again.
+    beside_width: float = 2.0
+    within_width: float = 0.3
+    fold_length: float = 2.2
+    fold_width: float = 0.2
+    fold_threshold: float = 0.7  # above which the noise is a fold
+    rise: float = 1.9
+    fold_depth: float = 0.7
+    cracks: float = 1.6
 
 
-def _wrinkled(contact: Contact, rng: np.random.Generator) -> Contact:
-    """Return the contact with the crease as a bundle of folds, between which some skin touches."""
-    how, touch = _Folds(), contact.touch
+def _creased(contact: Contact, cracks: np.ndarray, rng: np.random.Generator) -> Contact:
+    how, touch, finger = _Crease(), contact.touch, contact.finger
+    x = (contact.on_finger - finger.middle).real / finger.half_width
+    along = (x - normal(rng, how.middle_spread)) / rng.uniform(*how.length)
+    gape = near_crease(contact, rng.uniform(*how.width)) ** 2 * rng.uniform(*how.depth)
+    gape *= np.exp(summed_noise(contact, rng, how.variation) - along**2)
+
     beside = contact.pixels(near_crease(contact, how.beside_width))
     within = contact.pixels(near_crease(contact, how.within_width))
-    folds = smooth_noise(rng, beside.shape, how.length * touch.period, how.width * touch.period)
-    beads = how.beads.strength * smooth_noise(rng, beside.shape, how.beads.scale * touch.period)
-    depth = beside * np.maximum(folds - how.threshold, 0)
-    depth -= within * (how.rise + beads - how.depth * folds)
-    return contact.changed(marks=touch.marks + depth)
+    scales = touch.period * how.fold_length, touch.period * how.fold_width
+    folds = smooth_noise(rng, beside.shape, *scales)
+    depth = beside * (np.maximum(folds - how.fold_threshold, 0) + how.cracks * beside * cracks)
+    depth += within * (how.fold_depth * abs(folds) - how.rise)
+    depth += contact.pixels((1 - how.share_lifted) * gape)
+    return lifted(contact.changed(marks=touch.marks + depth), how.share_lifted * gape)
+
+
+class _Flaws(NamedTuple):
+    # Fine cracks, along the zeros of a noise, cut the ridges into beads.
+    crack_scale: float = 0.33
+    crack_width: float = 0.45  # in standard deviations of the noise
+    mean_crack: float = 0.2  # which is taken off
+    cracks_on_rim: float = 0.9
+    # Dust on the plate or the skin leaves bare spots.
+    spot_scale: float = 0.75
+    spot_threshold: Pair = (2.3, 3.4)
+    spot_depth: float = 3
+
+
+def _flawed(contact: Contact, fading: np.ndarray, rng: np.random.Generator) -> Contact:
+    """Return the contact with cracked ridges, bare spots and its flexion crease."""
+    how, touch = _Flaws(), contact.touch
+    noise = smooth_noise(rng, touch.relief.shape, how.crack_scale * touch.period)
+    cracks = np.maximum(1 - abs(noise) / how.crack_width, 0) - how.mean_crack
+    cracked = how.cracks_on_rim * np.sqrt(fading)
+    spots = broad_noise(contact, rng, how.spot_scale) - rng.uniform(*how.spot_threshold)
+    depth = contact.pixels(cracked) * cracks + how.spot_depth * np.maximum(contact.pixels(spots), 0)
+    return _creased(contact.changed(marks=touch.marks + depth), cracks, rng)
 
 
 class _Smear(NamedTuple):
@@ -193,11 +257,12 @@ class _Smear(NamedTuple):
     end_strength: Pair = (0.3, 1.5)
     tip_start: float = 0.35  # half heights above the middle
     tip_strength: Pair = (0.2, 2)
-    patches: Noise = Noise(0.33, scale=4)
-    patch_length: float = 5
-    raggedness: Noise = Noise(0.05, scale=0.8)
+    patches: Noise = Noise(0.27, scale=2.8)  # upright bands, where the roll faltered
+    patch_length: float = 8
+    raggedness: Noise = Noise(0.08, scale=0.8)
     threshold: float = 0.3
     onset_power: float = 1.5
+    most: float = 0.8  # so that some trace of the ridges is left
     # What that does:
     length: Pair = (0.5, 1)
     angle_spread: float = 0.4  # radians from level
@@ -216,7 +281,7 @@ def _smear(scene: Scene, contact: Contact, rng: np.random.Generator) -> np.ndarr
     patches = how.patches.strength * broad_noise(contact, rng, how.patches.scale, how.patch_length)
     ragged = how.raggedness.strength * broad_noise(contact, rng, how.raggedness.scale)
     slid = np.maximum(at_end + at_tip + patches + ragged - how.threshold, 0)
-    return contact.pixels(np.tanh(scene.amount("distortion") * slid**how.onset_power))
+    return contact.pixels(how.most * np.tanh(scene.amount("distortion") * slid**how.onset_power))
 
 
 def _smeared(contact: Contact, smear: np.ndarray, rng: np.random.Generator) -> Contact:
@@ -227,30 +292,6 @@ def _smeared(contact: Contact, smear: np.ndarray, rng: np.random.Generator) -> C
     even = how.even_pressure
     pressure = np.minimum(touch.pressure, even) + (1 - even) * smear * touch.contact
     return contact.changed(relief=relief, pressure=pressure)
-
-
-class _Blot(NamedTuple):
-    paper_percentile: float = 90  # of the image's greys
-    spreading: float = 0.3  # the blur of the ridges' ink
-    ink_gain: float = 3
-    ink_threshold: float = 0.3
-    grain: Noise = Noise(0.25, scale=1)  # its scale is in pixels
-    darkness: float = 0.35
-
-
-def blotted(image: np.ndarray, contact: Contact, rng: np.random.Generator) -> np.ndarray:
-    """Darken a uint8 image of the frame by the ink that sliding skin wipes into the valleys."""
-    how = _Blot()
-    smear = contact.extras["smear"]
-    part = np.atleast_3d(image)[contact.box]
-    # The ink spreads from the ridges, so it is only where they printed.
-    paper = np.percentile(image[::-8, ::8], how.paper_percentile)
-    inked = np.maximum(1 - part.min(axis=2) / np.float32(paper + 1), 0)
-    near = blur(inked, how.spreading * contact.touch.period)
-    wiped = np.clip(how.ink_gain * near - how.ink_threshold, 0, 1)
-    wiped *= 1 + how.grain.strength * smooth_noise(rng, smear.shape, how.grain.scale)
-    part[:] = part * np.clip(1 - how.darkness * smear * wiped, 0, 1)[..., None] + 0.5
-    return image
 
 
 def _at_nodes(contact: Contact, layer: np.ndarray) -> np.ndarray:

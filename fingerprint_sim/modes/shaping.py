@@ -1,5 +1,6 @@
 """Uneven outlines, broad noise and smears, which several modes share."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -54,6 +55,12 @@ def broad_noise(
         noise = blur(noise, 0, along / NODE_SPACING)
         noise /= noise.std() + 1e-6
     return noise
+
+
+def summed_noise(contact: Contact, rng: np.random.Generator, parts: Sequence[Noise]) -> np.ndarray:
+    """Return the sum of broad noises on the contact's nodes."""
+    first, *others = (each.strength * broad_noise(contact, rng, each.scale) for each in parts)
+    return sum(others, first)
 
 
 def near_crease(contact: Contact, width: float) -> np.ndarray:
