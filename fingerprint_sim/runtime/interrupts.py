@@ -7,7 +7,7 @@ import sys
 import threading
 import time
 import traceback
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from types import FrameType
 from typing import Any
@@ -32,7 +32,7 @@ def stopping_on_signals() -> Iterator[None]:
         if time.monotonic() <= deaf_until:
             return
         received = number
-        if _is_under_numba(frame):
+        if _is_under_numba(frame) or _is_under(retry_if_lost, frame):
             retry()
             return
         deaf_until = time.monotonic() + _SECONDS_TO_SAVE
@@ -71,6 +71,11 @@ def stopping_on_signals() -> Iterator[None]:
 def _is_under_numba(frame: FrameType | None) -> bool:
     callers = traceback.walk_stack(frame) if frame else ()
     return any(str(f.f_globals.get("__name__")).startswith(_CALLED_FROM_C) for f, _ in callers)
+
+
+def _is_under(function: Callable[..., Any], frame: FrameType | None) -> bool:
+    callers = traceback.walk_stack(frame) if frame else ()
+    return any(f.f_code is function.__code__ for f, _ in callers)
 
 
 @contextmanager

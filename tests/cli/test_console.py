@@ -1,6 +1,7 @@
 import io
 import signal
 import sys
+import threading
 import time
 
 import pytest
@@ -46,7 +47,16 @@ def test_ctrl_c_while_the_command_loads_is_one_line(monkeypatch, capsys):
     assert capsys.readouterr().err == "Error: Interrupted.\n"
 
 
-def test_a_signal_that_lands_in_a_finaliser_is_not_lost():
+@pytest.mark.parametrize("delay", [0, 0.05], ids=["idle", "busy"])
+def test_a_signal_that_lands_in_a_finaliser_is_not_lost(monkeypatch, delay):
+    def start(timer):
+        """On a busy machine the timer fires before `start` has returned."""
+        threading.Thread.start(timer)
+        time.sleep(delays.pop() if delays else 0)
+
+    delays = [delay]
+    monkeypatch.setattr(threading.Timer, "start", start)
+
     class Swallower:
         def __del__(self):
             signal.raise_signal(signal.SIGTERM)
