@@ -28,7 +28,7 @@ from typing import Any
 from ..dataset.recipe import Recipe
 from ..model import FpsimError
 from ..plugin.registry import Registry
-from ..runtime.children import readable, single_threaded_children
+from ..runtime.children import readable, setting_up, single_threaded_children
 from ..runtime.interrupts import stopping_on_signals
 from ..storage.tasks import Outcome, Pool, Task
 
@@ -197,14 +197,15 @@ def _serve(pipe: Connection) -> None:
     logger.setLevel(logging.INFO)
     with suppress(EOFError, OSError, KeyboardInterrupt), stopping_on_signals():
         threading.Thread(target=_listen, args=(pipe, inbox), daemon=True).start()
-        from ..dataset.maker import Maker
-        from .work import perform
-
         try:
-            recipe, plugins = pickle.loads(inbox.get())
-            registry = Registry(plugins)  # the parent has already shown its warnings
-            logger.addHandler(_LogToParent(pipe))
-            maker = Maker(recipe, registry)
+            with setting_up():
+                from ..dataset.maker import Maker
+                from .work import perform
+
+                recipe, plugins = pickle.loads(inbox.get())
+                registry = Registry(plugins)  # the parent has already shown its warnings
+                logger.addHandler(_LogToParent(pipe))
+                maker = Maker(recipe, registry)
             pipe.send(_READY)
             while message := inbox.get():
                 pipe.send(perform(maker, pickle.loads(message)))

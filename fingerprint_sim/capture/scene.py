@@ -1,8 +1,11 @@
 """What a capture mode is given, and how it presses a finger to get a contact."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -17,9 +20,9 @@ from ..model.seeds import generator
 from ..model.touch import Touch
 from .contact import CELL, Contact, Grid, Warp
 from .finger import Finger
-from .placement import draw_pose
-from .pose import Pose, boundary, touches
-from .sampled_warp import SampledWarp
+
+if TYPE_CHECKING:  # a print that is shown in place has no pose, and does not wait for its code
+    from .pose import Pose
 
 
 @dataclass(frozen=True)
@@ -103,6 +106,8 @@ class Scene:
         **parameters : float
             Replace the scene's, as in `distortion=2`.
         """
+        from .placement import draw_pose
+
         for name in parameters.keys() - self.parameters.keys():
             raise unknown("parameter of a press", name, self.parameters)
         press = {**self.parameters, **parameters}
@@ -122,6 +127,8 @@ class Scene:
         rng : numpy.random.Generator
             Draws the ragged edge and the marks that pass.
         """
+        from .pose import boundary, touches
+
         period = finger._master.domain.mean_period * finger.zoom
         left, width, bottom, height = 0, self.frame.width, 0, self.frame.height
         if self._crops:
@@ -159,6 +166,8 @@ class Scene:
         is_pressed : bool
             If false, the skin is only seen, so its outline is neither rounded nor ragged.
         """
+        from .sampled_warp import SampledWarp
+
         period = finger._master.domain.mean_period * finger.zoom
         grid = Grid.over((self.frame.height, self.frame.width), period)
         nodes = grid.nodes

@@ -5,7 +5,10 @@ import os
 import re
 import sys
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from functools import lru_cache
 from importlib import import_module, metadata
+from itertools import chain
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -50,8 +53,9 @@ class Registry:
         self._broken: dict[str, str] = {}
         self._loaded: list[object] = []
         self._named = [each for source in distinct(plugins) for each in self._load_named(source)]
-        entries = sorted(_entry_points(), key=lambda entry: entry.name)
-        self._installed = [each for entry in entries for each in self._load_installed(entry)]
+        self._installed = [
+            each for entry in _entry_points() for each in self._load_installed(entry)
+        ]
         for provider in self._named + self._installed:
             self.of(provider.kind)  # warns of any clash
 
@@ -193,13 +197,25 @@ def _suffix(claim: str) -> str:
     return claim if claim == ANY_FILE else "." + claim.lower().lstrip("*.")
 
 
-def _entry_points() -> Iterator[metadata.EntryPoint]:
+def _entry_points() -> list[metadata.EntryPoint]:
+    """Return the installed plugins, by name. A folder is searched again only once it changes."""
     # `python -c` and `python -m` put the current folder on the path, which installs nothing.
     main = getattr(sys.modules.get("__main__"), "__spec__", None)
     starts_here = main and main.name == "fingerprint_sim.__main__" and not sys.flags.safe_path
     path = [folder for folder in sys.path[1 if starts_here else 0 :] if folder]
-    seen = set()
-    for package in metadata.distributions(path=path):
+    return _entry_points_in(tuple((folder, _changed_at(folder)) for folder in path))
+
+
+def _changed_at(folder: str) -> int | None:
+    with suppress(OSError):
+        return Path(folder).stat().st_mtime_ns
+    return None
+
+
+@lru_cache(1)
+def _entry_points_in(folders: tuple[tuple[str, int | None], ...]) -> list[metadata.EntryPoint]:
+    found: dict[str, metadata.EntryPoints] = {}
+    for package in metadata.distributions(path=[folder for folder, _ in folders]):
         try:
             if f"[{ENTRY_POINT_GROUP}]" not in (package.read_text("entry_points.txt") or ""):
                 continue  # without the time that parsing would take
@@ -210,6 +226,6 @@ def _entry_points() -> Iterator[metadata.EntryPoint]:
         except (TypeError, ValueError):
             log.warning("Skipped %s, whose entry points are damaged.", package.name)
             continue
-        if entries and package.name not in seen:
-            seen.add(package.name)
-            yield from entries
+        if entries:
+            found.setdefault(package.name, entries)
+    return sorted(chain(*found.values()), key=lambda entry: entry.name)

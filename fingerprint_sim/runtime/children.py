@@ -1,5 +1,6 @@
 """Starting worker processes, waiting for them, and ending them with their parent."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -33,6 +34,17 @@ def single_threaded_children() -> Iterator[None]:
                 del os.environ[name]
             else:
                 os.environ[name] = value
+
+
+@contextmanager
+def setting_up() -> Iterator[None]:
+    """Keep the garbage collector from searching what a worker loads, since all of that stays."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def readable(pipes: list[Any]) -> list[Any]:

@@ -14,7 +14,7 @@ from multiprocessing.connection import Connection
 from typing import Any, Self
 
 from ..model import FpsimError
-from ..runtime.children import leave_with_parent, readable, single_threaded_children
+from ..runtime.children import leave_with_parent, readable, setting_up, single_threaded_children
 
 _IDLE = -1
 _MOST_DEATHS = 12  # before any call has returned
@@ -150,7 +150,8 @@ def _serve(pipe: Connection, at: Any, start: Callable[[], object]) -> None:
     os.dup2(2, 1)  # what a plugin prints must not get into the JSON
     with suppress(EOFError, BrokenPipeError, ConnectionResetError):  # the parent is done
         try:
-            service = start()
+            with setting_up():
+                service = start()
             while True:
                 pipe.send(pipe.recv().run(service, at))
                 at.value = _IDLE

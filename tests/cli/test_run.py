@@ -127,7 +127,7 @@ def test_a_run_from_an_image_imports_no_provider_that_it_does_not_use(tmp_path):
     done = subprocess.run(run, capture_output=True, text=True, check=True)
     imported = set(re.findall(r"^import 'fingerprint_sim\.([\w.]+)'", done.stderr, re.MULTILINE))
     assert {"forces", "styles"} <= imported
-    assert not imported & {"fields.classes", "modes", "population", "scoring"}
+    assert not imported & {"capture.pose", "fields.classes", "modes", "population", "scoring"}
     assert done.stdout.endswith("a.png\n")
 
 
