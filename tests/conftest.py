@@ -1,3 +1,4 @@
+import gc
 import os
 from contextlib import suppress
 from dataclasses import dataclass
@@ -22,6 +23,16 @@ def pytest_addoption(parser):
         action="store_true",
         help="Fail the tests that would be skipped because a library is missing.",
     )
+
+
+def pytest_collection():
+    gc.disable()
+
+
+def pytest_collection_finish():
+    """The libraries that the tests import stay, so the garbage collector need not search them."""
+    gc.freeze()
+    gc.enable()
 
 
 @pytest.hookimpl(wrapper=True)

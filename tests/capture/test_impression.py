@@ -1,5 +1,6 @@
 import io
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -78,8 +79,13 @@ def pressed(seed, name):
     )
 
 
+@cache
+def sample_field(name):
+    return load_field(SAMPLES / f"{name}.png")
+
+
 def regrown(seed, name, force="ridge"):
-    result = grow(SAMPLES / f"{name}.png", seed=seed, force=force)
+    result = grow(sample_field(name), seed=seed, force=force)
     return result.image, result.minutiae, result.mask
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 torch = pytest.importorskip("torch")
+torch.set_num_threads(1)  # more would only spin, beside the other tests
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 POINT, DIRECTION = 150 + 140j, np.exp(-0.7j)

@@ -136,7 +136,7 @@ def test_a_run_that_blew_up_gives_nan_and_no_crash():
         assert np.isnan(interaction(np.array([[0, 0], [bad, 1]]), np.ones(2))).all()
 
 
-def test_the_kernel_is_right_without_wide_registers(tmp_path):
+def test_the_kernel_is_right_without_wide_registers():
     """Compiled for the plainest processor of this family, which takes the narrow vectors."""
     script = f"""
 import runpy, numpy as np
@@ -148,5 +148,5 @@ for shape in ("quartic", "decaying", "rippled"):
     got = here["Interaction"](force, None, np.float32)(positions, np.exp(2j * angle))
     np.testing.assert_allclose(got, here["all_pairs"](force, positions, angle)[0], atol=1e-4)
 """
-    settings = {"NUMBA_CPU_NAME": "generic", "NUMBA_CACHE_DIR": str(tmp_path)}
+    settings = {"NUMBA_CPU_NAME": "generic"}  # which has its own files in the cache
     subprocess.run([sys.executable, "-c", script], env=os.environ | settings, check=True)

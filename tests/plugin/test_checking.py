@@ -2,7 +2,6 @@ import pytest
 from plugin_files import plugin_source, write_plugin
 
 from fingerprint_sim import FpsimError
-from fingerprint_sim.plugin.registry import Registry
 from fingerprint_sim.plugin_kit.checking import check_plugin
 
 
@@ -13,15 +12,6 @@ def in_an_empty_folder(tmp_path, monkeypatch):
 
 def check(kind, function):
     return check_plugin("mine", plugins=[write_plugin(kind, function)])
-
-
-@pytest.mark.parametrize("kind", ["field", "style"])
-def test_the_built_ins_keep_the_contract(kind):
-    for name, provider in Registry().providers[kind].items():
-        if provider.origin == "built-in":
-            report = check_plugin(name)
-            assert "Finite" in report.text
-            assert report.forms_ridges is None
 
 
 @pytest.mark.parametrize(

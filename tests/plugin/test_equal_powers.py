@@ -68,9 +68,11 @@ BUILT_INS = [
 
 @pytest.mark.parametrize("name", sorted({name for _, name in BUILT_INS}))
 def test_every_built_in_passes_the_check(name):
-    report = fp.check_plugin(name).text
-    assert "Not called" not in report
-    assert "hardly show" not in report or name == "particles"
+    report = fp.check_plugin(name)
+    assert "Not called" not in report.text
+    assert "hardly show" not in report.text or name == "particles"
+    assert "Finite" in report.text or not {("field", name), ("style", name)} & set(BUILT_INS)
+    assert report.forms_ridges is None
 
 
 PLUGIN = """
