@@ -105,26 +105,25 @@ def signature(parameters):
 
 def items(descriptions, parameters):
     """Yield a line for each parameter or attribute, and one for all the common ones."""
-    defaults = {
-        each.name: each.default
-        for each in parameters
-        if each.kind is each.KEYWORD_ONLY and repr(each.default) not in ("()", "<factory>")
-    }
+    by_name = {each.name: each for each in parameters}
     common = []
     for each in descriptions:
         name, about = each.arg_name, (each.type_name, each.description)
         if COMMON.get(name) == about:
             common.append(name)
         else:
-            yield item(name, *about, defaults.get(name))
+            yield item(name, *about, by_name.get(name))
     if common:
         yield f"- `{', '.join(common)}`"
 
 
-def item(name, kind, meaning, default=None):
-    """Return a line of a list. A type that the default shows is left out."""
-    head = f"- `{name}`" if default is None else f"- `{name}={default!r}`"
-    if kind and kind != type(default).__name__:
+def item(name, kind, meaning, parameter=None):
+    """Return a line of a list, without a type that the name or the default shows."""
+    default = parameter and parameter.default
+    is_keyword = parameter and parameter.kind is parameter.KEYWORD_ONLY
+    is_shown = is_keyword and repr(default) not in ("None", "()", "<factory>")
+    head = f"- `{name}={default!r}`" if is_shown else f"- `{name}`"
+    if kind and kind != type(default).__name__ and not (name == "path" and "path" in kind):
         kind = re.sub(r"ndarray of (?!shape)(\w+)", r"\1 array", kind).replace("ndarray", "array")
         head += f" ({re.sub(r'(,| of) shape ', ' ', kind)})"
     return f"{head}: {one_line(meaning)}" if meaning else head

@@ -41,7 +41,7 @@ class Fingerprint(ImageResult):
     particles : ndarray, shape (N, 2)
         x and y in pixels of the field's canvas, with y up. Some lie in a margin round the print.
     field : Field
-        The field, on the canvas that it was grown on.
+        On the canvas that the print grew on.
     seed : int
         The seed that was given, or else the one chosen at random.
     dpi : int
@@ -80,7 +80,7 @@ class Fingerprint(ImageResult):
 
     @property
     def minutiae(self) -> Array:
-        """Records as in `Sample.minutiae`: x is the column and y the row."""
+        """Records as in `Sample.minutiae`."""
         return self._points.minutiae
 
     @property

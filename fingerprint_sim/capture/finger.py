@@ -35,8 +35,7 @@ class Finger:
     zoom : float
         How many pixels of the picture one of the master print's covers.
     position : int
-        From 1 to 5 for the right thumb to its little finger, and from 6 to 10 on the left. It is 0
-        if unknown.
+        From 1 to 10, as in `Sample`, or 0 if unknown.
     is_stranger : bool
         Whether it was grown only for this picture.
     """

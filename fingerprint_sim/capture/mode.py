@@ -16,7 +16,7 @@ _WINDOW_RANGE = (1, 400)  # mm
 
 @dataclass(frozen=True)
 class Mode(PicklesFunctions):
-    """A capture mode: a way in which fingers meet a sensor or a surface.
+    """A way in which fingers meet a sensor or a surface.
 
     Parameters
     ----------

@@ -48,7 +48,7 @@ _PRESSING = _Pressing()
 
 @dataclass(frozen=True, eq=False)
 class Scene:
-    """One impression that is about to be taken, as a capture mode and a sensor are given it.
+    """One impression that is about to be taken, for a capture mode and a sensor.
 
     Attributes
     ----------

@@ -33,8 +33,7 @@ class Sensor(PicklesFunctions):
     is_inked : bool
         Whether records call its prints inked, even if the profile does not.
     is_colour : bool
-        Whether it draws in colour. A kind of file that cannot hold that is then refused before
-        any work.
+        Whether it draws in colour, which not every kind of file can hold.
     shows_skin : bool
         Whether it draws pores, creases, noise and blur. If not, none are made, a user who asks
         for them is warned, and the print can be written as SVG.

@@ -26,7 +26,7 @@ class Dataset(Samples):
 
     It is a sequence of `Sample`, finger after finger, and so is a slice of it. It can be pickled,
     and used from threads and from forked or spawned processes. The last finger is kept, so that
-    its other impressions come several times faster. `open_dataset` reads stored prints instead.
+    its other impressions come several times faster.
 
     Parameters
     ----------
@@ -37,7 +37,7 @@ class Dataset(Samples):
     maps : bool, default False
         Give each sample its `orientation` and `period`.
     warp : bool, default False
-        Give each sample its dense `warp` to the master print.
+        Give each sample its `warp`.
     plugins : path or iterable of paths
         Python files to load plugins from.
     **settings
@@ -86,7 +86,7 @@ class Dataset(Samples):
         plugins: PluginFiles = (),
         **overrides: Any,
     ) -> Self:
-        """Return the dataset of a recipe. No stored image is read: all are grown again.
+        """Return the dataset of a recipe, with every image grown again.
 
         It warns if the recipe was saved with another release, libraries or processor, since the
         prints may then differ from the stored ones.

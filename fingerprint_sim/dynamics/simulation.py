@@ -113,7 +113,7 @@ def simulate(
     plugins : list of path or module
         Plugins to load beside the installed ones.
     trackers : list of function
-        Each is called with a `Moment` after every step, and stops the run by returning true.
+        As for `grow`.
     threads : int, optional
         By default, all cores. The result does not depend on it.
 

@@ -47,18 +47,16 @@ def load_field(
         pixels of shape (rows, columns) or (rows, columns, channels), with row 0 at the top. A name
         or a path may end in ``:key=value,...``.
     canvas : Canvas, optional
-        The size in pixels and the resolution to fit the field to. By default the source's own,
+        The one to fit the field to. By default the source's own,
         or else 416 x 560 at 500 dpi.
     seed : int, optional
         Seeds a provider that draws its pattern at random. By default a new one is picked.
     plugins : list of path or module
         Plugins to load beside the installed ones.
     **parameters
-        The provider's or the reader's options, with angles in radians. For an image,
-        ``box=(x, y, width, height)`` says where to look, in pixels from the top left, and
-        ``mask`` is an array or an image file of the same size that is true or white on the print.
-        ``as_="picture"`` draws any picture in ridges. With a name, ``mask`` is a shape for the
-        ridges to fill.
+        The provider's or the reader's options, which `fpsim plugins NAME` lists. Angles are in
+        radians, ``box`` is (x, y, width, height), ``mask`` may also be a boolean array, and
+        ``as`` is written ``as_``.
     """
     seed = choose_seed(seed)
     rng = generator(seed, "field")

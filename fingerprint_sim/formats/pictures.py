@@ -18,7 +18,7 @@ def load_picture(path: str | os.PathLike[str], *, colour: bool = False) -> Image
     Parameters
     ----------
     path : str or path
-        Any image that `--field` reads. A damaged or oversized one is refused in one line.
+        Any image that `--field` reads.
     colour : bool
         Whether to give red, green and blue. A picture that is deep or transparent stays grey.
     """

@@ -39,10 +39,9 @@ _MIRROR_PATTERNS: dict[str | None, str] = {"left-loop": "right-loop", "right-loo
 class Field(PicklesFunctions):
     """The tensor field that steers the ridges: their direction, and how strongly it is preferred.
 
-    Make one with `from_angle`, `from_grid`, `from_stress` or `load_field`. Its functions take
-    arrays x and y of one shape, in pixels with y up, and are also asked a little way outside the
-    canvas. A constant, or a grid that tiles the canvas with row 0 at the bottom, may be given for
-    any of them. A field pickles, and a notebook shows it.
+    Its functions take arrays x and y of one shape, in pixels with y up, and are also asked a little
+    way outside the canvas. A constant, or a grid that tiles the canvas with row 0 at the bottom,
+    may be given for any of them. A field pickles, and a notebook shows it.
 
     Parameters
     ----------
@@ -170,7 +169,7 @@ class Field(PicklesFunctions):
         canvas : Canvas, optional
             By default, a pixel for each cell of `angle`.
         find_singular_points : bool
-            Whether to find the cores and deltas from the flow, as is done for a data file.
+            Whether to find the cores and deltas from the flow.
         anisotropy, mask, period, cores, deltas, pattern, **others
             As for `Field`.
         """
@@ -277,8 +276,8 @@ class Field(PicklesFunctions):
         ----------
         other : Field
             It is fitted to this field's canvas.
-        weight : float, function of (x, y), or ndarray
-            0 gives this field and 1 the other. An array tiles the canvas, with row 0 at the bottom.
+        weight : float, function or ndarray
+            0 gives this field and 1 the other. An array is a grid, as for `Field`.
         """
         if not isinstance(other, Field):
             raise FpsimError(f"Cannot blend with {other!r}. Give a Field, as load_field returns.")
@@ -335,8 +334,8 @@ class Field(PicklesFunctions):
 
         Parameters
         ----------
-        keep : function of (x, y), or ndarray
-            True where the print stays. An array tiles the canvas, with row 0 at the bottom.
+        keep : function or ndarray
+            True where the print stays. An array is a grid, as for `Field`.
         """
         field, layer = _with_layer(self, keep, "mask")
 

@@ -19,8 +19,7 @@ class Moment:
     progress : float
         From 0 to 1.
     positions : ndarray, shape (N, 2)
-        x and y, with y up: in pixels of the canvas for `grow`, and in the torus's units for
-        `simulate`.
+        x and y, with y up: pixels for `grow`, and the torus's units for `simulate`.
     """
 
     step: int

@@ -32,7 +32,7 @@ def collate(samples: Iterable[Sample]) -> dict[str, Array]:
         - `image`: uint8, (b, height, width), and `size`: (b, 2), each one's width and height.
           If any is in colour, all are: (b, height, width, 3).
         - `minutiae`: float32, (b, n, 3), of x, y and angle. `minutia_kinds` and `minutia_ids`:
-          (b, n), with 0 for padding. `minutia_count`: (b,).
+          (b, n). `minutia_count`: (b,).
         - `minutia_visible` of latents and photos, and `minutia_positions` of slaps: (b, n).
         - `cores`, `deltas`, `pores`: float32, (b, n, 2), with `core_count`, `delta_count` and
           `pore_count`.

@@ -20,12 +20,11 @@ class Sample(ImageResult):
     Attributes
     ----------
     finger, impression : int
-        Counted from 1, the impression within its capture mode. A slap has its lowest finger.
+        Counted from 1, the impression within its mode and sensor. A slap has its lowest finger.
     capture : str
         The capture mode, such as "plain".
     sensor : str or None
-        In a dataset of several sensors, the name of this one. Each counts its own impressions.
-        It is None for a latent or a photo.
+        Its name in a dataset of several, except for a latent or a photo.
     controls : dict or None
         The `difficulty` and each control as they were drawn, by their columns in the manifest.
     subject, position : int or None

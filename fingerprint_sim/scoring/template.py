@@ -14,7 +14,7 @@ _REQUIRED = ("x", "y", "angle")
 
 @dataclass(frozen=True, eq=False)
 class Template:
-    """The minutiae that an extractor found, in the axes of `Sample`.
+    """What an extractor found, in the axes of `Sample`.
 
     Parameters
     ----------
