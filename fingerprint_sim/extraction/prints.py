@@ -20,7 +20,7 @@ from .resampling import Bounds, inside_frame
 from .search import PERIOD_RANGE, Patch, find_patches
 from .segment import SEGMENT, segment, unread_ink
 from .smoothing import CELLS_PER_PERIOD, smoothed
-from .texture import Texture, grid_shape, measure_texture, without_scars
+from .texture import Scars, Texture, grid_shape, measure_texture, without_scars
 
 MAX_SQUARE_PERIODS = 250_000  # of ridges in one piece: a square of skin about 23 cm wide
 _OVERHANG = 2 * CELLS_PER_PERIOD  # a print that the picture's edge cuts goes on this far beyond it
@@ -35,6 +35,9 @@ class PrintParameters(NamedTuple):
     max_growth: float = 2  # unless its print would grow by this factor, and so be a pattern
     dark_margin: float = 40  # periods round a patch, that are searched under dark ink
     min_dark_gain: float = 1.1  # in area, for what is found there to be used
+    clear: float = 0.65  # the clarity under which a print is searched for bold marks,
+    bold_marks: Scars = Scars(2.6, 0.01)  # which are erased,
+    min_unmarked_area: float = 0.9  # unless less than this share of the print is then found
     min_paper: float = 0.1  # of the border that is lighter than a print, if it lies on paper
     row_spacing: float = 0.8  # of a print's side: one that lies this much lower starts a new row
     at_edge: int = 10  # pixels from the picture's edge
@@ -92,7 +95,7 @@ def prints_in(
     patches: list[Patch] = []
     for patches in _searches(grey, query.bounds, is_marked):
         for patch in patches:
-            tried += query.under_ink(query.at_own_period(patch))
+            tried += query.among_marks(query.under_ink(query.at_own_period(patch)))
         if prints := query.accepted(tried):
             break
     else:
@@ -141,6 +144,21 @@ class _Query(NamedTuple):
         texture = measure_texture(self.grey, patch.bounds, patch.period)
         erased = without_scars(self.grey, texture, np.ones(texture.grey.shape, bool))
         return [] if erased is texture else self._regions(erased)
+
+    def among_marks(self, found: list[FoundPrint]) -> list[FoundPrint]:
+        """Return the candidates, outlined again without any marks far bolder than their ridges.
+
+        Scars cut pieces off a faint print, and a rule beside it passes for one of its ridges.
+        """
+        prints = self.accepted(found)
+        if self.outline is not None or all(each.evidence.clarity > PRINTS.clear for each in prints):
+            return found
+        texture = prints[0].texture
+        masks = np.any([each.mask for each in prints], axis=0)
+        erased = without_scars(self.grey, texture, masks, PRINTS.bold_marks)
+        again = [] if erased is texture else self.accepted(self._regions(erased))
+        before, after = (sum(each.area for each in some) for some in (prints, again))
+        return again if after > PRINTS.min_unmarked_area * before else found
 
     def _regions(self, texture: Texture) -> list[FoundPrint]:
         if self.outline is not None:

@@ -36,8 +36,6 @@ class TextureParameters(NamedTuple):
     usual_slope_sigma: float = 1.5
     slope_floor: float = 0.03  # of the 98th percentile
     energy_floor: float = 0.002  # of the 90th percentile
-    scar_slope: float = 1.8  # times that of a print's usual ridge
-    scarred_share: float = 0.04  # of a print that is so steep, for it to be filtered again
     local_sigma: float = 0.7
     coherence_sigma: float = 1.0
     lone_line: float = 0.1  # the share of coarse energy along the flow that halves a vote
@@ -45,6 +43,16 @@ class TextureParameters(NamedTuple):
 
 
 TEXTURE = TextureParameters()
+
+
+class Scars(NamedTuple):
+    """Which edges count as scars."""
+
+    slope: float = 1.8  # times that of a print's usual ridge
+    share: float = 0.04  # of a print that is so steep, for it to be filtered again
+
+
+SCARS = Scars()
 
 
 @dataclass(frozen=True)
@@ -156,14 +164,16 @@ def measure_texture(
     )
 
 
-def without_scars(grey: Image.Image, texture: Texture, mask: Array) -> Texture:
+def without_scars(
+    grey: Image.Image, texture: Texture, mask: Array, scars: Scars = SCARS
+) -> Texture:
     """Return the texture, measured again without edges far steeper than the print's ridges.
 
     A sheaf of creases on a faint print is as regular as its ridges, and would outvote them.
     """
     steepest = maximum_filter(texture.slope, CELLS_PER_PERIOD)[mask]
-    limit = TEXTURE.scar_slope * float(np.median(steepest))
-    if np.mean(steepest > limit) < TEXTURE.scarred_share:
+    limit = scars.slope * float(np.median(steepest))
+    if np.mean(steepest > limit) < scars.share:
         return texture
     return measure_texture(grey, texture.bounds, texture.period, texture.is_dark, limit)
 

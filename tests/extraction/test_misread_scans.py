@@ -92,6 +92,21 @@ def test_the_flow_crosses_a_sheaf_of_creases():
     assert np.percentile(abs(np.sin(creased - clean)), 90) < np.sin(np.radians(15))
 
 
+def faint_with(marks):
+    ink = 1 - LARGE.pixels / LARGE.pixels.max()
+    noise = np.random.default_rng(0).normal(0, 4, ink.shape)
+    return load_field(
+        220 - 18 * ink - 70 * ndimage.gaussian_filter(1.0 * np.asarray(marks), 0.8) + noise
+    )
+
+
+def test_bold_scars_cut_nothing_off_a_faint_print():
+    scars = Image.new("1", (400, 420))
+    for y, slope in ((150, 10), (172, -25), (190, 30), (215, -10), (240, 20)):
+        ImageDraw.Draw(scars).line((10, y, 300, y + slope), 1, 6)
+    assert share_found(faint_with(scars), LARGE) > 0.98
+
+
 def test_a_caption_that_touches_the_tip_stays_out():
     caption = Image.new("1", (400, 420))
     ImageDraw.Draw(caption).text((200, 28), "1. RIGHT THUMB", 1, anchor="ms", font_size=30)
