@@ -43,8 +43,9 @@ lint: .venv/.installed-dev
 api: .venv/.installed-dev
 	$(BIN)/python docs/make_api.py
 
+# For some parts only, or without AVX-512: make bench BENCH='--avx2 batch pattern start'
 bench: .venv/.installed-bench
-	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/speed.py $(BENCH)
 
 samples: .venv/.installed
 	$(BIN)/python sample_images/make.py

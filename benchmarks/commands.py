@@ -23,27 +23,29 @@ def fpsim(*arguments, cores="0", **environment):
 
 def start_up():
     import numpy as np
-    from timing import baseline_seconds
+    from timing import baseline_seconds, beside_target
 
     compileall.compile_dir(ROOT / "fingerprint_sim", quiet=1)  # as installing does
     with tempfile.TemporaryDirectory() as folder:
         run = ("run", "--field", IMAGE, "-o", f"{folder}/out.png")
-        for name, arguments, repeats in (
-            ("first run, with compiling", run, 1),
-            ("fpsim run --field image.png", run, 7),
-            ("fpsim --help", ["--help"], 7),
+        for name, arguments, repeats, target in (
+            ("first run, with compiling", run, 1, None),
+            ("fpsim run --field image.png", run, 7, {"at_most": 8, "aim": 6}),
+            ("fpsim --help", ["--help"], 3, None),
         ):
             runs = [
                 np.divide(fpsim(*arguments, NUMBA_CACHE_DIR=folder), (baseline_seconds(), 1))
                 for _ in range(repeats)
             ]
-            yield name, "{:.1f} baseline steps, {:.0f} MB".format(*np.median(runs, axis=0))
+            steps, megabytes = np.median(runs, axis=0)
+            unit = f"baseline steps, {megabytes:.0f} MB"
+            yield name, beside_target(steps, unit, **target) if target else f"{steps:.3g} {unit}"
 
 
 def batch():
     """Differences between runs leave out the start-up, as a long batch does."""
     import numpy as np
-    from timing import baseline_seconds
+    from timing import baseline_seconds, beside_target
 
     with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(2) as pool:
         outputs = (f"{folder}/{n}" for n in itertools.count())
@@ -61,16 +63,24 @@ def batch():
 
         run(1)
         # The best of each: runs this long cannot take turns quickly, and a disturbance only adds.
-        best = np.min([one_round() for _ in range(5)], axis=0)
+        best = np.min([one_round() for _ in range(4)], axis=0)
     few, many, pressed, few_on_two, many_on_two, side_by_side, baseline = best
     seconds = (many - few) / 200
     finger, further, ms = seconds / baseline, (pressed - few) / 200 / baseline, 1000 * seconds
     speed_up, ceiling = 400 * seconds / np.array([many_on_two - few_on_two, side_by_side - few])
-    yield "one finger in a batch, with an impression and files", f"{finger:.2f} baseline steps"
-    yield "the same", f"{ms:.0f} ms"
-    yield "each further impression", f"{further:.2f} baseline steps"
-    yield "batch on two cores", f"{speed_up:.2f} x one core"
-    yield "two separate batches, the most that this machine gives", f"{ceiling:.2f} x one core"
+    yield (
+        "a finger with an impression, labels and files",
+        beside_target(finger, f"baseline steps, {ms:.0f} ms", at_most=0.45, aim=0.3),
+    )
+    yield (
+        "each further impression",
+        beside_target(further, "baseline steps", at_most=0.12, aim=0.08),
+    )
+    yield "batch on two cores, over one core", f"{speed_up:.2f} x"
+    yield (
+        "the same, over two unrelated batches side by side",
+        beside_target(speed_up / ceiling, "x", at_least=0.95),
+    )
 
 
 if __name__ == "__main__":

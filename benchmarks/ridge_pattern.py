@@ -5,7 +5,7 @@ from functools import partial
 import gabor
 import numpy as np
 from scipy import ndimage
-from timing import in_baseline_steps, in_turns, seconds
+from timing import beside_target, in_baseline_steps, in_turns, seconds
 
 from fingerprint_sim import load_field, load_force
 from fingerprint_sim.growth.domain import make_domain
@@ -47,11 +47,16 @@ def against_gabor():
         return count / np.sum(inner) / (25.4 / 500) ** 2
 
     our_timer, our_density = partial(seconds, ours, 1), density(ours())
-    steps = in_baseline_steps(our_timer) / len(fields)
+    steps = in_baseline_steps(our_timer, rounds=3) / len(fields)
     yield "ridge pattern", f"{steps:.2f} baseline steps, {our_density:.2f} minutiae/mm²"
     passes = 4
-    for goal, limit in (("a real print's", MOST_IN_REAL_PRINTS), ("our", our_density)):
-        while density(theirs(passes)) > limit and passes < 200:
+    goals = {"a real print's": MOST_IN_REAL_PRINTS, "our": our_density}
+    for goal in sorted(goals, key=goals.get, reverse=True):
+        while density(theirs(passes)) > goals[goal] and passes < 200:
             passes += 1
-        (ratio,) = in_turns(our_timer, partial(seconds, partial(theirs, passes), 1), rounds=11)
-        yield f"against Gabor growth to {goal} minutiae density", f"{ratio:.2f} x ({passes} passes)"
+        (ratio,) = in_turns(our_timer, partial(seconds, partial(theirs, passes), 1), rounds=9)
+        unit = f"x as fast as {passes} passes"
+        result = f"{ratio:.3g} {unit}"
+        if goal == "our":
+            result = beside_target(ratio, unit, at_least=1.8, aim=4)
+        yield f"against Gabor growth to {goal} minutiae density", result

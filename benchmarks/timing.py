@@ -62,5 +62,13 @@ def in_baseline_steps(timer, rounds=7):
     return in_turns(baseline_seconds, timer, rounds=rounds)[0]
 
 
+def beside_target(value, unit, at_most=None, at_least=None, aim=None):
+    """The value as text, and whether it meets its target."""
+    is_met = value <= at_most if at_most else value >= at_least
+    target = f"at most {at_most}" if at_most else f"at least {at_least}"
+    aim = f", aim {aim}" if aim else ""
+    return f"{value:.3g} {unit} (target {target}{aim}: {'met' if is_met else 'MISSED'})"
+
+
 if __name__ == "__main__":
     print(seconds(partial(baseline_step, *scatter()[:2]), 9))
