@@ -83,7 +83,12 @@ def _only_sensor(ctx: click.Context, param: click.Parameter, given: tuple[str, .
     "--steps", type=int, help="More steps leave fewer minutiae. [default: from the force]"
 )
 @click.option("--animate", type=FILE, metavar="FILE.gif", help="Also show the ridges forming.")
-@click.option("--threads", type=int, help="The result does not depend on it. [default: all cores]")
+@click.option(
+    "--threads",
+    type=int,
+    help="The most to use. Only prints over the default size use several, with the same result. "
+    "[default: one a core]",
+)
 @plugin_option
 def command(
     field: str, output: Path | None, seed: int | None, write: tuple[str, ...], **options: Any
