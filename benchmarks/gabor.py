@@ -9,7 +9,10 @@ spreading from a few seeds, and its caller finds the fewest passes that do.
 import numba
 import numpy as np
 
-from fingerprint_sim.model.sampling import sample_direction, sample_mask, sample_period
+from fingerprint_sim.growth.domain import AdaptiveSampler
+from fingerprint_sim.kernels.filters import distances
+from fingerprint_sim.kernels.texture import unit_vectors
+from fingerprint_sim.model.sampling import sample_mask
 
 SIZE, ANGLES, PERIODS = 16, 48, np.arange(6.5, 13.6, 0.5)
 # The envelope, in periods, and the gain of a pass: of those tried, the pair that heals minutiae
@@ -32,12 +35,14 @@ def filter_bank():
 def grow(field, bank, rng, passes):
     """A relief like fpsim's: positive on ridges, with row 0 at the bottom."""
     width, height = field.canvas.width, field.canvas.height
-    x, y = np.meshgrid(np.arange(CELL / 2, width, CELL), np.arange(CELL / 2, height, CELL))
-    inside, choice = sample_mask(field, x, y), np.full(x.shape, -1, np.int32)
-    x, y = x[inside], y[inside]
-    angle = np.round(np.angle(sample_direction(field, x, y)) / 2 / np.pi * ANGLES) % ANGLES
-    period = np.searchsorted(PERIODS[:-1] + 0.25, sample_period(field, x, y, 9.2))
-    choice[inside] = period * ANGLES + angle
+    x, y = np.arange(CELL / 2, width, CELL), np.arange(CELL / 2, height, CELL)
+    inside = sample_mask(field, x, y[:, None])
+    # The field is sampled as fpsim does it, at a quarter of the cells where it is smooth.
+    sampled = AdaptiveSampler(x, y, distances(inside, 1.5) <= 1.5, inside)
+    direction = sampled(lambda x, y: unit_vectors(2 * field.angle(x, y)), 1 + 0j, 0.3)
+    angle = np.rint(np.angle(direction) * (ANGLES / 2 / np.pi)).astype(np.int32) % ANGLES
+    period = np.rint(2 * (sampled(field.period, 9.2, 0.1) - 6.5)).clip(0, len(PERIODS) - 1)
+    choice = np.where(inside, period.astype(np.int32) * ANGLES + angle, -1)
     now = np.pad(rng.random((height, width), np.float32) - 0.5, SIZE // 2)
     after = np.zeros_like(now)
     for _ in range(passes):

@@ -22,14 +22,13 @@ from timing import (
 )
 
 from fingerprint_sim import Force, load_force
-from fingerprint_sim.growth.scatter import reading_order
 from fingerprint_sim.growth.system import shift_limited
 from fingerprint_sim.kernels import simd
 from fingerprint_sim.kernels.interaction import Interaction
 from fingerprint_sim.kernels.pair_sums import sum_forces
 
 # Arithmetic in the kernel's loop for one pair under the default force; a fused one counts twice.
-FLOPS_PER_PAIR = 2 + 4 + 2 * 8 + 8
+FLOPS_PER_PAIR = 2 + 4 + 3 + 2 * 8
 
 
 def in_pixels(name, units_per_pixel=TORUS_UNITS_PER_PIXEL):
@@ -51,7 +50,7 @@ class SolverStep:
 
     def __init__(self, force, count=COUNT):
         positions, angle, self.box = scatter(count)
-        self.order = reading_order(*positions.T, CUTOFF)
+        self.order = np.lexsort((positions[:, 0], positions[:, 1] // CUTOFF))
         self.x, self.y = positions[self.order].T.astype(np.float32, order="C")
         self.direction = np.exp(2j * angle[self.order]).astype(np.complex64)
         self.reach = np.full(count, CUTOFF, np.float32)
@@ -61,8 +60,8 @@ class SolverStep:
     def __call__(self):
         sums = self.interaction.sums(self.x, self.y, self.direction, self.reach, self.box)
         self.steps += 1
-        self.velocity = (1.0 if self.steps % 10 else -1.0) * self.velocity + 0.0 * sums
-        shift_limited(self.x, self.y, self.velocity, np.float32(3))
+        move = (1.0 if self.steps % 10 else -1.0) * self.velocity + 0.0 * sums
+        shift_limited(self.x, self.y, move, 3.0, self.velocity)
         return sums
 
     def seconds(self):

@@ -40,7 +40,7 @@ TOPICS = {
 # Described once, at the top, and left out wherever a docstring has these very words.
 COMMON = {
     "plugins": ("list of path or module", "Plugins to load beside the installed ones."),
-    "threads": ("int", "By default, all cores. The result does not depend on it."),
+    "threads": ("int", "By default, up to all cores. The result does not depend on it."),
     "name": ("str", "What messages and settings call it."),
 }
 

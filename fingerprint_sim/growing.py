@@ -103,7 +103,7 @@ def grow(
         From 0 (dry, light) to 1 (wet, hard). By default, drawn from the seed.
     stepper : str or Stepper
         "momentum", a plugin's, or "euler", which follows the paper's first-order equation in about
-        four times the steps.
+        five times the steps.
     steps : int, optional
         The length of the growth. More leave fewer minutiae. By default, from the force.
     init : Fingerprint or ndarray of shape (N, 2), optional
@@ -112,7 +112,7 @@ def grow(
     animate : str or path, optional
         A GIF to write, of the ridges forming.
     threads : int, optional
-        By default, all cores. The result does not depend on it.
+        By default, up to all cores. The result does not depend on it.
     plugins : list of path or module
         Plugins to load beside the installed ones.
     trackers : list of function

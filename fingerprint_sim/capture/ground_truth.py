@@ -227,10 +227,8 @@ def _maps(
 ) -> tuple[Array, Array]:
     """Return the orientation and period at each pixel, from the ridges' warped wave vector."""
     source = warp.to_master(grid.nodes)
-    direction, period = domain.look_up(
-        *np.array([source.real.ravel(), source.imag.ravel()], np.float32)
-    )
-    wave = (1j * np.exp(0.5j * np.angle(direction)) / period).reshape(source.shape)
+    direction, period = domain.look_up(source.real, source.imag)
+    wave = 1j * np.exp(0.5j * np.angle(direction)) / period
     by_y, by_x = np.gradient(source, grid.spacing)
     # By the chain rule, the wave's phase changes by this along the picture's x and y.
     wave = (by_x * wave.conj()).real + 1j * (by_y * wave.conj()).real

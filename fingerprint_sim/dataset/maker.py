@@ -38,10 +38,14 @@ class Maker:
         self._pipeline = next(iter(self._pipelines.values()))  # all grow alike
         self._pipeline.solver  # noqa: B018 (a force that cannot grow fails here, not on each finger)
         self._last_read: tuple[str, Field] | None = None
+        self._last_drawn: tuple[int, Donor | None] = (0, None)
 
     def donor(self, number: int) -> Donor | None:
+        """Draw the finger's donor anew, since growing uses up its stream."""
         population = self.recipe.population
-        return population.donor(self.recipe.seed, number) if population else None
+        donor = population.donor(self.recipe.seed, number) if population else None
+        self._last_drawn = number, donor
+        return donor
 
     def grow(self, number: int, source: Source) -> MasterPrint:
         recipe = self.recipe
@@ -82,7 +86,8 @@ class Maker:
         points = points_in_picture(truth)
         subject = subject_and_position(number)[0] if recipe.has_subjects else None
         orientation, period = maps_in_picture(truth) if "maps" in extras else (None, None)
-        donor = self.donor(number)
+        last_number, last_donor = self._last_drawn
+        donor = last_donor if last_number == number else self.donor(number)
         return Sample(
             finger=number,
             impression=impression,

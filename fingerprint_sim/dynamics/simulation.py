@@ -115,7 +115,7 @@ def simulate(
     trackers : list of function
         As for `grow`.
     threads : int, optional
-        By default, all cores. The result does not depend on it.
+        By default, up to all cores. The result does not depend on it.
 
     Returns
     -------

@@ -48,9 +48,9 @@ class Rows:
         chance = self.chance * np.exp(self.finger_spread * np.clip(rng.normal(), -2, 2))
         points = points[rng.random(len(points), np.float32) < chance * self.most_odds]
         along = _one_period_along(field, points)
-        ahead = _one_period_along(field, points + along)
-        behind = _one_period_along(field, points - along)
-        bend = abs(np.angle((ahead / behind) ** 2)) / 4
+        ends = np.array([points + along, points - along])
+        ahead, behind = field.angle(ends.real, ends.imag)
+        bend = abs(np.angle(np.exp(2j * (ahead - behind)))) / 4
         bends = np.minimum(bend / self.usual_bend, self.most_odds)
         odds = (self.straight_odds + (1 - self.straight_odds) * bends) * (bend < self.tightest_bend)
         for layer in filter(None, (field.mask, field.anisotropy)):

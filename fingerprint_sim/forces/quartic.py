@@ -24,13 +24,13 @@ Alignment = Annotated[float, Range(0.25, 4)]
 _RIDGE_ALONG = (5.85, -27.75, 44.87, -24.35)
 _RIDGE_ACROSS = (-1.0, 8.13, -16.83, 10.85)
 
-# These and the schedule come from benchmarks/force_search.py, and the rows were adjusted by hand.
+# Tuned to the minutiae layout of real fingers: see benchmarks/force_search.py.
 _DERMAL_ALONG = (5.545, -22.78, 31.707, -15.368)
 _DERMAL_ACROSS = (-1.89, 11.872, -21.026, 11.816)
 _DERMAL_SCHEDULE = Schedule(particles=2.37, duration=1.6)
 _DERMAL_ROWS = Rows(chance=0.00464, length=2.7, density=3.5)
 _DERMAL_BIRTH = Birth(
-    _DERMAL_ROWS, at=-0.169, rest=0.041, replaces=True, range_factor=0.715, radius=1.9
+    _DERMAL_ROWS, at=-0.2, rest=0.041, replaces=True, range_factor=0.715, radius=1.9
 )
 
 

@@ -1,17 +1,17 @@
 """The growth domain, a field sampled on a grid that reaches beyond the canvas."""
 
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
-from ..kernels.filters import enlarge
-from ..kernels.grids import distance_to
-from ..kernels.jit import jit
+from ..kernels.filters import distances, enlarge, interpolate
+from ..kernels.texture import unit_vectors
 from ..model import Array, Canvas, Field, FpsimError
 from ..model.canvas import PERIOD_RANGE
 from ..model.errors import require_range
-from ..model.sampling import SHARES, sample_direction, sample_mask, sample_period, sample_share
+from ..model.plane import sample
+from ..model.sampling import SHARES, sample_mask, sample_period, sample_share
 from ..model.transforms import similar
 from ..model.types import PlaneFunction
 
@@ -19,7 +19,7 @@ CELLS_PER_PERIOD = 2.5
 # In periods. Ridges grow on a margin that is never shown, walled in by particles that stay put.
 MARGIN = 1.5
 WALL = 1.4
-_FURTHEST = MARGIN + WALL + 1  # that the field is sampled
+_FURTHEST = MARGIN + WALL + 0.6  # that the field is sampled; the wall's cells interpolate from it
 _CUTTING_CREASE = 0.15  # a depth of 0.5 levels a full ridge, and weak ones end sooner
 _STRAY = 10  # periods off the canvas, up to which given particles may lie
 # A layer is sampled at every cell where it changes by this share of its largest value.
@@ -69,7 +69,8 @@ class Domain:
     def cells(self, x: Array, y: Array) -> tuple[Array, Array]:
         """Return the row and the column of each point, or of the nearest cell."""
         rows, columns = self.mask.shape
-        return self.cell_of(y).clip(0, rows - 1), self.cell_of(x).clip(0, columns - 1)
+        row, column = np.maximum(self.cell_of(y), 0), np.maximum(self.cell_of(x), 0)
+        return np.minimum(row, rows - 1), np.minimum(column, columns - 1)
 
     @property
     def box(self) -> tuple[float, float, float, float]:
@@ -90,15 +91,18 @@ class Domain:
     def look_up(self, x: Array, y: Array, lengths: Array | None = None) -> tuple[Array, Array]:
         """Return the direction at each point, and the period or the value of the grid `lengths`.
 
-        x and y are float32 of shape (N,). The direction is bilinear, and so shrinks to nothing at
-        a core and favours no way there.
+        x and y have one shape. The direction is bilinear, and so shrinks to nothing at a core and
+        favours no way there.
         """
-        direction, length = np.empty(len(x), np.complex64), np.empty(len(x), np.float32)
-        first = np.float32(self.origin + self.spacing / 2)
-        grids = self.direction.view(np.float32).ravel(), self.period if lengths is None else lengths
-        per_pixel = np.float32(1 / self.spacing)
-        _interpolate(x, y, first, per_pixel, *grids, direction.view(np.float32), length)
+        grids = *self._direction_parts, self.period if lengths is None else lengths
+        cosine, sine, length = (interpolate(g, x, y, self.spacing, self.origin) for g in grids)
+        direction = np.empty(x.shape, np.complex64)
+        direction.real, direction.imag = cosine, sine
         return direction, length
+
+    @cached_property
+    def _direction_parts(self) -> tuple[Array, Array]:
+        return self.direction.real.copy(), self.direction.imag.copy()
 
     def anisotropy_at(self, x: Array, y: Array) -> Array:
         if self.anisotropy is None:
@@ -160,23 +164,27 @@ def make_domain(
     """Sample the field, with its period map, if it has one, scaled to this mean."""
     require_range("The ridge period", mean_period, *PERIOD_RANGE, " pixels")
     spacing = mean_period / CELLS_PER_PERIOD
-    rim = int(np.ceil((MARGIN + WALL + 1) * CELLS_PER_PERIOD))
+    rim = int(np.ceil(_FURTHEST * CELLS_PER_PERIOD))
     inner_columns, inner_rows = (int(np.ceil(n / spacing)) for n in (canvas.width, canvas.height))
     x, y = ((np.arange(-rim, n + rim) + 0.5) * spacing for n in (inner_columns, inner_rows))
     # Beyond the canvas the mask carries on as at its edge, so that ridges run off it whole.
     shown = require_print(field, sample_mask(field, x[rim:-rim], y[rim:-rim, None]))
-    distance = distance_to(np.pad(shown, rim), _FURTHEST * CELLS_PER_PERIOD) / CELLS_PER_PERIOD
+    on_canvas = np.zeros((len(y), len(x)), bool)
+    on_canvas[rim:-rim, rim:-rim] = shown
+    distance = distances(on_canvas, _FURTHEST * CELLS_PER_PERIOD) / CELLS_PER_PERIOD
+    sampled = AdaptiveSampler(x, y, distance <= _FURTHEST, distance <= MARGIN + WALL)
 
-    def sampled(sample: PlaneFunction, elsewhere: complex, name: str) -> Array:
-        return _sampled(sample, x, y, distance <= _FURTHEST, elsewhere, _JUMPS[name])
+    def direction(x: Array, y: Array) -> Array:
+        return unit_vectors(2 * sample(field.angle, x, y, "angle", field.name))
 
     def share(name: str) -> Array | None:
         if getattr(field, name) is None:
             return None
-        return sampled(partial(sample_share, name, field), SHARES[name], name)
+        return sampled(partial(sample_share, name, field), SHARES[name], _JUMPS[name])
 
-    period = sampled(partial(sample_period, field, default=mean_period), mean_period, "period")
-    period *= mean_period / mean_of_periods(field, period[distance == 0])
+    period_at = partial(sample_period, field, default=mean_period)
+    period = sampled(period_at, mean_period, _JUMPS["period"])
+    period *= mean_period / mean_of_periods(field, period[on_canvas])
     return Domain(
         field=field,
         page=page or canvas,
@@ -184,7 +192,7 @@ def make_domain(
         canvas=canvas,
         origin=-rim * spacing,
         spacing=spacing,
-        direction=sampled(partial(sample_direction, field), 1 + 0j, "direction"),
+        direction=sampled(direction, 1 + 0j, _JUMPS["direction"]),
         period=period.clip(mean_period / _PERIOD_SPREAD, mean_period * _PERIOD_SPREAD),
         mask=np.pad(shown, rim, mode="edge"),
         distance=distance,
@@ -196,29 +204,39 @@ def make_domain(
     )
 
 
-def _sampled(
-    sample: PlaneFunction, x: Array, y: Array, wanted: Array, elsewhere: complex, jump: float
-) -> Array:
-    """Return the function on the grid of these columns and rows, at least where it is wanted.
+class AdaptiveSampler:
+    """Samples functions on the grid of the columns `x` and the rows `y`, where it is `wanted`.
 
-    Fields are slow to sample, so every other row and column is interpolated, except across a
-    change of more than `jump` times the largest value.
+    Fields are slow to sample, so every other row and column is interpolated, except across a jump
+    in a cell that is `needed`. Both masks have the shape (rows, columns).
     """
-    grid = np.full(wanted.shape, elsewhere, np.result_type(elsewhere, np.float32))
 
-    def fill(where: Array, step: int) -> None:
-        rows, columns = (step * each for each in np.nonzero(where))
+    def __init__(self, x: Array, y: Array, wanted: Array, needed: Array) -> None:
+        self._x, self._y, self._needed = x, y, needed
+        self._is_sampled = wanted[::2, ::2].copy()
+        self._points = tuple(each[self._is_sampled] for each in np.meshgrid(x[::2], y[::2]))
+
+    def __call__(self, function: PlaneFunction, elsewhere: complex, jump: float) -> Array:
+        """Return the grid in single precision. `jump` is a share of its largest value."""
+        coarse = np.full(self._is_sampled.shape, elsewhere, np.result_type(elsewhere, np.float32))
+        coarse[self._is_sampled] = function(*self._points)
+        shape = len(self._y), len(self._x)
+        grid = np.empty(shape, coarse.dtype)
+        grid.real = enlarge(coarse.real, shape, 2, -0.5)
+        if np.iscomplexobj(grid):
+            grid.imag = enlarge(coarse.imag, shape, 2, -0.5)
+
+        limit = jump * abs(coarse).max()
+        sideways = abs(coarse[:, 1:] - coarse[:, :-1]) > limit
+        upward = abs(coarse[1:] - coarse[:-1]) > limit
+        is_sharp = np.zeros(shape, bool)
+        is_sharp[::2, 1:-1:2] = sideways
+        is_sharp[1:-1:2, ::2] = upward
+        is_sharp[1:-1:2, 1:-1:2] = sideways[1:] | sideways[:-1] | upward[:, 1:] | upward[:, :-1]
+        rows, columns = np.divmod(np.flatnonzero(is_sharp & self._needed), shape[1])
         if len(rows):
-            grid[rows, columns] = sample(x[columns], y[rows])
-
-    fill(wanted[::2, ::2], 2)
-    is_sharp, limit = np.zeros_like(wanted), jump * abs(grid[::2, ::2]).max()
-    for lines, sharp in ((grid[::2].T, is_sharp[::2].T), (grid, is_sharp)):
-        before, after = lines[:-2:2], lines[2::2]
-        lines[1:-1:2] = (before + after) / 2
-        sharp[1:-1:2] = (abs(after - before) > limit) | sharp[:-2:2] | sharp[2::2]
-    fill(is_sharp & wanted, 1)
-    return grid
+            grid[rows, columns] = function(self._x[columns], self._y[rows])
+        return grid
 
 
 def require_print(field: Field, mask: Array) -> Array:
@@ -237,33 +255,3 @@ def mean_of_periods(field: Field, periods: Array) -> float:
             f"The field '{field.name}' has a period of zero or less. Make it positive."
         )
     return float(1 / np.mean(1 / periods))
-
-
-@jit
-def _interpolate(
-    x: Array,
-    y: Array,
-    first: np.float32,
-    per_pixel: np.float32,
-    pairs: Array,
-    lengths: Array,
-    pair: Array,
-    length: Array,
-) -> None:
-    """Fill `pair` bilinearly from `pairs`, and `length` from the cell below and to the left.
-
-    Pairs are complex numbers, as flat arrays of floats. `first` is the first cell's centre.
-    """
-    rows, columns = lengths.shape
-    real, index = np.float32, np.uint64
-    for i in range(len(x)):
-        u = min(max((x[i] - first) * per_pixel, real(0)), real(columns - 1.01))
-        v = min(max((y[i] - first) * per_pixel, real(0)), real(rows - 1.01))
-        column, row, du, dv = np.uint32(u), np.uint32(v), u - np.floor(u), v - np.floor(v)
-        length[i] = lengths[row, column]
-        for part in range(2):
-            low = 2 * (np.intp(row) * columns + column) + part
-            high = low + 2 * columns
-            below = pairs[index(low)] + du * (pairs[index(low + 2)] - pairs[index(low)])
-            above = pairs[index(high)] + du * (pairs[index(high + 2)] - pairs[index(high)])
-            pair[index(2 * i + part)] = below + dv * (above - below)

@@ -4,12 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.grids import distance_to
+from ..kernels.filters import distances
 from ..model import Array, FpsimError
 from .domain import CELLS_PER_PERIOD, MARGIN, WALL, Domain
 
 MAX_PARTICLES = 4_000_000
-_LINE_HEIGHT = 1.5  # periods; of the lines in which particles are stored
 _BARE = 1.5  # periods from every earlier particle, beyond which skin counts as new
 
 
@@ -31,21 +30,26 @@ class Start(NamedTuple):
 def initial_positions(
     domain: Domain, per_square_period: float, rng: np.random.Generator
 ) -> Scatter:
-    """Return an even, random scatter over the print, its margin and its wall."""
-    expected = per_square_period * (domain.spacing / domain.period.astype(float)) ** 2
-    expected[domain.distance > MARGIN + WALL] = 0
+    """Return an even, random scatter over the print, its margin and its wall.
+
+    Particles are in the order of the domain's cells, so the kernel streams through memory.
+    """
+    cells = np.flatnonzero(domain.distance <= MARGIN + WALL)
+    expected = per_square_period * (domain.spacing / domain.period.take(cells)) ** 2
     # One particle in each stretch of a row that expects one: no clumps, and no lattice either.
-    running = np.append(0, expected.cumsum())
+    running = expected.cumsum(dtype=float)
     count = int(running[-1])
     require_few_enough(count)
-    place = np.interp(np.arange(count) + rng.random(count), running, np.arange(len(running)))
-    in_wall = domain.distance.ravel()[place.astype(np.intp)] > MARGIN
-    row, column = np.divmod(place, domain.mask.shape[1])
-    x, y = domain.origin + domain.spacing * np.array([column, row + rng.random(count)])
-    order = reading_order(x, y, _LINE_HEIGHT * domain.mean_period)
-    order = np.concatenate([order[~in_wall[order]], order[in_wall[order]]])
-    moving = count - int(in_wall.sum())
-    return Scatter(x[order].astype(np.float32), y[order].astype(np.float32), moving)
+    place = np.interp(
+        np.arange(count) + rng.random(count), np.append(0, running), np.arange(len(cells) + 1.0)
+    )
+    index = place.astype(np.intp)
+    cell = cells.take(index, mode="clip")
+    row, column = np.divmod(cell, domain.mask.shape[1])
+    in_cells = np.array([column + (place - index), row + rng.random(count)], np.float32)
+    in_wall = domain.distance.take(cell) > MARGIN
+    x, y = domain.origin + domain.spacing * in_cells.take(in_wall.argsort(stable=True), axis=1)
+    return Scatter(x, y, count - int(np.count_nonzero(in_wall)))
 
 
 def continued(start: Start, fresh: Scatter, domain: Domain) -> Scatter:
@@ -58,14 +62,9 @@ def continued(start: Start, fresh: Scatter, domain: Domain) -> Scatter:
         is_occupied = np.zeros(domain.mask.shape, bool)
         is_occupied[domain.cells(x, y)] = True
         limit = _BARE * CELLS_PER_PERIOD
-        is_kept |= distance_to(is_occupied, limit)[domain.cells(fresh.x, fresh.y)] > limit
+        is_kept |= distances(is_occupied, limit)[domain.cells(fresh.x, fresh.y)] > limit
     moving = len(x) + int(is_kept[: fresh.moving].sum())
     return Scatter(np.append(x, fresh.x[is_kept]), np.append(y, fresh.y[is_kept]), moving)
-
-
-def reading_order(x: Array, y: Array, line_height: float) -> Array:
-    """Line by line, left to right. The kernel then streams through memory instead of hopping."""
-    return np.argsort(np.floor(y / line_height) * (np.ptp(x) + 1) + x)
 
 
 def require_few_enough(particles: int) -> None:

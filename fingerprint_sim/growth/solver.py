@@ -23,8 +23,7 @@ from .scatter import Scatter, initial_positions
 from .system import ParticleSystem
 
 _GROWTH = 45.0  # time × the growth rate of ridges, at a schedule's duration of 1
-_USUAL_STEPS = (20, 1000)  # the fewest and the most
-_STEPS_PER_LOOKUP = 6  # how often particles look up the field where they are
+_USUAL_STEPS = (27, 1000)  # the fewest and the most
 _GROWN_OVER_PREDICTED = 1.04  # ridges end up a little wider than the fastest Fourier mode
 _LONGEST_REACH = 3.0  # periods
 
@@ -106,8 +105,7 @@ class RidgeSolver:
                 if step == due:
                     born = place(positions=system.positions, field=domain.as_field(), rng=rng)
                     system.add(domain.to_window(born, place.culprit), birth, step + rest, rng)
-            if (step - 1) % _STEPS_PER_LOOKUP == 0:
-                system.look_up_field()
+            system.look_up_field(step)
             move = self._move(
                 force=system.force(),
                 last_move=system.last_move,

@@ -11,6 +11,7 @@ from .domain import MARGIN, WALL, Domain
 from .scatter import Scatter, require_few_enough
 
 _LONGEST_MOVE = 0.3  # periods in one step
+_STEPS_PER_LOOKUP = 7  # how often particles look up the field where they are
 _NO_REACH = 1e-3  # pixels
 
 
@@ -23,9 +24,12 @@ class ParticleSystem:
         self._x, self._y, self._count = start
         self._domain = domain
         self._interaction = interaction
+        self._box = domain.box
+        self._longest = _LONGEST_MOVE * domain.mean_period
         self._move = np.zeros((2, self._count), np.float32)
         self._first_step = np.zeros(self._count, np.int32)  # in which each particle may move
         self._last_to_start = 0
+        self._next_lookup = 0
         # A particle that works its way into the wall stops feeling the others, and plugs the gap.
         is_free = domain.distance < MARGIN + WALL / 3
         self._reaches = np.where(is_free, domain.period * reach, _NO_REACH)
@@ -51,7 +55,11 @@ class ParticleSystem:
             self._first_step[:] = 1 + onset * longest_delay
             self._last_to_start = self._first_step.max(initial=0)
 
-    def look_up_field(self) -> None:
+    def look_up_field(self, step: int) -> None:
+        """Find the field at each particle, if that is due in this step."""
+        if step < self._next_lookup:
+            return
+        self._next_lookup = step + _STEPS_PER_LOOKUP
         self._direction, self._reach = self._domain.look_up(*self.moving, self._reaches)
         self._anisotropy = self._domain.anisotropy_at(*self.moving)
 
@@ -61,7 +69,7 @@ class ParticleSystem:
         if trial_move is not None:
             x, y = x.copy(), y.copy()
             self._shift(x, y, trial_move, "A trial move")
-        field = self._direction, self._reach, self._domain.box, self._anisotropy
+        field = self._direction, self._reach, self._box, self._anisotropy
         return self._interaction.sums(x, y, *field).T
 
     def advance(self, move: Array, step: int, culprit: str) -> None:
@@ -91,7 +99,7 @@ class ParticleSystem:
             self._reaches = self._reaches * np.exp(
                 np.float32(np.log(birth.range_factor)) * nearness
             )
-        self.look_up_field()
+        self._next_lookup = 0
 
     def _new_slots(self, more: int) -> Array:
         """Make room between the moving particles and the wall, and return its indices."""
@@ -108,20 +116,25 @@ class ParticleSystem:
         is_array = isinstance(move, np.ndarray) and move.dtype.kind in "iuf"
         if not is_array or move.shape != (self._count, 2):
             raise FpsimError(f"{culprit} gave no array of numbers shaped like the force. Give one.")
-        move = np.array(move.T, np.float32, order="C")
-        if not np.isfinite(move).all():
+        cut = np.empty((2, self._count), np.float32)
+        if not shift_limited(x, y, np.ascontiguousarray(move.T, np.float32), self._longest, cut):
             raise FpsimError(f"{culprit} gave NaN or infinity. Make the moves finite.")
-        shift_limited(x, y, move, np.float32(_LONGEST_MOVE * self._domain.mean_period))
-        return move
+        return cut
 
 
 @jit
-def shift_limited(x: Array, y: Array, move: Array, longest: np.float32) -> None:
-    """Cut each move, of shape (2, N), to a length, and add it to the first N of x and y."""
+def shift_limited(x: Array, y: Array, move: Array, longest: float, cut: Array) -> bool:
+    """Put each move, cut to a length, in `cut`, and add it to the first N of x and y.
+
+    Both arrays of moves have the shape (2, N). Return whether all were finite.
+    """
+    limit, faults = np.float32(longest), 0
     for i in range(move.shape[1]):
         u, v = move[0, i], move[1, i]
-        factor = longest / max(np.sqrt(u * u + v * v), longest)
-        move[0, i], move[1, i] = u * factor, v * factor
+        factor = limit / max(np.sqrt(u * u + v * v), limit)
+        cut[0, i], cut[1, i] = u * factor, v * factor
+        faults += not abs(u) + abs(v) < np.float32(np.inf)
     for i in range(move.shape[1]):
-        x[i] += move[0, i]
-        y[i] += move[1, i]
+        x[i] += cut[0, i]
+        y[i] += cut[1, i]
+    return faults == 0

@@ -7,9 +7,8 @@ import numpy as np
 from ..model import Array
 from .jit import jit
 
-# A row is one cutoff high. Narrower cells waste fewer candidate pairs, and cost more to sort into.
-_COLUMNS_PER_CUTOFF = 8
-_ROW_MARGIN = 1e-5  # so that rounding cannot put a neighbour two rows away
+# Narrower cells waste fewer candidate pairs, and cost more to sort into.
+_COLUMNS_PER_ROW_HEIGHT = 8
 # Cells grow if there would be far more of them than particles.
 _MOST_CELLS_PER_PARTICLE = 8.0
 _SPARE_CELLS = 64
@@ -27,23 +26,25 @@ class CellList(NamedTuple):
     rows: int
     columns: int
     left: float
+    bottom: float
     columns_per_unit: float
+    rows_per_unit: float
 
 
-def sort_into_cells(x: Array, y: Array, box: Box, cutoff: float) -> CellList:
-    """Return the cell list of particles (n,). Those outside the box go to its outermost cells."""
+def sort_into_cells(x: Array, y: Array, box: Box, height: float) -> CellList:
+    """Sort particles (n,) into rows of this height. Those outside the box go to its outer cells."""
     # Numba crashes if Ctrl-C comes while it returns a named tuple.
-    return CellList(*_sort(x, y, box, cutoff))
+    return CellList(*_sort(x, y, box, height))
 
 
 @jit
-def _sort(x: Array, y: Array, box: Box, cutoff: float) -> tuple[Any, ...]:
+def _sort(x: Array, y: Array, box: Box, height: float) -> tuple[Any, ...]:
     """Return the fields of a `CellList`, by a counting sort."""
     count = len(x)
     real = x.dtype.type
     left, bottom, right, top = box
     most = _MOST_CELLS_PER_PARTICLE * count + _SPARE_CELLS
-    width, height = cutoff / _COLUMNS_PER_CUTOFF, cutoff * (1 + _ROW_MARGIN)
+    width = height / _COLUMNS_PER_ROW_HEIGHT
     while ((right - left) / width + 1) * ((top - bottom) / height + 1) > most:
         width, height = 2 * width, 2 * height
     columns, rows = int((right - left) / width) + 1, int((top - bottom) / height) + 1
@@ -68,7 +69,7 @@ def _sort(x: Array, y: Array, box: Box, cutoff: float) -> tuple[Any, ...]:
     for i in range(count):
         item = start[cell[i]] + place[i]
         sorted_x[item], sorted_y[item], particle[item] = x[i], y[i], i
-    return sorted_x, sorted_y, particle, start, rows, columns, left, 1 / width
+    return sorted_x, sorted_y, particle, start, rows, columns, left, bottom, 1 / width, 1 / height
 
 
 @jit

@@ -1,8 +1,8 @@
 """A force's two functions, replaced by the cheapest form that the kernel has and that is accurate.
 
-With t = distance / cutoff, the forms are: quartics in t², which need no square root; ratios of
-polynomials in t with a shared denominator, which follow a decay with half the terms that a
-polynomial takes; and a table of cubics, which must be fetched pair by pair.
+With t = distance / cutoff, the forms are: quartics in 1 − t² that vanish at the cutoff, which need
+no square root; ratios of polynomials in t with a shared denominator, which follow a decay with half
+the terms that a polynomial takes; and a table of cubics, which must be fetched pair by pair.
 """
 
 from collections.abc import Iterator, Sequence
@@ -31,8 +31,8 @@ _FITTED = slice(None, None, 7)  # the rest of the points are an independent chec
 class Fit:
     """A force in one of the kernel's forms.
 
-    `terms` has a row each for `along`, `across` and any denominator, from the constant up. A table
-    has the first two in one row of eight for each piece.
+    `terms` has a row each for `along`, `across` and any denominator, from the lowest power up. A
+    table has the first two in one row of eight for each piece.
     """
 
     form: int
@@ -55,10 +55,9 @@ def fit_force(force: Force, dtype: DTypeLike) -> Fit | None:
 
 
 def _even(t: Array, exact: Array, dtype: DTypeLike) -> Fit:
-    powers = polynomial.polyvander(t * t, _EVEN_DEGREE) * t[:, None]
-    terms = np.linalg.lstsq(powers[_FITTED], (exact * t).T[_FITTED])[0].astype(dtype)
-    values = polynomial.polyval((t * t).astype(dtype), terms)
-    return Fit(EVEN, terms.T, _error(values, exact, t))
+    powers = polynomial.polyvander(1 - t * t, _EVEN_DEGREE)[:, 1:]
+    terms = np.linalg.lstsq((powers * t[:, None])[_FITTED], (exact * t).T[_FITTED])[0].astype(dtype)
+    return Fit(EVEN, terms.T, _error((powers.astype(dtype) @ terms).T, exact, t))
 
 
 def _rational(t: Array, exact: Array, dtype: DTypeLike, above: int, below: int) -> Iterator[Fit]:

@@ -20,6 +20,7 @@ MAX_THREADS = 256
 # Below these, waking a thread costs more than it saves.
 _PARTICLES_PER_THREAD = 4000
 _PARTICLES_PER_THREAD_BY_TABLE = 250
+_ROW_HEIGHT = 1.1  # mean reaches; with it a print's particles meet the fewest candidates
 _PAIRS_PER_CALL = 30_000_000  # about; a signal must wait for the kernel to return
 
 log = logging.getLogger(__name__)
@@ -82,7 +83,7 @@ class Interaction:
             anisotropy = np.full(len(direction), anisotropy, self.dtype)
         if self.fit is None:
             return exact_sums(self.force, x, y, direction, anisotropy, reach).astype(self.dtype)
-        cells = sort_into_cells(x, y, box, float(reach.max()))
+        cells = sort_into_cells(x, y, box, _ROW_HEIGHT * float(reach.sum()) / len(reach))
         out = np.empty((2, len(direction)), self.dtype)
         least = _PARTICLES_PER_THREAD_BY_TABLE if self.fit.form == TABLE else _PARTICLES_PER_THREAD
         parts = max(1, min(self.threads, len(direction) // least))

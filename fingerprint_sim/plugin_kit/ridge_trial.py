@@ -15,7 +15,7 @@ from ..plugin.loading import resolve_force
 from ..plugin.registry import Registry
 
 _FORMS = {
-    EVEN: "a short polynomial in r², the fastest form",
+    EVEN: "a short polynomial in r² that ends at zero, the fastest form",
     RATIONAL: "a ratio of polynomials in r, at half the fastest form's speed",
     TABLE: "a table of cubics, the slowest form",
 }

@@ -102,7 +102,9 @@ class Outline:
         half_width = self.half_width * (1 - self.taper * np.clip(up, 0, 1) ** 2)
         across = (z.real - self.skew * z.imag) / half_width
         power = np.where(up > 0, self.tip_power, self.base_power).astype(up.dtype)
-        return abs(across) ** power + abs(up) ** power < 1
+        # Without AVX-512, NumPy's power is several times slower than its exp and log together.
+        first, second = (np.exp(power * np.log(abs(each) + 1e-9)) for each in (across, up))
+        return np.asarray(first + second < 1)
 
     def whole_covers(self, z: np.ndarray) -> np.ndarray:
         """Return where a rolled finger touches, and the middle phalanx that a slap shows."""
