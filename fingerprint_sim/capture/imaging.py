@@ -38,6 +38,7 @@ class Imaging:
         self, sensor: Sensor | None, look: Sensor, is_style: bool, keeps_period: bool
     ) -> None:
         profile = profile_of(sensor)
+        self.is_swept = profile.is_swept
         self._own_width = profile.frame.width / profile.frame.dpi
         self._magnification = (Profile() if keeps_period else profile).magnification
         if look is not sensor and look.profile:

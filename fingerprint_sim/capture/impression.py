@@ -54,9 +54,10 @@ def take_impression(
     If the mode shows several fingers and one is given, the rest of its hand is grown for it.
     """
     pressing, drawing = rng.spawn(2)
+    is_whole = mode.whole_skin or (imaging.is_swept and mode._uses_pose)
 
     def seen(finger: GrownFinger, position: int, is_stranger: bool = False) -> Finger:
-        master = finger.whole if mode.whole_skin else finger.flat
+        master = finger.whole if is_whole else finger.flat
         zoom = imaging.zoom(master, frame)
         return Finger(master, zoom, position, is_stranger, partial(stranger, finger.flat, 0))
 

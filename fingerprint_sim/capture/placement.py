@@ -9,9 +9,10 @@ import numpy as np
 from ..growth.master import MasterPrint
 from ..model import Canvas
 from ..model.canvas import MM_PER_INCH
-from .pose import Outline, Pose
+from .pose import Outline, Pose, squared_powers
 from .profiles.parameters import LOBES
 from .slip import draw_moves
+from .swipe import draw_swipe
 
 
 @dataclass(frozen=True)
@@ -78,6 +79,7 @@ def draw_pose(
         offset = complex(offsets[is_hit.argmax()])
 
     lobes = np.array([press[name] for name in LOBES]).view(complex)
+    powers = squared_powers(press["square_tip"], press["square_base"])
     skin_mm, strength, usual = (
         master.domain.canvas.dpi / MM_PER_INCH,
         press["distortion"],
@@ -100,7 +102,7 @@ def draw_pose(
         on_sensor=complex(frame.width, frame.height) / 2 + offset,
         on_finger=on_finger,
         rotation=rotation,
-        outlines=(Outline((across, along), press["taper"], lobes),),
+        outlines=(Outline((across, along), press["taper"], lobes, powers),),
         zoom=zoom * complex(press["aspect"] ** -0.5, press["aspect"] ** 0.5),
         scale=1 + strength * (normal(usual.scale) - usual.scale * wetness),
         stretch=strength * vector(usual.stretch),
@@ -108,6 +110,7 @@ def draw_pose(
         twist=strength * normal(usual.twist),
         waves=tuple(wave() for _ in range(usual.waves)),
         slip=draw_moves((across, along), mm * press["slip"], rng),
+        _swipe=draw_swipe(press["swipe"], mm, rng),
     )
 
 

@@ -9,6 +9,7 @@ from numpy.polynomial.polynomial import polyval
 
 from ..model import Array
 from .slip import NO_MOVES, Slip, steepness
+from .swipe import Swipe
 
 _CIRCLE = np.exp(2j * np.pi * np.arange(48) / 48)
 _LEAST_RIM = 0.3  # of its size, to which lobes can shrink an outline
@@ -66,6 +67,11 @@ class Outline:
         return np.asarray(radius / rim.clip(_LEAST_RIM))
 
 
+def squared_powers(tip: float, base: float) -> tuple[float, ...]:
+    """Return an outline's usual powers, with these amounts added to their logarithms."""
+    return tuple(np.multiply(Outline.powers, np.exp([tip, tip, base, base])).tolist())
+
+
 @dataclass(frozen=True)
 class Pose:
     """The place, outline and distortion of a pressed finger. Points are x + iy, in pixels.
@@ -112,6 +118,7 @@ class Pose:
     twist: float = 0.0
     waves: tuple[tuple[complex, complex, float], ...] = ()
     slip: tuple[float, float, float, float] = NO_MOVES
+    _swipe: Swipe | None = field(default=None, repr=False)
 
     @property
     def is_mirrored(self) -> bool:
@@ -126,6 +133,8 @@ class Pose:
         points : complex ndarray
             Of any shape.
         """
+        if self._swipe:
+            points = self.on_sensor + self._swipe.to_rest(points - self.on_sensor)
         if any(self.slip):
             points = self.on_sensor + self._turn * self._slip.to_rest(self._upright(points))
         return self._gently_to_master(points)
@@ -148,10 +157,12 @@ class Pose:
                 break
         if any(self.slip):
             guess = self.on_sensor + self._turn * self._slip.from_rest(self._upright(guess))
+        if self._swipe:
+            guess = self.on_sensor + self._swipe.from_rest(guess - self.on_sensor)
         return np.asarray(guess)
 
     def _gently_to_master(self, points: Array) -> Array:
-        """The map without the slip."""
+        """The map without the slip and the swipe."""
         rigid, moved = self._rigid_and_distorted(points)
         if self._weakening < 1:
             moved = rigid + self._weakening * (moved - rigid)
@@ -210,6 +221,8 @@ class Pose:
 
 def touches(pose: Pose, points: Array) -> Array:
     """Return which points of the picture lie within one of the pose's outlines."""
+    if pose._swipe:
+        points = points + pose._swipe.drift(points - pose.on_sensor)
     upright = pose._upright(points)
     return np.asarray(np.any([outline.reach(upright) < 1 for outline in pose.outlines], axis=0))
 
@@ -220,4 +233,7 @@ def boundary(pose: Pose) -> Array:
     for outline in pose.outlines:
         z = _CIRCLE.real * outline.half_axes[0] + 1j * _CIRCLE.imag * outline.half_axes[1]
         points.append(outline.centre + z / outline.reach(outline.centre + z))
-    return np.asarray(pose.on_sensor + np.concatenate(points) * pose._turn)
+    offsets = np.concatenate(points) * pose._turn
+    if pose._swipe:
+        offsets -= pose._swipe.drift(offsets)
+    return np.asarray(pose.on_sensor + offsets)

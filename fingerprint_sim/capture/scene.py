@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -25,7 +25,8 @@ if TYPE_CHECKING:  # a print that is shown in place has no pose, and does not wa
     from .pose import Pose
 
 
-class _Pressing(NamedTuple):
+@dataclass(frozen=True)
+class _Pressing:
     """How skin settles on a sensor. Lengths are in periods, and all was set by eye."""
 
     border: float = 2.2  # round the contact, past which no sensor responds

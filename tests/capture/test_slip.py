@@ -49,7 +49,7 @@ def anywhere_in(name):
     return st.sampled_from([low, high]) | st.floats(low, high)
 
 
-SHAPING = ("slip", "distortion", "width", "length", "aspect", "rotation")
+SHAPING = ("slip", "swipe", "distortion", "width", "length", "aspect", "rotation")
 
 
 @given(st.fixed_dictionaries({name: anywhere_in(name) for name in SHAPING}), st.integers(0, 2**32))
@@ -76,8 +76,29 @@ def test_a_slip_has_the_size_of_real_ones_and_its_middle_sticks(finger):
     assert 3.4 < largest < 4.9
 
 
-def test_the_labels_of_a_slipped_press_are_in_its_picture(finger):
-    press, distances = presser(Profile(parameters={"slip": (1.6, 0)}), "clean"), []
+def test_a_swipe_moves_whole_rows_at_the_uneven_speed_that_is_asked_for(finger):
+    speeds = []
+    for seed in range(60):
+        pose = pose_of(finger, seed, swipe=0.2, distortion=0)
+        points = in_picture(pose, SQUARE)
+        skin = pose.to_master(points)
+        assert abs((skin - points) - (skin - points)[:, :1]).max() < 1e-6
+        speeds.append(np.diff(skin[:, 0].imag) / np.diff(points[:, 0].imag))
+    assert np.log(speeds).std() == pytest.approx(0.2, rel=0.2)
+
+
+def test_a_sweep_goes_on_past_the_crease_where_a_press_ends(finger):
+    def rows_shown(swipe):
+        long = {"length": (40, 0), "aim_y": (-8, 0), "y": (0, 0), "rotation": (0, 0)}
+        press = presser(Profile(parameters=long | {"swipe": (swipe, 0)}), "clean")
+        return press(finger, 0, Canvas(300, 800)).truth.mask.any(1).sum()
+
+    assert rows_shown(0.01) > rows_shown(0) + 2 * MM
+
+
+@pytest.mark.parametrize("strong", [{"slip": (1.6, 0)}, {"swipe": (0.2, 0)}], ids=str)
+def test_the_labels_of_a_distorted_press_are_in_its_picture(finger, strong):
+    press, distances = presser(Profile(parameters=strong), "clean"), []
     for seed in range(4):
         impression = press(finger, seed)
         truth, heights = impression.truth, 1 - impression.image[::-1] / np.float32(127.5)

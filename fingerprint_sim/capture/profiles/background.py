@@ -4,6 +4,7 @@ import numpy as np
 
 from ...model import Array
 from .profile import KERNEL_SIDE, Profile
+from .ties import Ties
 
 CELL = 8  # pixels between the points at which the shading is kept
 _HIGHEST_FLOOR = 0.8  # of the background's distance from the ink, so that ridges always show
@@ -28,7 +29,12 @@ class FrameBackground:
         self.row_heights = np.linspace(-1, 1, rows).astype(np.float32)
         self.sign = 1 if given.ink <= self.shading.mean() else -1  # 1 for dark ridges
         self.highest_floor = _HIGHEST_FLOOR * float(np.median(abs(self.shading - given.ink)))
-        self.is_even = not (np.ptp(self.shading) or given.columns or given.rows or given.spots)
+        self.ties: tuple[Ties, Ties] | None = None
+        if given.row_ties or given.column_ties:
+            self.ties = Ties(given.row_ties, rows), Ties(given.column_ties, columns)
+        self.is_even = not (
+            np.ptp(self.shading) or given.columns or given.rows or given.spots or self.ties
+        )
 
         self.kernel = np.array(given.kernel[::-1] or np.zeros((KERNEL_SIDE,) * 2), np.float32)
         self.kernel[KERNEL_SIDE // 2, KERNEL_SIDE // 2] += 1 - self.kernel.sum()

@@ -23,7 +23,9 @@ _SLIP = _NAMES.index("slip")
 _SIZES = [_NAMES.index("width"), _NAMES.index("length")]
 # A control scales the spread of these, and the whole value of the rest: no rotation is upright.
 _SCALES_SPREAD = np.isin(_NAMES, list({*POSE} - {"rotation"}))
-_IGNORES_WETNESS = np.isin(_NAMES, list({*POSE, "slip", "brightness"} - {"width", "length"}))
+_IGNORES_WETNESS = np.isin(
+    _NAMES, list({*POSE, "slip", "swipe", "brightness"} - {"width", "length"})
+)
 _LOW, _HIGH = np.array([(each.low, each.high) for each in PARAMETERS.values()]).T
 
 

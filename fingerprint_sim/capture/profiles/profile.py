@@ -11,6 +11,7 @@ from .parameters import POSE
 DEFAULT_SENSOR = "optical"
 USUAL_PERIOD_SPREAD = 0.09
 KERNEL_SIDE = 5
+TIE_LINES = 7
 _LEAST_SPREAD = 0.5  # of the usual one, to which a profile can narrow the periods
 _ADULT_PERIODS = (0.8, 1.25)  # times the typical one
 
@@ -34,6 +35,9 @@ class Background:
         The middle one is set so that they sum to 1.
     column_smoothing, row_smoothing
         The weight that each line takes from each neighbour, where the sensor resamples.
+        Profiles of version 1 have these, and a fit now finds ties instead.
+    column_ties, row_ties
+        For each weighted sum of lines that resampling makes 0: its first line, and seven weights.
     spots
         The column, row and added grey of each blemish.
     window
@@ -57,6 +61,8 @@ class Background:
     kernel: Table = ()
     column_smoothing: tuple[float, ...] = ()
     row_smoothing: tuple[float, ...] = ()
+    column_ties: Table = ()
+    row_ties: Table = ()
     spots: Table = ()
     window: Table = ()
     surround: float = 255.0
@@ -110,6 +116,11 @@ class Profile:
     columns: tuple[str, ...] = ()
     fingers: tuple[Table, ...] = ()
 
+    @property
+    def is_swept(self) -> bool:
+        """Whether it is a sweep sensor, whose pictures go on past the flexion crease."""
+        return any(self.parameters.get("swipe", ()))
+
     def magnification(self, period: float) -> float:
         """Return the factor that takes a finger of this period, in mm, into the population."""
         narrowing = min(max(self.period_spread / USUAL_PERIOD_SPREAD, _LEAST_SPREAD), 1) - 1
@@ -119,7 +130,7 @@ class Profile:
 
     def with_pose_of(self, other: Profile) -> Profile:
         """Return this profile's look, for any frame, with the other's pose and distortion."""
-        taken = {*POSE, "distortion", "slip", "margin", "end_margin"}
+        taken = {*POSE, "distortion", "slip", "swipe", "margin", "end_margin"}
         kept = [place for place, name in enumerate(self.columns) if name not in taken]
         return replace(
             self,

@@ -17,7 +17,7 @@ from ...model import Canvas, FpsimError
 from ...model.canvas import parse_size
 from ...model.errors import unknown
 from .parameters import PARAMETERS, SECTIONS
-from .profile import KERNEL_SIDE, Background, Profile, Table
+from .profile import KERNEL_SIDE, TIE_LINES, Background, Profile, Table
 
 VERSION = 2
 MAX_BYTES = 1_000_000
@@ -25,6 +25,7 @@ SIDE_RANGE = (32, 8192)
 RIDGE_PERIOD_RANGE = (0.15, 1.5)  # mm
 _DPI_RANGE = (200, 4000)
 _GREATEST_SCORE = 20
+_LATER_KEYS = ("halo", "column_ties", "row_ties")  # of [ground]; version 1 lacks them
 _BUILT_IN = Path(__file__).with_name("built_in")
 _TOP_KEYS = (
     "written_by",
@@ -130,7 +131,7 @@ def _lines(profile: Profile) -> Iterator[str]:
     yield "\n[ground]  # the picture with no finger on it, from the top left, in grey levels"
     for each in fields(background):
         value = getattr(background, each.name)
-        if each.name == "halo" and not value:  # version 1 has no such key
+        if each.name in _LATER_KEYS and not value:
             continue
         if not isinstance(value, tuple):
             yield f"{each.name} = {_text(value)}"
@@ -152,7 +153,8 @@ def _lines(profile: Profile) -> Iterator[str]:
 def _least_version(profile: Profile) -> int:
     """Return the oldest version that has all its keys, which older releases may read."""
     versions = [PARAMETERS[name].version for name in (*profile.parameters, *profile.columns)]
-    return max([2 if profile.background.halo else 1, *versions])
+    is_later = any(getattr(profile.background, key) for key in _LATER_KEYS)
+    return max([2 if is_later else 1, *versions])
 
 
 def _text(value: float) -> str:
@@ -232,6 +234,8 @@ def _background(given: object) -> Background:
         kernel=kernel,
         column_smoothing=_numbers("column_smoothing", table.get("column_smoothing", []), 0, 0.5),
         row_smoothing=_numbers("row_smoothing", table.get("row_smoothing", []), 0, 0.5),
+        column_ties=_ties("column_ties", table),
+        row_ties=_ties("row_ties", table),
         spots=_table("spots", table.get("spots", []), 3, -255, SIDE_RANGE[1]),
         window=_table("window", table.get("window", []), 2, 0, SIDE_RANGE[1]),
         surround=_number("surround", table.get("surround", usual.surround), 0, 255),
@@ -239,6 +243,10 @@ def _background(given: object) -> Background:
         ink=_number("ink", table.get("ink", usual.ink), 0, 255),
         greys=_numbers("greys", table.get("greys", []), 0, 255),
     )
+
+
+def _ties(key: str, table: Mapping[str, Any]) -> Table:
+    return _table(key, table.get(key, []), 1 + TIE_LINES, -1, SIDE_RANGE[1])
 
 
 def _check_keys(kind: str, table: object, known: Iterable[str]) -> dict[str, Any]:

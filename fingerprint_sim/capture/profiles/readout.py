@@ -17,7 +17,7 @@ from ...model.touch import Touch
 from .background import CELL, FrameBackground
 from .presses import Press
 from .profile import Profile
-from .residue import SPARSE_DIRT, add_latent, add_specks, sparse_specks
+from .residue import SPARSE_DIRT, add_glow, add_latent, add_specks, sparse_specks
 from .response import skin_tone
 
 real = np.float32
@@ -26,7 +26,7 @@ Box = tuple[slice, slice]
 # Without any of these, an even background stays even outside the touch.
 _BACKGROUND_EFFECTS = (
     *("brightness_x", "brightness_y", "clouds", "streaks", "bands", "noise", "residue"),
-    *("latent", "column_shadow", "row_shadow"),
+    *("glow", "latent", "column_shadow", "row_shadow"),
 )
 
 
@@ -49,6 +49,8 @@ class _Shapes(NamedTuple):
 
 
 _SHAPES = _Shapes()
+_ALL_GREYS = np.arange(256, dtype=np.uint8)
+_THIRD_DERIVATIVE = np.array([-0.5, 1, 0, -1, 0.5], real)
 
 
 class _PerPixel(NamedTuple):
@@ -106,6 +108,7 @@ class Readout:
             (dirt,) = rng.spawn(1)  # so that more of it leaves the noise as it was
             tone = np.zeros(self._shape, real)
             add_latent(tone, skin, left, bottom, touch.period, press["latent"], dirt)
+            add_glow(tone, touch, left, bottom, press)
             add_specks(tone, touch, left, bottom, press, dirt)
             under = tone[box]
             under += skin - under * skin
@@ -162,10 +165,18 @@ class Readout:
             np.array(columns, real),
             background.row_heights[box[0]],
         )
-        greys[background.spot_places] += background.spot_greys
+        spots = background.spot_places
+        greys[spots] += background.spot_greys * (1 - tone[spots].clip(0, 1))
         by_row = real(press["resampling"]) * background.row_smoothing[box[0]]
         by_column = real(press["resampling"]) * background.column_smoothing[box[1]]
-        return _filtered(greys, background.kernel, by_row, by_column, background.levels)
+        kernel = _lagging(background.kernel, press)
+        if not background.ties:
+            return _filtered(greys, kernel, by_row, by_column, background.levels)
+        # As in the sensor, whole greys are interpolated. Ties count their rows from the top.
+        rows_tied, columns_tied = background.ties
+        greys = _filtered(greys, kernel, by_row, by_column, _ALL_GREYS)
+        greys = rows_tied.restored(columns_tied.restored(greys.T).T[::-1])[::-1]
+        return np.asarray(background.levels.take((greys + real(0.5)).astype(int), mode="clip"))
 
     def _shading(self, touch: Touch, press: Press, rng: np.random.Generator) -> Array:
         """Return the background's grey in this press, on its cells."""
@@ -217,6 +228,14 @@ def _interlace(skin: Array, touch: Touch, bottom: int, strength: float) -> None:
     earlier = np.s_[(bottom + (strength > 0)) % 2 :: 2]
     lack = how.interlace_at_outline + how.interlace_by_pressure * touch.pressure[earlier]
     skin[earlier] *= np.maximum(1 - np.maximum(lack, how.interlace_within) * abs(strength), 0)
+
+
+def _lagging(kernel: Array, press: Press) -> Array:
+    """Return the kernel with a third derivative added, which skews an edge and does not move it."""
+    skewed = kernel.copy()
+    skewed[2] += press["lag_x"] * _THIRD_DERIVATIVE
+    skewed[:, 2] += press["lag_y"] * _THIRD_DERIVATIVE
+    return skewed
 
 
 def _shadow_gains(tone: Array, shadow: float, period: float) -> Array:

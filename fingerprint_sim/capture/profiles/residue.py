@@ -1,4 +1,4 @@
-"""What earlier presses left on a sensor: dirt, droplets and latent ridges.
+"""What earlier presses left on a sensor: dirt, droplets and latent ridges; and a finger's glow.
 
 `tone` has the frame's shape (rows, columns), and the touch lies in it at (left, bottom). The
 numbers in the tables were set by eye.
@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...kernels.filters import blur
+from ...kernels.filters import blur, enlarge
 from ...kernels.texture import fine_noise, smooth_noise, stamp
 from ...model import Array
 from ...model.canvas import MM_PER_INCH
@@ -38,6 +38,25 @@ class _Specks(NamedTuple):
     darkest: float = 0.8
 
 
+def _covered(tone: Array, touch: Touch, left: int, bottom: int) -> tuple[int, Array]:
+    """Return the pixels to a cell, and the contact on cells over the whole frame."""
+    step = max(1, round(_Specks().cell * touch.dpi / MM_PER_INCH))
+    covered = np.zeros([-(-n // step) for n in tone.shape], np.float32)
+    contact = touch.contact[::step, ::step]
+    row, column = bottom // step, left // step
+    covered[row : row + contact.shape[0], column : column + contact.shape[1]] = contact
+    return step, covered
+
+
+def add_glow(tone: Array, touch: Touch, left: int, bottom: int, press: Press) -> None:
+    """Add the halo that scattered light, or a film of sweat, makes round the touch."""
+    if press["glow"]:
+        step, covered = _covered(tone, touch, left, bottom)
+        near = blur(covered, press["glow_reach"] * touch.dpi / MM_PER_INCH / step)
+        glow = 2 * press["glow"] * near * (1 - blur(covered, 1))
+        tone += enlarge(glow, tone.shape, step, 0)
+
+
 def add_specks(
     tone: Array, touch: Touch, left: int, bottom: int, press: Press, rng: np.random.Generator
 ) -> None:
@@ -46,11 +65,7 @@ def add_specks(
         return
     how = _Specks()
     mm = touch.dpi / MM_PER_INCH
-    step = max(1, round(how.cell * mm))
-    covered = np.zeros([-(-n // step) for n in tone.shape], np.float32)
-    contact = touch.contact[::step, ::step]
-    row, column = bottom // step, left // step
-    covered[row : row + contact.shape[0], column : column + contact.shape[1]] = contact
+    step, covered = _covered(tone, touch, left, bottom)
 
     halo = how.halo_gain * blur(covered, press["residue_reach"] * mm / step)
     droplets = press["residue"] ** 2 * (halo * (1 - how.droplets_wiped * covered))

@@ -107,8 +107,9 @@ class _SlowShapes(NamedTuple):
 
     blotch_scale: float = 0.9  # periods
     usual_pressure: float = 0.6  # at which the dome adds nothing
-    rim_by_patches: float = 0.4  # to its logarithm
-    rim_by_blotches: float = -0.15
+    rim_by_blotches: float = -0.375  # as a share of what the patches add to its logarithm
+    narrow_blur: float = 1.6  # periods
+    narrow_height: float = 0.3
     depth_by_wetness: float = 0.3
     firm_depth: float = 0.5  # from which the skin resists
     tone_by_wetness: float = 0.1  # to its logarithm
@@ -138,8 +139,11 @@ def _slow_fields(touch: Touch, press: Press, rng: np.random.Generator) -> _Slow:
     y = _standard_place(contact.sum(1))[:, None]
     ends = (y * y - x * x) / 2
     middle = dome - how.usual_pressure
-    rim = -dome / press["fade_width"] + press["fade_y"] * y
-    rim = np.exp(rim + how.rim_by_patches * patches + how.rim_by_blotches * blotches)
+    rim = (
+        -_inwardness(dome, contact, period, press["fade_corners"]) / press["fade_width"]
+        + press["fade_y"] * y
+    )
+    rim = np.exp(rim + press["fade_patches"] * (patches + how.rim_by_blotches * blotches))
 
     depth = press["depth"] + how.depth_by_wetness * touch.wetness + press["depth_dome"] * middle
     depth += press["depth_x"] * x + press["depth_y"] * y - press["depth_patches"] * patches
@@ -166,6 +170,18 @@ def _slow_fields(touch: Touch, press: Press, rng: np.random.Generator) -> _Slow:
     origin = start + 0.5 - step / 2
     fields = depth, ridges, valleys, dampness
     return _Slow(*(enlarge(each, touch.relief.shape, step, origin) for each in fields))
+
+
+def _inwardness(dome: Array, contact: Array, period: float, fade_corners: float) -> Array:
+    """Return what the fade follows: the dome of pressure, which is raised in corners.
+
+    The dome is so broad that it is 0 in a corner. A narrow one, scaled to be as steep, is not.
+    """
+    if fade_corners == 1:
+        return dome
+    how = _SlowShapes()
+    narrow = how.narrow_height * (2 * blur(contact, how.narrow_blur * period) - 1)
+    return np.asarray(dome + (1 - fade_corners) * np.maximum(narrow - dome, 0))
 
 
 class _Fineness(NamedTuple):
