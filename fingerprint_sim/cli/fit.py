@@ -31,11 +31,23 @@ log = logging.getLogger(__name__)
     metavar="N",
     help="The sensor's resolution. [default: the files', or the likeliest]",
 )
+@click.option(
+    "--inked/--live-scan",
+    default=None,
+    help="Whether the prints are ink on paper, which may be cut to different sizes. "
+    "[default: judged from the background]",
+)
 @click.option("--seed", type=int, default=0, show_default=True, help="Of the fit's own draws.")
 @click.option("--no-sheet", is_flag=True, help="Write no sheet, which shows real prints.")
 @click.option("--no-nist", is_flag=True, help="Do not compare real and synthetic match scores.")
 def command(
-    folder: str, output: Path | None, dpi: int | None, seed: int, no_sheet: bool, no_nist: bool
+    folder: str,
+    output: Path | None,
+    dpi: int | None,
+    inked: bool | None,
+    seed: int,
+    no_sheet: bool,
+    no_nist: bool,
 ) -> None:
     """Fit a sensor profile to 20 or more prints from one sensor.
 
@@ -70,7 +82,7 @@ def command(
 
     try:
         with progress_bar("Fitting") as show:
-            real = training_set(read_images(Location.of(folder), width), dpi)
+            real = training_set(read_images(Location.of(folder), width), dpi, inked)
             about = f"Fitted to {len(real.pictures)} prints of {len(set(real.fingers))} fingers."
             profile, masters = fit_profile(real, show, seed)
     except InterruptedFit as stop:

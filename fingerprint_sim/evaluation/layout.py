@@ -4,17 +4,17 @@
 (H, W) with row 0 at the bottom, and points are x + iy in pixels.
 """
 
+import math
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 from PIL import Image
 from scipy import fft, ndimage, optimize
 
-from ..capture.pose import Outline
-from ..capture.profiles.parameters import LOBES
+from ..capture.pose import Outline, squared_powers
 from ..extraction.orientation import cores_and_deltas, print_votes
 from ..extraction.prints import FoundPrint, largest_print, prints_in, rough_period
 from ..kernels.filters import blur
@@ -29,6 +29,11 @@ _RING_WIDTH = 0.3  # of the ridges' ring in the spectrum, as a share of their fr
 class OutlineParameters(NamedTuple):
     """Set by hand. Lengths are in periods, and a sigma is the standard deviation of a prior."""
 
+    trimmed_rim: float = 3.5  # of the reader's mask, within which a cell must show ridges:
+    least_contrast: float = 0.3  # this share
+    usual_contrast: float = 0.8  # of this quantile of the print's contrast
+    contrast_blur: float = 0.3
+    mask_blur: float = 0.6
     edge_points: int = 120  # at most
     min_edge_points: int = 20  # with fewer, the contact fills the frame,
     min_half_widths: tuple[float, float] = (6, 16)  # and is taken to have the second of these
@@ -37,11 +42,12 @@ class OutlineParameters(NamedTuple):
     axis_sigmas: tuple[float, float] = (0.4, 0.25)  # of their logarithms
     rotation_sigma: float = 0.3  # radians
     taper_sigma: float = 0.12
-    lobe_sigmas: tuple[float, ...] = (0.006,) * 2 + (0.022,) * 6  # the first two repeat the axes
+    squareness_sigma: float = 0.25
+    lobe_sigmas: tuple[float, ...] = (0.006,) * 2 + (0.025,) * 6  # the first two repeat the axes
     max_sigmas: float = 5
-    edge_offset: float = 0.7  # by which the faint fringe of a contact passes beyond its mask
+    edge_offset: float = 0.4  # by which the faint fringe of a contact passes beyond its mask
     frame_offset: float = 0.5  # by which the outline passes beyond where the frame cuts it
-    edge_weight: float = 0.6  # of each point's distance from the outline
+    edge_weight: float = 0.9  # of each point's distance from the outline
 
 
 OUTLINE = OutlineParameters()
@@ -57,6 +63,7 @@ class Layout:
     rotation: float
     outline: Outline
     core: complex | None
+    squareness: tuple[float, float] = (0.0, 0.0)  # of the outline, at the tip and at the base
 
     @property
     def cells(self) -> tuple[slice, slice]:
@@ -71,10 +78,14 @@ class Layout:
         )
         return np.asarray(values[row][:, column])
 
+    def upright(self) -> Array:
+        """Return each cell's place from the contact's middle, with the finger upright."""
+        places = _places(self.mask.shape, self.step)
+        return np.asarray((places - self.middle) * np.exp(-1j * self.rotation))
+
     def radius(self) -> Array:
         """Return how far out each cell lies: 0 in the contact's middle and 1 on its outline."""
-        upright = (_places(self.mask.shape, self.step) - self.middle) * np.exp(-1j * self.rotation)
-        return self.outline.reach(upright)
+        return self.outline.reach(self.upright())
 
 
 def find_layout(
@@ -95,9 +106,9 @@ def find_layout(
     if not mask.any():
         return None
     period = ridge_period(picture, mask, found.evidence.period)
-    hidden = np.zeros_like(mask) if window is None else ~window[_cells(step)]
-    middle, rotation, outline = _fitted_outline(mask, hidden, places, period)
-    return Layout(picture.shape, period, step, mask, middle, rotation, outline, _top_core(found))
+    mask = trimmed(mask, picture, period, step)
+    unfitted = Layout(picture.shape, period, step, mask, 0j, 0, Outline((1, 1)), _top_core(found))
+    return with_outline(unfitted, window, UsualShape())
 
 
 def has_prints(pictures: Sequence[Array]) -> bool:
@@ -133,6 +144,23 @@ def ridge_period(picture: Array, mask: Array, guess: float) -> float:
     return float(size / peak)
 
 
+def trimmed(mask: Array, picture: Array, period: float, step: int) -> Array:
+    """Return the mask without the part of its rim that shows no ridges.
+
+    A reader's mask is generous, which would round a contact's corners and join it to the frame.
+    """
+    p = OUTLINE
+    band = ridge_band(picture, period)
+    by_y, by_x = np.gradient(band)
+    # A wave's square and that of its slope add up to the same at every phase.
+    energy = band * band + (by_x * by_x + by_y * by_y) / np.sin(min(2 * np.pi / period, 1.5)) ** 2
+    contrast = np.sqrt(blur(energy, p.contrast_blur * period)[_cells(step)])
+    is_shown = mask & (contrast > p.least_contrast * np.quantile(contrast[mask], p.usual_contrast))
+    inner = ndimage.binary_erosion(mask, iterations=round(p.trimmed_rim * period / step))
+    kept = blur(is_shown | inner, p.mask_blur * period / step) > 1 / 2
+    return np.asarray(kept) if kept.any() else mask
+
+
 def _top_core(found: FoundPrint) -> complex | None:
     cores, _ = cores_and_deltas(print_votes(found.texture, found.mask), found.mask)
     if not cores:
@@ -152,14 +180,24 @@ def _places(shape: tuple[int, ...], step: int) -> Array:
     return np.asarray(columns + 1j * rows[:, None], np.complex64)
 
 
-def _fitted_outline(
-    mask: Array, hidden: Array, places: Array, period: float
-) -> tuple[complex, float, Outline]:
-    """Return a contact's middle, rotation and outline. Where it is hidden, it is near a usual one.
+class UsualShape(NamedTuple):
+    """What an outline is held to be like, where its picture does not say."""
 
-    The arrays are on a layout's cells: those with ridges, those that do not sense, and all centres.
-    """
-    p = OUTLINE
+    elongation: float = OUTLINE.elongation
+    squareness: tuple[float, float] = (0.0, 0.0)
+
+    @classmethod
+    def of(cls, layouts: Sequence[Layout]) -> "UsualShape":
+        across, along = np.array([each.outline.half_axes for each in layouts]).T
+        tip, base = np.median([each.squareness for each in layouts], axis=0).tolist()
+        return cls(float(np.median(along / across)), (tip, base))
+
+
+def with_outline(layout: Layout, window: Array | None, usual: UsualShape) -> Layout:
+    """Return the layout with the middle, the rotation and the outline that fit its mask."""
+    p, mask, period = OUTLINE, layout.mask, layout.period
+    places = _places(mask.shape, layout.step)
+    hidden = np.zeros_like(mask) if window is None else ~window[layout.cells]
     rim = mask & ~ndimage.binary_erosion(mask, border_value=1)
     edge = places[rim & ~ndimage.binary_dilation(hidden, iterations=3)]
     edge = edge[:: 1 + len(edge) // p.edge_points]
@@ -167,20 +205,30 @@ def _fitted_outline(
     inside = places[mask]
     least = p.min_half_widths[len(edge) <= p.min_edge_points] * period
     width = max(2 * inside.real.std(), least)
-    # The unknowns are x, y, the logarithms of the half axes, the rotation, the taper and the lobes.
-    prior = np.zeros(6 + len(LOBES))
-    prior[:4] = inside.real.mean(), inside.imag.mean(), np.log(width), np.log(p.elongation * width)
-    shape_sigmas = *p.axis_sigmas, p.rotation_sigma, p.taper_sigma, *p.lobe_sigmas
-    sigmas = np.append(period * np.array(p.middle_sigmas), shape_sigmas)
+    length = usual.elongation * width
+    priors = [  # each unknown's mean and sigma
+        (inside.real.mean(), period * p.middle_sigmas[0]),
+        (inside.imag.mean(), period * p.middle_sigmas[1]),
+        *zip(np.log([width, length]), p.axis_sigmas, strict=True),
+        (0, p.rotation_sigma),
+        (0, p.taper_sigma),
+        *((each, p.squareness_sigma) for each in usual.squareness),
+        *((0, sigma) for sigma in p.lobe_sigmas),
+    ]
+    prior, sigmas = np.array(priors).T
 
-    def unpacked(v: Array) -> tuple[complex, float, Outline]:
-        outline = Outline(tuple(np.exp(v[2:4])), float(v[5]), v[6:].copy().view(complex))
-        return complex(*v[:2]), float(v[4]), outline
+    def unpacked(v: Array) -> Layout:
+        x, y, across, along, rotation, taper, tip, base = v[:8].tolist()
+        half_axes, lobes = (math.exp(across), math.exp(along)), v[8:].copy().view(complex)
+        outline = Outline(half_axes, taper, lobes, squared_powers(tip, base))
+        return replace(
+            layout, middle=complex(x, y), rotation=rotation, outline=outline, squareness=(tip, base)
+        )
 
     def residuals(v: Array) -> Array:
-        middle, rotation, outline = unpacked(v)
-        upright = (np.append(edge, cut) - middle) * np.exp(-1j * rotation)
-        beyond = (outline.reach(upright) - 1) * outline.half_axes[0] / period
+        tried = unpacked(v)
+        upright = (np.append(edge, cut) - tried.middle) * np.exp(-1j * tried.rotation)
+        beyond = (tried.outline.reach(upright) - 1) * tried.outline.half_axes[0] / period
         beyond[: len(edge)] += p.edge_offset
         beyond[len(edge) :] = np.maximum(beyond[len(edge) :] + p.frame_offset, 0)
         return np.append(p.edge_weight * beyond, (v - prior) / sigmas)

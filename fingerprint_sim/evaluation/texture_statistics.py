@@ -216,11 +216,16 @@ def _neighbours(regions: Regions, picture: Array) -> Named:
     stride = picture.shape[1]
     ring = [1, stride + 1, stride, stride - 1, -1, -stride - 1, -stride, 1 - stride]
     steps = picture.take(regions.pixels + np.array(ring)[:, None]) - picture.take(regions.pixels)
-    lighter = steps >= 0
+    # The diagonal neighbours are interpolated, so that all eight lie on a circle.
+    near, far = np.sqrt(0.5) - 0.5, 0.5
+    circle = steps.copy()
+    circle[1::2] = far * steps[1::2] + near * (steps[::2] + np.roll(steps[::2], -1, axis=0))
+    lighter = circle >= 0
     turns = (lighter != np.roll(lighter, 1, axis=0)).sum(0)
-    ranks = np.bincount(lighter.sum(0), minlength=9) / len(turns)
-    for rank, share in enumerate(ranks):
-        yield f"pixels darker than {rank} neighbours", np.sqrt(share)
-    yield "ragged neighbourhoods", np.sqrt((turns > 2).mean())
+    # These shares differ little between pictures, so they are magnified.
+    arcs = np.bincount(np.where(turns > 2, 9, lighter.sum(0)), minlength=10) / len(turns)
+    for length, share in enumerate(arcs[:-1]):
+        yield f"pixels darker than {length} neighbours in a row", 4 * np.sqrt(share + 0.001)
+    yield "ragged neighbourhoods", 4 * np.sqrt(arcs[-1] + 0.001)
     yield "equal neighbours", np.sqrt((steps == 0).mean() + 0.003)
     yield "nearly equal neighbours", np.sqrt((abs(steps) <= RIDGES.nearly_equal).mean() + 0.003)

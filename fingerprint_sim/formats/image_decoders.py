@@ -7,8 +7,9 @@ import sys
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import BinaryIO, NamedTuple
+from typing import BinaryIO
 
 import numpy as np
 from PIL import ExifTags, Image, ImageOps, UnidentifiedImageError
@@ -31,7 +32,8 @@ _QUARTER_TURNS = (5, 6, 7, 8)  # among the orientations of EXIF
 log = logging.getLogger(__name__)
 
 
-class Scan(NamedTuple):
+@dataclass(frozen=True)
+class Scan:
     """One picture of a file, in Pillow's mode L or F, and the resolution that the file claims.
 
     It is number `page` of `pages`. For a standard record, `record` describes every page. A
@@ -100,7 +102,7 @@ def with_square_pixels(scan: Scan, vertical_dpi: float | None, path: Path) -> Sc
         *(path, scan.dpi, vertical_dpi, *size, finer),
     )
     grey = scan.grey.resize(size, Image.Resampling.LANCZOS)
-    return scan._replace(grey=grey, dpi=finer, alpha=scan.alpha and scan.alpha.resize(size))
+    return replace(scan, grey=grey, dpi=finer, alpha=scan.alpha and scan.alpha.resize(size))
 
 
 def _decode_rare_tiff(stream: BinaryIO, path: Path, page: int) -> Scan:

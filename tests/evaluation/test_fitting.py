@@ -2,7 +2,6 @@
 
 import json
 import signal
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -16,9 +15,9 @@ from fingerprint_sim.capture.profiles.profile import Profile
 from fingerprint_sim.capture.profiles.profile_file import load_profile
 from fingerprint_sim.evaluation import nist
 from fingerprint_sim.evaluation.classifier import accuracy
-from fingerprint_sim.evaluation.fitting import calibration, fit, replicas
+from fingerprint_sim.evaluation.fitting import calibration, fit, processes, replicas
 from fingerprint_sim.evaluation.fitting.jacobians import JacobianEstimator
-from fingerprint_sim.evaluation.fitting.kernel import KernelFit
+from fingerprint_sim.evaluation.fitting.kernel import KernelFit, Spectra
 from fingerprint_sim.evaluation.fitting.registration import register
 from fingerprint_sim.evaluation.layout import find_layout
 from fingerprint_sim.evaluation.regions import Regions
@@ -111,49 +110,45 @@ def test_fit_recovers_an_invented_sensor(fpsim, scans, fingers, monkeypatch):
 
 
 def stop_fit(monkeypatch, fingers, number, in_round):
-    """Have the signal arrive in the middle of this round."""
-    probe = calibration.Calibration._probe
+    """Have the signal arrive in the middle of this round. Return the means, as they then stand."""
+    probe, means = calibration.Calibration._probe, {}
 
     def signalled(self, simulate):
         if self.round == in_round:
+            means.update(zip(self._names, self.values().mean(0), strict=True))
             signal.raise_signal(number)
         probe(self, simulate)
 
     monkeypatch.setattr(calibration.Calibration, "_probe", signalled)
-    monkeypatch.setattr(fit, "grow_fingers", lambda seed, pool: fingers)
+    monkeypatch.setattr(fit, "grow_fingers", lambda seed, is_whole: fingers)
+    return means
 
 
 def test_a_stopped_fit_saves_its_progress_and_replaces_nothing(fpsim, scans, fingers, monkeypatch):
     save({name.replace("_", "-"): pixels for name, pixels in scans.items()}, "scans")
     with monkeypatch.context() as patch:
-        stop_fit(patch, fingers, signal.SIGTERM, in_round=8)
+        reached = stop_fit(patch, fingers, signal.SIGTERM, in_round=4)
         result = fpsim("fit", "scans", "-o", "s.toml")
     assert result.status == 130
-    assert "after 8 of 44 rounds. Saved the unfinished profile as s.toml" in result.err
+    assert "after 4 of 44 rounds. Saved the unfinished profile as s.toml" in result.err
     text = Path("s.toml").read_text(encoding="utf-8")
-    assert "unfinished = true" in text and "Unfinished: stopped after 8 of 44" in text
+    assert "unfinished = true" in text and "Unfinished: stopped after 4 of 44" in text
     used = fpsim("run", "--field", "arch", "--sensor", "s.toml", "-o", "a.png")
     assert used.status == 0 and used.err.count("s.toml is unfinished") == 1
 
-    stop_fit(monkeypatch, fingers, signal.SIGINT, in_round=0)
+    first = stop_fit(monkeypatch, fingers, signal.SIGINT, in_round=0)
     assert "as s.unfinished.toml" in fpsim("fit", "scans", "-o", "s.toml").err
     assert Path("s.toml").read_text(encoding="utf-8") == text
 
-    def error(name):
-        """With the scans' own fingers and poses, since the contacts' area would hide the look."""
-        fitted = load_profile(name)
-        profile = replace(fitted.with_pose_of(POSES), background=fitted.background)
-        ours = np.array([*pictures(fingers, profile).values()])
-        quantiles = np.linspace(0, 1, 50)
-        return abs(np.quantile(ours, quantiles) - np.quantile([*scans.values()], quantiles)).mean()
-
-    assert error("s.toml") < error("s.unfinished.toml")  # the eight rounds were kept
+    saved = {name: load_profile("s.toml").parameters[name][0] for name in reached}
+    assert saved == pytest.approx(reached, abs=1e-3)
+    assert saved["blur_x"] > first["blur_x"]  # these scans are blurred sideways
 
 
 @pytest.fixture
 def quick_fit(fpsim, fingers, monkeypatch):
     monkeypatch.setattr(fit, "FIT", fit.FIT._replace(rounds=(3, 3)))
-    monkeypatch.setattr(fit, "grow_fingers", lambda seed, pool: fingers)
+    monkeypatch.setattr(fit, "grow_fingers", lambda seed, is_whole: fingers)
 
     def run(folder):
         result = fpsim("fit", INPUTS / folder, "-o", "s.toml", "--no-sheet")
@@ -161,6 +156,26 @@ def quick_fit(fpsim, fingers, monkeypatch):
         return load_profile("s.toml")
 
     return run
+
+
+def test_a_second_process_changes_nothing(fpsim, monkeypatch):
+    monkeypatch.setattr(fit, "FIT", fit.FIT._replace(rounds=(3, 3)))
+    monkeypatch.setattr(processes, "available_cpus", lambda: 2)
+    for least, options in ((0, ()), (10**9, ("--no-nist",))):
+        monkeypatch.setattr(processes, "LEAST_PIXELS", least)
+        folder = f"{INPUTS}/raw-folder:width=96"
+        result = fpsim("fit", folder, "-o", f"{least}.toml", "--no-sheet", *options)
+        assert result.status == 0, result.err
+    assert Path("0.toml").read_bytes() == Path(f"{10**9}.toml").read_bytes()
+
+
+def test_prints_that_are_said_to_be_inked_may_differ_in_size(fpsim, scans, quick_fit):
+    cut = {name: each[n % 7 :, n % 5 :] for n, (name, each) in enumerate(scans.items())}
+    save(cut, "cards")
+    assert "--inked" in fpsim("fit", "cards", "-o", "s.toml").refusal()
+    assert fpsim("fit", "cards", "-o", "s.toml", "--inked", "--no-sheet", "--no-nist").status == 0
+    profile = load_profile("s.toml")
+    assert profile.is_ink and (profile.frame.width, profile.frame.height) == (196, 214)
 
 
 def test_a_lit_finger_on_a_dark_surround_has_dark_ridges(quick_fit, fingers):
@@ -275,12 +290,12 @@ def test_the_kernel_finds_a_diagonal_blur(fingers):
     sharp = np.array([each[::-1] for each in sharp.values()], np.float32)
     rising = np.diag([0.15, 0.7, 0.15])  # rows run from the bottom here
     regions = [Regions(find_layout(each)) for each in sharp]
-    fitting = KernelFit(ndimage.correlate(sharp, rising[None]), regions)
+    spectra = Spectra(regions)
+    fitting = KernelFit(ndimage.correlate(sharp, rising[None]), spectra)
     kernel = np.ones((1, 1))
     for _ in range(10):
-        for index, each in enumerate(ndimage.correlate(sharp, kernel[None, ::-1])):
-            fitting.observe(index, each)
-        kernel = np.array(fitting.step())
+        drawn = enumerate(ndimage.correlate(sharp, kernel[None, ::-1]))
+        kernel = np.array(fitting.step(np.array([spectra(*each) for each in drawn])))
     assert kernel.sum() == pytest.approx(1, abs=1e-3)
     assert kernel[1, 3] == kernel[3, 1] == pytest.approx(0.15, abs=0.04)
     assert abs(kernel[1, 1]) < 0.04

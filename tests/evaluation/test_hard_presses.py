@@ -10,7 +10,12 @@ from fingerprint_sim.capture.pose import Outline
 from fingerprint_sim.evaluation.fitting.flow_alignment import Alignment
 from fingerprint_sim.evaluation.fitting.poses import with_cores
 from fingerprint_sim.evaluation.fitting.score_check import ScoreCheck
-from fingerprint_sim.evaluation.fitting.slips import align_pairs, measure_slips, nearby_pairs
+from fingerprint_sim.evaluation.fitting.slips import (
+    align_pairs,
+    measure_slips,
+    nearby_pairs,
+    strong_distortion,
+)
 from fingerprint_sim.evaluation.layout import Layout
 
 SIDE = np.arange(280) + 0.5
@@ -58,12 +63,23 @@ def test_the_strain_is_that_of_a_known_stretch_in_spite_of_noise(stretch):
     assert found[0, 1].strain == pytest.approx(stretch, abs=0.03)
 
 
+@pytest.mark.parametrize("name", ["swipe", "slip"])
+def test_a_distortion_of_whole_rows_is_a_swipe_and_any_other_a_slip(name):
+    z, rng, found = PIXELS - MIDDLE + 40j, np.random.default_rng(0), {}
+    for n in range(12):
+        heading = 1j if name == "swipe" else np.exp(2j * np.pi * rng.random())
+        wave = np.sin((z / heading).real / 30 + 7 * rng.random())
+        found[0, n] = aligned(loop(z), loop(z + complex(*rng.normal(0, 4, 2)) * wave))[0, 1]
+    assert strong_distortion(found, 9).name == name
+
+
 def test_a_picture_without_ridges_has_no_alignment():
     assert not aligned(loop(PIXELS - MIDDLE), np.zeros(PIXELS.shape, np.float32))
 
 
 def test_slips_are_given_to_the_presses_and_the_fingers_that_had_them():
     pairs = nearby_pairs(np.arange(24) // 4)
+    kind = strong_distortion({}, 9)
     truth = np.zeros(25)  # the last picture has no pair
     truth[:4], truth[9], truth[14] = 1.5, 2.2, 0.8
 
@@ -71,9 +87,9 @@ def test_slips_are_given_to_the_presses_and_the_fingers_that_had_them():
         parts = 0.055**2 + (0.08 * slips) ** 2
         return {(a, b): Alignment(0, 0, np.sqrt(parts[a] + parts[b])) for a, b in pairs}
 
-    assert measure_slips(alignments(truth), 25, 9, alignments) == pytest.approx(truth, abs=0.2)
-    assert measure_slips(alignments(0 * truth), 25, 9, alignments).max() < 0.1
-    assert not measure_slips({}, 25, 9, alignments).any()
+    assert measure_slips(alignments(truth), 25, kind, alignments) == pytest.approx(truth, abs=0.2)
+    assert measure_slips(alignments(0 * truth), 25, kind, alignments).max() < 0.1
+    assert not measure_slips({}, 25, kind, alignments).any()
 
 
 def scores(median, fingers=20, seed=0):

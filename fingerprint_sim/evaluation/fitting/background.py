@@ -1,6 +1,6 @@
 """What a sensor shows with no finger on it, from the parts of pictures that no finger covers.
 
-Only coarse shading, the means of whole rows and columns and a few spots are kept, so no ridge is.
+Only coarse shading, the means of whole lines and the sensor's blemishes are kept, so no ridge is.
 `pictures` is uint8 of shape (N, H, W), with row 0 at the bottom. `clear`, of the same shape, marks
 the background in each. `window` and `seen`, of shape (H, W), mark the pixels that sense.
 """
@@ -21,6 +21,8 @@ from ...kernels.filters import blur
 from ...model import Array
 from ...model.canvas import TYPICAL_PERIOD_MM
 from ..layout import Layout
+from .blemishes import find_blemishes
+from .resampling import find_ties
 
 
 class BackgroundParameters(NamedTuple):
@@ -53,13 +55,8 @@ class BackgroundParameters(NamedTuple):
     lone_line: float = 6  # squared standard errors, by which a line stands out alone
     usual_line: float = 1.5  # likewise, for lines in general
     evidence: tuple[int, int] = (2, 8)  # pictures, from which a line counts at all and in full
-    min_smoothing: float = 0.07  # the variation in lines' curvature that shows resampling
-    smoothing_gain: float = 0.4  # a neighbour's weight, for each share of the curvature lost
 
-    # Blemishes
-    max_spots: int = 300
-    faintest_spot: float = 10
-    spot_clear_share: float = 0.7  # of the pictures, in which a spot must be uncovered
+    # Dirt
     dirt_radius: float = 1.3  # times the contact's, beyond which faint pixels are dirt
     darkest_dirt: float = 30
     usual_dirt: float = 3
@@ -103,6 +100,10 @@ def fit_background(
     levels = np.flatnonzero(sum(np.bincount(each[seen], minlength=256) for each in pictures))
     end = levels[0] if is_light else levels[-1]
     is_saturated = clear.any() and np.mean(pictures[clear] == end) > BACKGROUND.saturated_share
+    blemishes = find_blemishes(pictures, seen, period, is_light)
+    # What is local must not pass for shading, or for a pattern of whole rows and columns.
+    unblemished = seen & ~ndimage.binary_dilation(blemishes, iterations=2)
+    clear &= unblemished
 
     if is_saturated:
         shading = np.full((1, 1), float(end))
@@ -111,9 +112,13 @@ def fit_background(
         shading, presses = _shading(*_cell_means(pictures, clear, period, is_light))
     smooth = resize(shading, shape, order=1, mode="edge").astype(np.float32)
 
-    off_prints = (_off_print(*each, smooth, seen) for each in zip(pictures, clear, strict=True))
+    off_prints = (
+        _off_print(*each, smooth, unblemished) for each in zip(pictures, clear, strict=True)
+    )
     (columns, own_columns), (rows, own_rows) = _fixed_patterns(off_prints, period)
-    in_ridges = (_in_ridges(*each, seen, is_light) for each in zip(pictures, layouts, strict=True))
+    in_ridges = (
+        _in_ridges(*each, unblemished, is_light) for each in zip(pictures, layouts, strict=True)
+    )
     (ridge_columns, _), (ridge_rows, _) = _fixed_patterns(in_ridges, period, (columns, rows))
     power = columns @ columns + rows @ rows + BACKGROUND.gain_prior
     gains = (own_columns @ columns + own_rows @ rows + BACKGROUND.gain_prior) / power
@@ -126,9 +131,9 @@ def fit_background(
         rows=_line(rows[::-1]),
         ridge_columns=_line(ridge_columns),
         ridge_rows=_line(ridge_rows[::-1]),
-        column_smoothing=_smoothing(pictures.swapaxes(1, 2)),
-        row_smoothing=_smoothing(pictures[:, ::-1]),
-        spots=_spots(pictures, smooth + columns + rows[:, None], clear),
+        column_ties=find_ties(pictures.swapaxes(1, 2)),
+        row_ties=find_ties(pictures[:, ::-1]),
+        spots=_spots(blemishes[::-1]),
         window=() if window is None else _spans(window[::-1]),
         surround=255.0 if window is None else float(np.median(pictures[0][~window])),
         ink=255.0 if is_light else 0.0,
@@ -274,30 +279,9 @@ def _shrunk_mean(lines: Array, weights: Array, prior: Array | None) -> Array:
     return np.asarray(expected + excess * np.maximum(alone, usual / (usual + variance + 1e-9)))
 
 
-def _smoothing(pictures: Array) -> tuple[float, ...]:
-    """Return how much smoother each row is than those near it, if the sensor makes them so."""
-    bends = np.array([abs(np.diff(each.astype(np.int16), 2, axis=0)).mean(1) for each in pictures])
-    floor = 0.2  # grey levels, so that blank rows count as usual
-    typical = np.median((bends + floor) / (ndimage.uniform_filter1d(bends, 9) + floor), axis=0)
-    if np.percentile(abs(typical - 1), 85) < BACKGROUND.min_smoothing:
-        return ()
-    sharpest = ndimage.uniform_filter1d(ndimage.maximum_filter1d(typical, 5), 9)
-    weights = BACKGROUND.smoothing_gain * (1 - typical / sharpest)
-    return tuple(np.pad(weights.clip(0, 0.5), 1).round(2).tolist())
-
-
-def _spots(pictures: Array, background: Array, clear: Array) -> Table:
-    """Return the pixels that differ most from the `background` (H, W) in all pictures."""
-    height, width = background.shape
-    residual = np.median(pictures, axis=0) - background
-    broad = ndimage.median_filter(residual[::4, ::4], 5).repeat(4, 0).repeat(4, 1)
-    residual -= broad[:height, :width]
-    residual *= clear.mean(0) > BACKGROUND.spot_clear_share
-    strongest = np.argsort(-abs(residual), axis=None)[: BACKGROUND.max_spots]
-    strongest = np.sort(strongest[abs(residual.flat[strongest]) >= BACKGROUND.faintest_spot])
-    row, column = np.unravel_index(strongest, background.shape)
-    added = residual[row, column].round().clip(-255, 255)
-    return _table(np.column_stack([column, height - 1 - row, added]))
+def _spots(blemishes: Array) -> Table:
+    rows, columns = np.nonzero(blemishes)
+    return _table(np.column_stack([columns, rows, blemishes[rows, columns]]))
 
 
 def _spans(window: Array) -> Table:

@@ -48,7 +48,8 @@ class CalibrationParameters(NamedTuple):
 
     noise_memory: float = 0.6  # the weight that the noise covariance keeps each round
     residual_share: float = 0.25  # of the residuals' own covariance, in that which weights them
-    bias_share: float = 0.25  # of a statistic's squared mean residual, in its variance
+    bias_shares: tuple[float, float] = (0.25, 0.04)  # of a usual and of a firm statistic's squared
+    # mean residual, in its variance
     tolerance: float = 0.12  # the residual that does not matter
     decorrelation: float = 0.5  # how far covariances are shrunk toward 0
     outlier_sigmas: float = 3
@@ -64,22 +65,25 @@ CALIBRATION = CalibrationParameters()
 
 # These belong to the sensor, so they hardly differ between presses.
 _HARDWARE = (
-    *("blur_x", "blur_y", "sharpening", "relief_x", "relief_y", "floor", "resampling", "gamma"),
+    *("blur_x", "blur_y", "sharpening", "relief_x", "relief_y", "floor", "gamma"),
     *("noise", "ridge_noise", "noise_x", "noise_y", "speck_size", "streak_width", "band_height"),
     *("band_shift", "column_shadow", "row_shadow", "grain_size", "pit_closing", "valleys"),
     *("row_pairing", "column_pairing", "give", "focus_y"),
-    *("creases", "incipients", "aspect"),
+    *("creases", "incipients", "aspect", "glow_reach", "lag_x", "lag_y"),
 )
 # Left loose, these would fit a damaged finger as one that is evenly noisy, which no real one is.
 _LUMPS = ("beads", "roughness", "depth_mottle")
 # These move the skin against the noise, which blurs every other slope.
-_GEOMETRY = ("aspect", "margin", "end_margin", "patch_size", "band_height")
+_GEOMETRY = ("aspect", "patch_size", "band_height")
 _RELIEF = ("relief_x", "relief_y")
 # An effect that most presses show less of is chance, or stands in for another. It is turned off.
 _FAINTEST = dict.fromkeys(_RELIEF, 0.4) | {
     "bands": 1.0,
     "streaks": 0.8,
     "band_shift": 0.08,
+    "glow": 0.008,
+    "lag_x": 0.008,
+    "lag_y": 0.008,
     "latent": 0.004,
     "dirt": 0.1,
     "interlace": 0.04,
@@ -93,7 +97,8 @@ class Calibration:
     """Moves the named parameters from `start` (N, P) until the statistics reach `targets` (N, S).
 
     A target is NaN where its picture lacks it. `resolutions` (S,) is the least difference in each
-    statistic that matters. Call `step` once for each of the `rounds`.
+    statistic that matters. One that cannot be reached is soon given up, unless it `is_firm` (S,).
+    Call `step` once for each of the `rounds`.
     """
 
     def __init__(
@@ -102,6 +107,7 @@ class Calibration:
         start: Array,
         targets: Array,
         resolutions: Array,
+        is_firm: Array,
         rounds: int,
         rng: np.random.Generator,
     ) -> None:
@@ -124,6 +130,7 @@ class Calibration:
         self._perturbation = np.full(len(names), CALIBRATION.first_perturbation)
 
         self._targets = targets
+        self._bias_shares = np.take(CALIBRATION.bias_shares, is_firm.astype(int))
         self._is_known = np.isfinite(targets)
         counts = self._is_known.sum(0).clip(1)
         mean = np.where(self._is_known, targets, 0).sum(0) / counts
@@ -201,7 +208,7 @@ class Calibration:
     def _full_step(self, jacobians: Array) -> Array:
         """Return the change (N, P) that best trades the residuals against the prior."""
         p, now, precision = CALIBRATION, self._scaled, self._prior_precision
-        residuals, covariance = _robust(self._residuals, self._noise_covariance)
+        residuals, covariance = _robust(self._residuals, self._noise_covariance, self._bias_shares)
         weighted = jacobians @ np.linalg.inv(covariance)
         hessians = weighted @ jacobians.swapaxes(1, 2)
         gradients = _times(weighted, residuals)
@@ -224,12 +231,12 @@ class Calibration:
         return np.asarray(step / np.maximum(abs(step).max(1, keepdims=True) / p.max_step, 1))
 
 
-def _robust(residuals: Array, noise_covariance: Array) -> tuple[Array, Array]:
+def _robust(residuals: Array, noise_covariance: Array, bias_shares: Array) -> tuple[Array, Array]:
     """Return the residuals (N, S) without outliers, and the covariance (S, S) to weight them by."""
     p, bias = CALIBRATION, residuals.mean(0)
     covariance = (1 - p.residual_share) * noise_covariance + p.residual_share * np.cov(residuals.T)
     # A statistic that no parameter can bring into line must not drag the others out of it.
-    variance = np.diag(covariance) + p.bias_share * bias**2 + p.tolerance**2
+    variance = np.diag(covariance) + bias_shares * bias**2 + p.tolerance**2
     covariance *= 1 - p.decorrelation
     covariance += np.diag(variance - np.diag(covariance))
     limit = p.outlier_sigmas * np.sqrt(variance)

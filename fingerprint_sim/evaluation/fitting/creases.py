@@ -32,20 +32,26 @@ CREASES = CreaseParameters()
 
 
 def measure_wide_creases(
-    pictures: Sequence[Array], layouts: Sequence[Layout], replica: Callable[[int, float], Array]
+    pictures: Array,
+    layouts: Sequence[Layout],
+    replica: Callable[[int, float], Array],
+    mapped: Callable[..., Iterable[float]] = map,
 ) -> float:
     """Return the amount at which replicas of the pictures are as creased as they are.
 
     `replica` draws the picture of an index with an amount. Dry skin and narrow creases count too,
-    so the replicas should already look like the pictures.
+    so the replicas should already look like the pictures. `mapped` may be a pool's `map`.
     """
 
-    def cover(drawn: Iterable[Array]) -> float:
-        return float(np.mean([crease_cover(*each) for each in zip(drawn, layouts, strict=True)]))
+    def cover(amount: float | None) -> float:
+        def of(index: int) -> float:
+            picture = pictures[index] if amount is None else replica(index, amount)
+            return crease_cover(picture, layouts[index])
 
-    indices = range(len(pictures))
-    covers = [cover(replica(index, amount) for index in indices) for amount in CREASES.amounts]
-    return float(np.interp(cover(pictures), np.maximum.accumulate(covers), CREASES.amounts))
+        return float(np.mean(list(mapped(of, range(len(pictures))))))
+
+    covers = np.maximum.accumulate([cover(amount) for amount in CREASES.amounts])
+    return float(np.interp(cover(None), covers, CREASES.amounts))
 
 
 def crease_cover(picture: Array, layout: Layout) -> float:

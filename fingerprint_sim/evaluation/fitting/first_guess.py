@@ -23,7 +23,12 @@ class GuessParameters(NamedTuple):
 
 
 GUESS = GuessParameters()
-_CALIBRATED = ("aspect", "margin", "end_margin", "raggedness", *SKIN, *CONTACT, *RESPONSE, *NOISE)
+_CALIBRATED = ("aspect", *SKIN, *CONTACT, *RESPONSE, *NOISE)
+_NOT_CALIBRATED = (
+    *("brightness_x", "brightness_y", "vignette", "fixed_pattern", "wide_creases"),  # measured
+    *("fade_patches", "fade_corners"),  # set with the outline
+    *("saddles", "resampling"),  # no sensor has needed them
+)
 # Noise that starts at nothing has no slope to follow.
 _SOME_NOISE = {
     "noise": 2,
@@ -40,16 +45,17 @@ def free_parameters(background: FittedBackground, targets: Sequence[Press]) -> l
 
     `targets` holds each picture's statistics.
     """
-    fixed = {"brightness_x", "brightness_y", "vignette", "fixed_pattern", "saddles"}
+    fixed = set(_NOT_CALIBRATED)
+    dirty = sum(each["dirt on the far background"] > GUESS.spotless for each in targets)
+    is_spotless = background.is_saturated and dirty < len(targets) / 2
     if background.is_saturated or background.is_hidden:
-        fixed |= {"clouds", "column_shadow", "row_shadow", "latent", "residue", "residue_reach"}
+        fixed |= {"clouds", "column_shadow", "row_shadow", "latent", "glow", "glow_reach"}
+    if is_spotless or background.is_hidden:
+        fixed |= {"residue", "residue_reach"}
     if background.is_saturated:
-        fixed |= {"brightness", "streaks", "streak_width", "bands", "noise"}
-        dirty = sum(each["dirt on the far background"] > GUESS.spotless for each in targets)
-        if dirty < len(targets) / 2:
-            fixed |= {"dirt", "speck_tone", "speck_size"}
-    if not (background.fixed.row_smoothing or background.fixed.column_smoothing):
-        fixed.add("resampling")
+        fixed |= {"brightness", "streaks", "streak_width", "noise"}
+    if is_spotless:
+        fixed |= {"bands", "dirt", "speck_tone", "speck_size"}
     return [name for name in _CALIBRATED if name not in fixed]
 
 
@@ -70,6 +76,7 @@ def first_guesses(
     usual = {name: each.mean for name, each in PARAMETERS.items()}
     usual |= {name: value for name, value in _SOME_NOISE.items() if name in free}
     usual["floor"] = float(darkest) - GUESS.floor_margin
+    usual["fade_corners"] = 0  # each outline is measured with its corners
     usual["dirt"] = 0 if background.is_saturated else GUESS.dirt
     ridge_tones = tones[:, 0].clip(*GUESS.tone_range)
     return [

@@ -1,7 +1,8 @@
 """From a set of real prints to a sensor profile."""
 
 from collections.abc import Callable, Sequence
-from concurrent.futures import Executor, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -16,33 +17,34 @@ from ...growth.master import MasterPrint
 from ...model import Array
 from ...model.canvas import MM_PER_INCH
 from ...model.seeds import generator
-from ...runtime.cpus import available_cpus
 from ..layout import ridge_period
-from ..regions import Regions
-from ..statistics import resolution, statistics
+from ..statistics import grouped_statistics, resolution
 from .background import fit_background
 from .calibration import Calibration
+from .creases import measure_wide_creases
 from .first_guess import first_guesses, free_parameters
 from .kernel import KernelFit
+from .outlines import correct_outlines, extents
 from .poses import genuine_pairs, measure_distortion, measure_poses
+from .processes import cores_for
 from .registration import Difference, register
 from .replicas import Replicas, grow_fingers
-from .slips import Alignments, Pair, align_pairs, measure_slips, nearby_pairs
+from .slips import Alignments, Pair, align_pairs, measure_slips, nearby_pairs, strong_distortion
 from .training_set import TrainingSet
+from .trials import Round, Trials
 
 
 class FitParameters(NamedTuple):
     """Set by hand, on the sets behind the built-in profiles."""
 
-    rounds: tuple[int, int] = (20, 44)  # the fewest and the most
-    replica_pairs: int = 1700  # in all rounds: few pictures need more rounds to find their slopes
+    rounds: tuple[int, int] = (16, 44)  # the fewest and the most
+    replica_pairs: int = 1900  # in all rounds: few pictures need more rounds to find their slopes
     kernel_rounds: tuple[float, float] = (0.25, 0.7)  # shares; the optics settle before and after
     max_period_spread: float = 0.3  # the standard deviation of its logarithm
     distortion_spread: float = 0.5  # likewise, between presses
     distortion_offset: float = 0.35  # standard deviations by which the median press is calmer
     min_impressions: float = 1.5  # of a finger on average, for the files' names to show fingers
     presses_per_finger: int = 4  # that stand for one finger otherwise
-    max_threads: int = 4
 
 
 FIT = FitParameters()
@@ -67,17 +69,19 @@ def fit_profile(
     `InterruptedFit`.
     """
     rounds = int(np.clip(FIT.replica_pairs / len(real.pictures), *FIT.rounds))
-    with ThreadPoolExecutor(min(available_cpus(), FIT.max_threads)) as pool:
-        fit = _Fit(real, rounds, seed, pool)
+    with ExitStack() as stack:
+        fit = _Fit(real, rounds, seed, stack)
         try:
             for number in range(rounds):
                 show((number + 2) / (rounds + 4))
-                if number in (0, rounds // 3):
-                    fit.correct_periods()
+                if number in (0, rounds // 3, 2 * rounds // 3):
+                    fit.correct_geometry()
+                if number == rounds // 2:
+                    fit.find_creases()
+                    fit.find_slips()
                 fit.improve()
-            fit.correct_periods()
-            fit.find_slips()
-            return fit.profile(fit.distortion()), fit.masters
+            fit.correct_geometry()
+            return fit.profile(fit.distortion()), [each.flat for each in fit.masters]
         except KeyboardInterrupt:
             unfinished = replace(fit.profile(PARAMETERS["distortion"].mean), is_unfinished=True)
             raise InterruptedFit(unfinished, fit.calibration.round, rounds) from None
@@ -86,33 +90,45 @@ def fit_profile(
 class _Fit:
     """What is known of the sensor so far. It starts with all that can be measured directly."""
 
-    def __init__(self, real: TrainingSet, rounds: int, seed: int, pool: Executor) -> None:
+    def __init__(self, real: TrainingSet, rounds: int, seed: int, stack: ExitStack) -> None:
         self._real = real
-        self._pool = pool
+        cores = cores_for(real.pictures)
+        self._pool = pool = stack.enter_context(ThreadPoolExecutor(cores))
         self._rng = generator(seed, "fit")
-        background = fit_background(real.pictures, real.layouts, real.window)
-        self._sensor = Profile(frame=real.frame, background=background.fixed)
-        self._regions = [Regions(layout, real.window) for layout in real.layouts]
         self._indices = range(len(real.pictures))
-        targets = list(pool.map(self._statistics, self._indices, real.pictures))
-
-        self._pairs = genuine_pairs(real.fingers, self._rng)
-        self._differences = list(filter(None, pool.map(self._real_difference, self._pairs)))
+        background = fit_background(real.pictures, real.layouts, real.window)
         self._alignments = align_pairs(
             list(real.pictures), real.layouts, nearby_pairs(real.fingers), pool
         )
-        poses = measure_poses(real, self._differences, self._alignments, self._rng)
-        presses = first_guesses(background, targets, poses)
+        half_axes = np.array([layout.outline.half_axes for layout in real.layouts])
+        radius = float(np.median(np.sqrt(half_axes.prod(1)))) / real.frame.pixels_per_mm
+        self._strong = strong_distortion(self._alignments, radius)
 
-        self.masters = grow_fingers(seed, pool)
-        self._replicas = Replicas(self._sensor, self.masters, real.layouts, presses, seed)
-        self._kernel = KernelFit(real.pictures, self._regions)
+        sensor = Profile(frame=real.frame, background=background.fixed, is_ink=real.is_inked)
+        # The kind of distortion decides how much skin the fingers need.
+        sensor = replace(sensor, parameters={self._strong.name: (0, self._strong.greatest)})
+        self.masters = grow_fingers(seed, sensor.is_swept)
+        self._replicas = Replicas(sensor, self.masters, real.layouts, seed)
+        self._trials = Trials(self._replicas, real.layouts, real.window)
+        self._trials.use_cores(cores, stack)
+        targets = list(map(self._trials.statistics, self._indices, real.pictures))
+        measured = partial(extents, window=real.window)
+        self._extents = np.array(list(map(measured, real.layouts, real.pictures)))
+
+        self._pairs = genuine_pairs(real.fingers, self._rng)
+        self._differences = list(filter(None, pool.map(self._real_difference, self._pairs)))
+        poses = measure_poses(real, self._differences, self._alignments, self._rng)
+        self._replicas.presses = presses = first_guesses(background, targets, poses)
+
+        self._kernel = KernelFit(real.pictures, self._trials.spectra)
         self._names = free_parameters(background, targets)
+        groups = grouped_statistics(self._trials.regions[0], real.pictures[0].astype(np.float32))
         self.calibration = Calibration(
             self._names,
             start=np.array([[press[name] for name in self._names] for press in presses]),
             targets=np.array([list(each.values()) for each in targets]),
             resolutions=np.array([resolution(value) for value in targets[0].values()]),
+            is_firm=np.isin(list(targets[0]), list(groups["texture"])),
             rounds=rounds,
             rng=self._rng,
         )
@@ -126,26 +142,42 @@ class _Fit:
             for press, row in zip(self._replicas.presses, rows, strict=True)
         ]
 
-    def correct_periods(self) -> None:
-        """Scale the replicas until their period measures as the real pictures' does.
+    def correct_geometry(self) -> None:
+        """Change the replicas until their periods and outlines measure as the real pictures' do.
 
-        The measured period depends on the part of the finger that touches, and on its look.
+        What is measured depends on the part of the finger that touches, and on its look.
         """
+        real, replicas = self._real, self._replicas
 
-        def error(index: int) -> float:
-            layout = self._real.layouts[index]
-            replica = self._replicas.picture(index, 0, {})
-            return ridge_period(replica, layout.mask, layout.period) / layout.period
+        def measured(index: int) -> tuple[float, Array]:
+            layout = real.layouts[index]
+            replica = replicas.picture(index, self.calibration.round, {})
+            period = ridge_period(replica, layout.mask, layout.period)
+            return period / layout.period, extents(layout, replica, real.window)
 
-        self._replicas.periods /= np.median(list(self._pool.map(error, self._indices)))
+        errors, drawn = zip(*self._pool.map(measured, self._indices), strict=True)
+        replicas.periods /= np.median(errors)
+        correct_outlines(replicas.presses, self._extents, np.array(drawn), real.frame.pixels_per_mm)
+
+    def find_creases(self) -> None:
+        """Give all presses the number of wide creases that the real pictures show."""
+
+        def replica(index: int, amount: float) -> Array:
+            return self._replicas.picture(index, 0, {"wide_creases": amount})
+
+        amount = measure_wide_creases(
+            self._real.pictures, self._real.layouts, replica, self._pool.map
+        )
+        for press in self._replicas.presses:
+            press["wide_creases"] = amount
 
     def find_slips(self) -> None:
         """Give the presses the slips at which their replicas align as badly as they do."""
-        presses = self._replicas.presses
-        radius = float(np.median([np.sqrt(each["width"] * each["length"]) / 2 for each in presses]))
-        slips = measure_slips(self._alignments, len(presses), radius, self._replica_alignments)
+        presses, kind = self._replicas.presses, self._strong
+        replicated = partial(self._replica_alignments, kind.name)
+        slips = measure_slips(self._alignments, len(presses), kind, replicated)
         for press, slip in zip(presses, slips.tolist(), strict=True):
-            press["slip"] = slip
+            press[kind.name] = slip
 
     def distortion(self) -> float:
         """Return the distortion at which replicas of the genuine pairs differ as those do."""
@@ -160,12 +192,12 @@ class _Fit:
         """Return the profile of the presses as they stand, with this usual distortion."""
         log_periods = np.log(self._replicas.periods)
         period = np.exp(log_periods.mean()) * MM_PER_INCH / self._real.frame.dpi
-        background = self._sensor.background
+        background = self._replicas.sensor.background
         if lighting := self._real.lighting:
             halo = round(lighting.halo * MM_PER_INCH / self._real.frame.dpi, 2)
             background = replace(background, halo=halo, surround=lighting.surround)
         profile = replace(
-            self._sensor,
+            self._replicas.sensor,
             background=background,
             ridge_period=round(float(np.clip(period, *RIDGE_PERIOD_RANGE)), 4),
             period_spread=round(min(float(log_periods.std()), FIT.max_period_spread), 3),
@@ -181,40 +213,31 @@ class _Fit:
 
     def _simulate(self, number: int, candidates: Array) -> Array:
         """The calibration's `Simulate`. In the middle rounds it fits the kernel on the way."""
-        first, last = FIT.kernel_rounds
+        replicas, (first, last) = self._replicas, FIT.kernel_rounds
         fits_kernel = first <= number / self.calibration.rounds < last
-
-        def measured(index: int) -> list[list[float]]:
-            changes = (
-                dict(zip(self._names, row, strict=True)) for row in candidates[index].tolist()
-            )
-            drawn = [self._replicas.picture(index, number, each) for each in changes]
-            if fits_kernel:
-                self._kernel.observe(index, drawn[0])
-            return [list(self._statistics(index, picture).values()) for picture in drawn]
-
-        found = np.array(list(self._pool.map(measured, self._indices)))
+        presses = [
+            [press | dict(zip(self._names, row, strict=True)) for row in rows]
+            for press, rows in zip(replicas.presses, candidates.tolist(), strict=True)
+        ]
+        asked = Round(number, replicas.sensor, replicas.periods, presses, fits_kernel)
+        found, spectra = zip(*self._trials.run(asked), strict=True)
         if fits_kernel:
-            background = replace(self._sensor.background, kernel=self._kernel.step())
-            self._sensor = replace(self._sensor, background=background)
-            self._replicas.use(self._sensor)
-        return found
-
-    def _statistics(self, index: int, picture: Array) -> Press:
-        dark_ridges = abs(picture - np.float32(self._sensor.background.ink))
-        return statistics(self._regions[index], dark_ridges)
+            kernel = self._kernel.step(np.array(spectra))
+            background = replace(replicas.sensor.background, kernel=kernel)
+            replicas.use(replace(replicas.sensor, background=background))
+        return np.array(found)
 
     def _real_difference(self, pair: Pair) -> Difference | None:
         a, b = pair
         pictures, layouts = self._real.pictures, self._real.layouts
         return register(pictures[a], layouts[a], pictures[b], layouts[b])
 
-    def _replica_alignments(self, slips: Array, draw: int) -> Alignments:
+    def _replica_alignments(self, name: str, slips: Array, draw: int) -> Alignments:
         """Align the replicas of the real pairs, with one synthetic finger for each real one."""
         fingers, layouts = self._real.fingers, self._real.layouts
 
         def picture(index: int) -> Array:
-            changes = {"slip": float(slips[index])}
+            changes = {name: float(slips[index])}
             return self._replicas.picture(index, draw, changes, like=fingers.index(fingers[index]))
 
         pictures = list(self._pool.map(picture, self._indices))

@@ -53,6 +53,7 @@ class Alignment:
     turn: float
     shift: complex
     strain: float  # the mean relative difference between the two pictures' wave vectors
+    by_rows: float = 0.5  # of the strain that whole rows or columns explain, the rows' share
 
     def to_second(self, point: complex) -> complex:
         return complex(self.shift + point * np.exp(1j * self.turn))
@@ -120,10 +121,30 @@ def align(first: Flow, second: Flow) -> Alignment | None:
     weights = weights_at(move)
     if weights.sum() < p.min_overlap:
         return None
-    strain = np.average(abs(strains(move)).clip(max=p.max_strain), weights=weights)
+    found = strains(move)
+    found /= np.maximum(abs(found) / p.max_strain, 1)
+    strain = np.average(abs(found), weights=weights)
+    normals = np.sqrt(waves / abs(waves))
+    changes = found * normals
+    by_rows = _explained(rows, changes.imag, normals, weights)
+    by_columns = _explained(columns, changes.real, normals, weights)
     middle = (1 + 1j) / 2  # of a cell
     shift = complex(*move[1:]) + middle - (centre + middle) * np.exp(1j * move[0])
-    return Alignment(float(move[0]), complex(first.step * shift), float(strain))
+    share = by_rows / (by_rows + by_columns + 1e-9)
+    return Alignment(float(move[0]), complex(first.step * shift), float(strain), share)
+
+
+def _explained(lines: Array, changes: Array, normals: Array, weights: Array) -> float:
+    """Return the sum of squares of `changes` that a stretch and a shear of each line explain.
+
+    Each array has a value for each cell: its line, the change of its wave vector across the lines,
+    that vector's direction, and its weight.
+    """
+    basis = np.array([normals.real, normals.imag])
+    on_line = (lines == np.unique(lines)[:, None]) * weights
+    normal = np.einsum("lc,ic,jc->lij", on_line, basis, basis) + np.eye(2)
+    moments = (on_line @ (basis * changes).T)[..., None]
+    return float((moments * np.linalg.solve(normal, moments)).sum())
 
 
 def _search(first: Flow, second: Flow, centre: complex) -> Array:

@@ -34,30 +34,43 @@ _WINDOW = np.outer(*[np.hanning(_PATCH + 2)[1:-1]] * 2).astype(np.float32)
 _FREQUENCY = fft.rfftfreq(_PATCH) + 1j * fft.fftfreq(_PATCH)[:, None]
 
 
-class KernelFit:
-    """Compares the spectra of patches whose ridges run the same way, so that flow plays no part.
+class Spectra:
+    """Groups patches by the way their ridges run, so that the flow plays no part in comparing."""
 
-    `pictures` (N, H, W) are the real ones.
-    """
-
-    def __init__(self, pictures: Array, regions: Sequence[Regions]) -> None:
+    def __init__(self, regions: Sequence[Regions]) -> None:
         self._regions = regions
-        waves = abs(_FREQUENCY) * np.median([each.period for each in regions])
-        self._ring = (waves > KERNEL.ridge_band[0]) & (waves < KERNEL.ridge_band[1])
-        self._share = np.clip(waves - KERNEL.lowest_frequency, 0, 1)
-        self._real = np.array([self._spectra(*each) for each in enumerate(pictures)])
-        self._drawn = np.zeros_like(self._real)
-        self._gain = np.zeros(waves.shape)
+        self.waves = abs(_FREQUENCY) * np.median([each.period for each in regions])
+        self.ring = (self.waves > KERNEL.ridge_band[0]) & (self.waves < KERNEL.ridge_band[1])
 
-    def observe(self, index: int, replica: Array) -> None:
-        """Take note of a picture's latest replica, of shape (H, W)."""
-        self._drawn[index] = self._spectra(index, replica)
+    def __call__(self, index: int, picture: Array) -> Array:
+        """Return the summed log spectra for each direction, with their number at frequency 0."""
+        at = self._regions[index].pixels
+        centres = np.unravel_index(at[:: 1 + len(at) // KERNEL.patches], picture.shape)
+        last = np.array(picture.shape)[:, None] - _PATCH
+        row, column = np.clip(np.array(centres) - _PATCH // 2, 0, last)
+        patches = np.lib.stride_tricks.sliding_window_view(picture, _WINDOW.shape)[row, column]
+        patches = (patches - patches.mean((1, 2), keepdims=True)) * _WINDOW
+        power = abs(fft.rfft2(patches)) ** 2 + KERNEL.noise_power
+        turn = np.angle(power[:, self.ring] @ _FREQUENCY[self.ring] ** 2) / (2 * np.pi)
+        direction = np.rint(turn * KERNEL.directions) % KERNEL.directions
+        power[:, 0, 0] = np.e
+        return np.tensordot(direction == np.arange(KERNEL.directions)[:, None], np.log(power), 1)
 
-    def step(self) -> Table:
-        """Return a kernel that brings the next replicas nearer. Its rows run from the top."""
-        counts = self._real[..., :1, :1], self._drawn[..., :1, :1]
+
+class KernelFit:
+    """Brings the spectra of replicas to those of the real `pictures` (N, H, W)."""
+
+    def __init__(self, pictures: Array, spectra: Spectra) -> None:
+        self._ring = spectra.ring
+        self._share = np.clip(spectra.waves - KERNEL.lowest_frequency, 0, 1)
+        self._real = np.array([spectra(*each) for each in enumerate(pictures)])
+        self._gain = np.zeros(spectra.waves.shape)
+
+    def step(self, drawn: Array) -> Table:
+        """Return the next kernel, with its rows from the top, given the replicas' spectra."""
+        counts = self._real[..., :1, :1], drawn[..., :1, :1]
         weights = np.minimum(*counts)
-        excess = self._real / counts[0].clip(1) - self._drawn / counts[1].clip(1)
+        excess = self._real / counts[0].clip(1) - drawn / counts[1].clip(1)
         excess = np.median((weights * excess).sum(1) / weights.sum(1).clip(1), axis=0)
         excess -= excess[self._ring].mean()
         self._gain = KERNEL.memory * self._gain + KERNEL.step_size * self._share * excess / 2
@@ -73,17 +86,3 @@ class KernelFit:
         )
         kernel[len(kernel) // 2] += 1 - kernel.sum()
         return tuple(map(tuple, kernel.round(4).reshape(KERNEL_SIDE, -1).tolist()))
-
-    def _spectra(self, index: int, picture: Array) -> Array:
-        """Return the summed log spectra for each direction, with their number at frequency 0."""
-        at = self._regions[index].pixels
-        centres = np.unravel_index(at[:: 1 + len(at) // KERNEL.patches], picture.shape)
-        last = np.array(picture.shape)[:, None] - _PATCH
-        row, column = np.clip(np.array(centres) - _PATCH // 2, 0, last)
-        patches = np.lib.stride_tricks.sliding_window_view(picture, _WINDOW.shape)[row, column]
-        patches = (patches - patches.mean((1, 2), keepdims=True)) * _WINDOW
-        power = abs(fft.rfft2(patches)) ** 2 + KERNEL.noise_power
-        turn = np.angle(power[:, self._ring] @ _FREQUENCY[self._ring] ** 2) / (2 * np.pi)
-        direction = np.rint(turn * KERNEL.directions) % KERNEL.directions
-        power[:, 0, 0] = np.e
-        return np.tensordot(direction == np.arange(KERNEL.directions)[:, None], np.log(power), 1)

@@ -131,6 +131,8 @@ def _pose(layout: Layout, frame: Canvas) -> Press:
         "width": 2 * outline.half_axes[0] / mm,
         "length": 2 * outline.half_axes[1] / mm,
         "taper": outline.taper,
+        "square_tip": layout.squareness[0],
+        "square_base": layout.squareness[1],
         **dict(zip(LOBES, outline.lobes.view(float), strict=True)),
     }
     if layout.core is not None:

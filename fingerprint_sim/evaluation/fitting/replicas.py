@@ -1,7 +1,6 @@
 """Synthetic fingers, pressed where and how the real ones were."""
 
 from collections.abc import Sequence
-from concurrent.futures import Executor
 
 import numpy as np
 
@@ -19,13 +18,16 @@ from ...model.seeds import generator
 from ...plugin.registry import Registry
 from ..layout import Layout
 
-FINGERS = 16
+FINGERS = 24
 
 
-def grow_fingers(seed: int, pool: Executor) -> list[MasterPrint]:
-    """Return fingers from the population of a default batch."""
+def grow_fingers(seed: int, is_whole: bool) -> list[MasterPrint]:
+    """Return fingers from the population of a default batch, perhaps with all their skin."""
     maker = Maker(recipe_from({"fingers": FINGERS, "seed": seed, "style": "clean"}), Registry())
-    return list(pool.map(lambda n: maker.grow(n + 1, Source("population")), range(FINGERS)))
+    # A whole finger has over twice the area, so there are fewer.
+    numbers = range(1, FINGERS // (1 + is_whole) + 1)
+    grown = (maker.finger(number, Source("population")) for number in numbers)
+    return [each.whole if is_whole else each.flat for each in grown]
 
 
 class Replicas:
@@ -35,35 +37,35 @@ class Replicas:
     """
 
     def __init__(
-        self,
-        profile: Profile,
-        masters: Sequence[MasterPrint],
-        layouts: Sequence[Layout],
-        presses: list[Press],
-        seed: int,
+        self, sensor: Profile, masters: Sequence[MasterPrint], layouts: Sequence[Layout], seed: int
     ) -> None:
-        self.presses, self.periods = presses, np.array([layout.period for layout in layouts])
-        self._frame, self._seed = profile.frame, seed
+        self.presses: list[Press] = []
+        self.periods = np.array([layout.period for layout in layouts])
+        self.seed = seed
         self._masters = [_large_enough(masters, layout) for layout in layouts]
-        self.use(profile)
+        self.use(sensor)
 
-    def use(self, profile: Profile) -> None:
+    def use(self, sensor: Profile) -> None:
         """Draw on this profile's background from now on."""
-        self._readout = Readout(profile, (self._frame.height, self._frame.width))
+        self.sensor = sensor
+        self._readout = Readout(sensor, (sensor.frame.height, sensor.frame.width))
 
     def picture(self, index: int, draw: int, changes: Press, like: int | None = None) -> Array:
+        """Return the picture of the press so far, with these changes."""
+        return self.pressed(index, draw, self.presses[index] | changes, like)
+
+    def pressed(self, index: int, draw: int, press: Press, like: int | None = None) -> Array:
         """Return float32 greys with row 0 at the bottom. Each `draw` has its own finger and noise.
 
         With `like`, the finger is the one that this other picture has in the same draw.
         """
         owner = index if like is None else like
         master = self._masters[owner][(owner + draw) % len(self._masters[owner])]
-        values, rng = self.presses[index] | changes, generator(self._seed, "replica", index, draw)
-        zoom = float(self.periods[owner] / master.domain.mean_period)
-        finger = Finger(master, zoom)
-        scene = Scene((finger,), self._frame, values)
+        rng = generator(self.seed, "replica", index, draw)
+        finger = Finger(master, float(self.periods[owner] / master.domain.mean_period))
+        scene = Scene((finger,), self.sensor.frame, press)
         contact = scene.press(finger, scene.draw_pose(finger, rng), rng)
-        picture, _ = self._readout.picture(contact.touch, contact.left, contact.bottom, values, rng)
+        picture, _ = self._readout.picture(contact.touch, contact.left, contact.bottom, press, rng)
         return picture.astype(np.float32)
 
 

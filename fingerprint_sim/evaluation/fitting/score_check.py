@@ -4,7 +4,9 @@ The fit never sees a matcher, so BOZORTH3's genuine scores are an independent ch
 """
 
 from collections.abc import Sequence
+from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +20,7 @@ from ...model.seeds import generator
 from ...pipeline import Pipeline, PrintSettings
 from ...plugin.registry import Registry
 from ...scoring.nist import bozorth3, mindtct
+from .processes import cores_for, processes
 from .slips import nearby_pairs
 from .training_set import TrainingSet
 
@@ -26,7 +29,8 @@ class CheckParameters(NamedTuple):
     """Set by hand."""
 
     threshold: int = 40  # the score that NIST's guide to BOZORTH3 takes for a match
-    impressions: int = 4  # of each synthetic finger
+    fingers: int = 24  # synthetic ones, at most
+    impressions: int = 4  # of each
     min_fingers: int = 5  # with a scored pair, in each set
     far_apart: float = 1.5  # the ratio of two medians or of two shares, unless it may be chance
     resamplings: int = 400  # of the fingers
@@ -79,24 +83,32 @@ def check_scores(
     real: TrainingSet, profile: Profile, masters: Sequence[MasterPrint]
 ) -> ScoreCheck | None:
     """Score both sets, or return None if either has too few fingers with a pair. Needs nbis-py."""
-    dpi = profile.frame.dpi
-    scores = _genuine_scores([picture[::-1] for picture in real.originals], real.fingers, dpi)
-    if len(scores) < CHECK.min_fingers:
-        return None
-    pipeline = Pipeline(PrintSettings(sensor=profile, conditions=Conditions()), Registry())
-    fingers = np.repeat(np.arange(len(masters)), CHECK.impressions).tolist()
-    images = [
-        pipeline.impress(masters[n], DEFAULT_MODE, profile.frame, generator(0, "check", k)).image
-        for k, n in enumerate(fingers)
-    ]
-    ours = _genuine_scores(images, fingers, dpi)
+    cores = cores_for(real.pictures)
+    with processes(cores) if cores > 1 else ThreadPoolExecutor(1) as pool:
+        scores_of = partial(_genuine_scores, dpi=profile.frame.dpi, pool=pool)
+        scores = scores_of([picture[::-1] for picture in real.originals], real.fingers)
+        if len(scores) < CHECK.min_fingers:
+            return None
+        pipeline = Pipeline(PrintSettings(sensor=profile, conditions=Conditions()), Registry())
+        fingers, images = [], []
+        for number, master in enumerate(masters[: CHECK.fingers]):
+            finger = pipeline.finger(master)
+            for impression in range(CHECK.impressions):
+                rng = generator(0, "check", number, impression)
+                fingers.append(number)
+                images.append(pipeline.impress([finger], DEFAULT_MODE, profile.frame, rng).image)
+        ours = scores_of(images, fingers)
     return ScoreCheck(scores, ours) if len(ours) >= CHECK.min_fingers else None
 
 
-def _genuine_scores(images: Sequence[Array], fingers: Sequence[object], dpi: int) -> list[Array]:
+def _genuine_scores(
+    images: Sequence[Array], fingers: Sequence[object], dpi: int, pool: Executor
+) -> list[Array]:
     """A pair of which MINDTCT refuses one scores 0. If it refuses all, nothing is scored."""
     pairs = nearby_pairs(fingers)
-    templates = {index: mindtct(images[index], dpi) for index in set().union(*pairs)}
+    paired = sorted(set().union(*pairs))
+    found = pool.map(partial(mindtct, dpi=dpi), [images[index] for index in paired])
+    templates = dict(zip(paired, found, strict=True))
     if not any(templates.values()):
         return []
     scores: dict[object, list[float]] = {}

@@ -1,4 +1,7 @@
-"""How far the skin slipped in each press, from how badly it aligns with its finger's others."""
+"""How strongly each press was distorted, from how badly it aligns with its finger's others.
+
+The distortion is a slip of the skin or, on a sweep sensor, an uneven swipe.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
@@ -23,8 +26,11 @@ class SlipParameters(NamedTuple):
     evenness: float = 0.2  # a weight that keeps a finger's presses alike, if pairs leave a choice
     calm_strain: float = 0.04  # of a press that has not slipped, as a first guess
     strain_by_slip: float = 0.8  # of a slip as long as the contact's radius
+    strain_by_swipe: float = 0.55
     rounds: int = 2
     max_slip: float = 3.0  # mm
+    max_swipe: float = 0.45
+    swept_share: float = 0.68  # the median `by_rows`, from which a sensor is a sweep sensor
 
 
 SLIPS = SlipParameters()
@@ -51,16 +57,30 @@ def align_pairs(
     return {pair: each for pair, each in zip(pairs, aligned, strict=True) if each}
 
 
+class Distortion(NamedTuple):
+    """A parameter of a press, with a first guess of the strain that a unit of it causes."""
+
+    name: str
+    strain: float
+    greatest: float
+
+
+def strong_distortion(real: Alignments, radius: float) -> Distortion:
+    """Return the kind that these pairs show. `radius` is the usual contact's, in mm."""
+    shares = [each.by_rows for each in real.values()]
+    if len(shares) >= SLIPS.min_presses and np.median(shares) > SLIPS.swept_share:
+        return Distortion("swipe", SLIPS.strain_by_swipe, SLIPS.max_swipe)
+    return Distortion("slip", SLIPS.strain_by_slip / radius, SLIPS.max_slip)
+
+
 def measure_slips(
-    real: Alignments, count: int, radius: float, replicated: Callable[[Array, int], Alignments]
+    real: Alignments, count: int, kind: Distortion, replicated: Callable[[Array, int], Alignments]
 ) -> Array:
-    """Return the slip in mm of each of `count` presses, at which replicas are as strained.
+    """Return the distortion of each of `count` presses, at which replicas are as strained.
 
-    `radius` is the usual contact's, in mm. `replicated` aligns the replicas of the real pairs,
-    given their slips and a round's number.
-
-    A replica slips in its own direction, and so only the distribution of strains is matched:
-    the most strained real press is compared with the most strained replica, and so on.
+    `replicated` aligns the replicas of the real pairs, given their distortions and a round's
+    number. A replica slips in its own direction, and so only the distribution of strains is
+    matched: the most strained real press is compared with the most strained replica, and so on.
     """
     slips = np.zeros(count)
     wanted = _squared_strains(real, count)
@@ -71,8 +91,8 @@ def measure_slips(
     levels = np.linspace(0, 1, len(known))
 
     def corrected(found: Array | float) -> Array:
-        squares = slips[known] ** 2 + (wanted[known] - found) * (radius / SLIPS.strain_by_slip) ** 2
-        return np.asarray(np.sqrt(np.sort(squares).clip(0, SLIPS.max_slip**2)))
+        squares = slips[known] ** 2 + (wanted[known] - found) / kind.strain**2
+        return np.asarray(np.sqrt(np.sort(squares).clip(0, kind.greatest**2)))
 
     slips[known] = corrected(SLIPS.calm_strain**2)
     for number in range(SLIPS.rounds):

@@ -5,7 +5,7 @@ import itertools
 import logging
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,9 +20,10 @@ from ...formats.raw import DUMPS
 from ...kernels.filters import blur
 from ...model import Array, Canvas, FpsimError
 from ...scoring.folders import files_by_finger, read_grey
-from ..layout import Layout, as_image, find_layout, has_prints
+from ..layout import Layout, UsualShape, as_image, find_layout, has_prints, with_outline
 from ..stored import Fingers, StoredPrint, sample_of_prints, thinned
 from .background import find_window
+from .ink import is_inked
 from .lit_finger import Lighting, without_surround
 
 
@@ -37,6 +38,7 @@ class SelectionParameters(NamedTuple):
     min_side: int = 48  # pixels
     min_dpi: int = 200
     usual_size_share: float = 0.8  # of the images; with fewer, the rest are another sensor's
+    smallest_cards: float = 8  # per cent, that are too narrow or too low and are left out
     min_range: int = 8  # grey levels, of a picture that is not blank
     touched_change: float = 3  # fingers touch where pictures vary by over 1 / this of the most
     max_coverage: float = 0.9  # of a picture by its print, for its background to be compared
@@ -67,6 +69,7 @@ class TrainingSet:
     fingers: list[object]
     window: Array | None  # (H, W), of the pixels that sense, unless all do
     lighting: Lighting | None  # of a lit finger
+    is_inked: bool
 
 
 def read_images(folder: Location, width: int | None = None) -> list[TrainingImage]:
@@ -105,11 +108,17 @@ def _dumps(folder: Path, width: int) -> Fingers:
     ]
 
 
-def training_set(images: Sequence[TrainingImage], dpi: int | None = None) -> TrainingSet:
-    """Return the usable images, having warned of each other one."""
+def training_set(
+    images: Sequence[TrainingImage], dpi: int | None = None, inked: bool | None = None
+) -> TrainingSet:
+    """Return the usable images, having warned of each other one.
+
+    Unless it is given, `inked` is judged from the pictures. If it is True, they may differ in size.
+    """
     if images and not has_prints([image.pixels for image in images]):
         raise FpsimError(_NO_PRINTS)
-    images = _of_one_size(_without_copies(images))
+    images = _without_copies(images)
+    images = _of_one_size(_cut_alike(images) if inked else images)
     pictures = np.array([image.pixels[::-1] for image in images])
     periods = list(filter(None, (rough_period(as_image(each)) for each in pictures[::3])))
     if not periods:
@@ -134,6 +143,8 @@ def training_set(images: Sequence[TrainingImage], dpi: int | None = None) -> Tra
     layouts = [layout for layout in found if layout]
     _require_enough(len(images))
     _require_one_sensor(images, pictures, layouts)
+    usual = UsualShape.of(layouts)
+    layouts = [with_outline(layout, window, usual) for layout in layouts]
     lit, lighting = without_surround(pictures, layouts)
     if dpi is None:
         claimed = Counter(image.dpi for image in images).most_common(1)[0][0]
@@ -141,9 +152,10 @@ def training_set(images: Sequence[TrainingImage], dpi: int | None = None) -> Tra
         if claimed is None or round(claimed) != dpi:
             log.info("Taking the images to be at %d dpi. If they are not, give --dpi.", dpi)
     frame = Canvas(pictures.shape[2], pictures.shape[1], dpi)
-    return TrainingSet(
-        frame, lit, pictures, layouts, [image.finger for image in images], window, lighting
-    )
+    if inked is None and (inked := is_inked(list(pictures), layouts)):
+        log.info("Taking the prints to be ink on paper. If they are not, give --live-scan.")
+    fingers = [image.finger for image in images]
+    return TrainingSet(frame, lit, pictures, layouts, fingers, window, lighting, bool(inked))
 
 
 def _shared_part(pictures: Array, period: float) -> Array:
@@ -175,6 +187,16 @@ def _without_copies(images: Sequence[TrainingImage]) -> list[TrainingImage]:
     return list(first.values())
 
 
+def _cut_alike(images: Sequence[TrainingImage]) -> list[TrainingImage]:
+    """Return prints that were cut from cards, with the middle of each at one size if it has it."""
+    shapes = np.array([image.pixels.shape for image in images])
+    size = np.percentile(shapes, SELECTION.smallest_cards, axis=0, method="lower")
+    return [
+        replace(image, pixels=image.pixels[top : top + size[0], left : left + size[1]])
+        for image, (top, left) in zip(images, (shapes - size).clip(0) // 2, strict=True)
+    ]
+
+
 def _of_one_size(images: Sequence[TrainingImage]) -> list[TrainingImage]:
     """Return the images of the usual size. A few others are strays; many are another sensor's."""
     sizes = Counter(image.pixels.shape for image in images).most_common()
@@ -183,7 +205,7 @@ def _of_one_size(images: Sequence[TrainingImage]) -> list[TrainingImage]:
         listed = ", ".join(f"{n} of {w}x{h}" for (h, w), n in sizes[:3])
         raise FpsimError(
             f"The images differ in size: {listed}{', ...' * (len(sizes) > 3)}. "
-            "Give uncropped images from one sensor."
+            "Give uncropped images from one sensor, or --inked for prints cut from cards."
         )
     if min(width, height) < SELECTION.min_side or max(width, height) > SIDE_RANGE[1]:
         raise FpsimError(

@@ -1,0 +1,63 @@
+"""Marks of the sensor itself, which show at one place in every picture.
+
+A mark must show in both halves of the pictures, which are of different fingers, so no ridge is
+taken for one. `pictures` is uint8 of shape (N, H, W). `seen` (H, W) marks the pixels that sense.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import ndimage
+
+from ...kernels.filters import blur
+from ...model import Array
+
+
+class BlemishParameters(NamedTuple):
+    """Set by hand, on U.are.U and FVC2002. Differences are in grey levels."""
+
+    bare_share: float = 0.25  # of the pictures, in which a pixel is bare or in a valley
+    surroundings: float = 7  # periods, the side of the square that a pixel is compared with
+    faintest: float = 14
+    sigmas: float = 4  # of the difference between the halves, that a blemish must reach too
+    fringe: float = 0.35  # the share of those limits, out to which a blemish is followed
+    whole_line: float = 0.4  # a share of its length
+    calm: float = 3  # the difference between the halves, past which a blemish is blurred
+    smoothing: float = 0.3  # periods
+    most_pixels: int = 4000
+
+
+BLEMISHES = BlemishParameters()
+_STRIDE = 4  # pixels between the samples of the surroundings
+
+
+def find_blemishes(pictures: Array, seen: Array, period: float, is_light: bool) -> Array:
+    """Return the grey (H, W) that blemishes add, which is 0 nearly everywhere."""
+    p = BLEMISHES
+    share = p.bare_share if is_light else 1 - p.bare_share
+    first, second = (
+        _against_surroundings(np.sort(half, axis=0)[int(share * len(half))], seen, period)
+        for half in np.array_split(pictures, 2)
+    )
+    agreed = np.where(first * second > 0, np.minimum(abs(first), abs(second)), 0)
+    chance = np.sqrt(blur((first - second) ** 2 / 2, period))
+    strength = seen * agreed / np.maximum(p.faintest, p.sigmas * chance)
+    is_kept = ndimage.binary_propagation(strength > 1, mask=strength > p.fringe)
+    # A line that differs all along is left to the pattern of rows and columns.
+    is_kept &= (is_kept.mean(0) < p.whole_line) & (is_kept.mean(1, keepdims=True) < p.whole_line)
+    mean = (first + second) / 2
+    # Under the fingers, the finest detail is chance.
+    smooth = blur(mean, p.smoothing * period)
+    added = is_kept * (smooth + (mean - smooth) / (1 + (chance / p.calm) ** 4))
+    added.flat[np.argsort(-abs(added), axis=None)[p.most_pixels :]] = 0
+    return np.asarray(added.round())
+
+
+def _against_surroundings(greys: Array, seen: Array, period: float) -> Array:
+    nearest = ndimage.distance_transform_edt(~seen, return_distances=False, return_indices=True)
+    samples = greys[*nearest][::_STRIDE, ::_STRIDE]
+    side = int(BLEMISHES.surroundings * period / _STRIDE) | 1
+    # A repeated edge leaves the median of a slope as it is.
+    usual = ndimage.median_filter(samples, side, mode="nearest")
+    usual = blur(usual.repeat(_STRIDE, 0).repeat(_STRIDE, 1), _STRIDE)
+    return np.asarray(greys - usual[: greys.shape[0], : greys.shape[1]])
