@@ -3,7 +3,9 @@
     python benchmarks/read_hard_images.py [--seed N] [--repeat N] [--kinds card,...] PRINT...
 
 Each kind of picture is made from each print, taken to be at about 500 dpi, and its field is
-compared with that of the print itself.
+compared with that of the print itself. The table in docs/validation.md is for these prints:
+
+    DB[123]_B/1?[02468]_[78].tif crossmatch/0?[02468]_*_4.png
 """
 
 import argparse

@@ -25,6 +25,7 @@ from fingerprint_sim.model.canvas import cell_centres
 from fingerprint_sim.model.sampling import sample_direction, sample_mask, sample_period
 
 SEED = 4001  # no search used it
+IMPOSTOR_FINGERS = 200  # which make 19,900 pairs
 
 
 @cache
@@ -96,7 +97,8 @@ def impostors(*folders):
     print("set | pairs | median | 99th | 99.9th | highest | from 40")
     for folder in folders:
         report(Path(folder).name, real_prints(folder))
-    report("fpsim", ((each.finger, each.image) for each in fp.Dataset(fingers=634, seed=SEED)))
+    ours = fp.Dataset(fingers=IMPOSTOR_FINGERS, seed=SEED)
+    report("fpsim", ((each.finger, each.image) for each in ours))
 
 
 def truth(force="dermal"):
