@@ -42,6 +42,7 @@ class CalibrationParameters(NamedTuple):
     prior_sigma: float = 1.4  # between presses
     hardware_sigma: float = 0.3
     lumps_sigma: float = 1.0
+    sigma_factors: tuple[float, float] = (3, 0.6)  # the most and the least that evidence gives
     mean_precision: float = 0.05  # of the prior on the mean, for each picture
     mean_damping: float = 0.15  # likewise
     min_patch_size: float = 3  # periods; smaller patches would stand in for blotches
@@ -126,6 +127,7 @@ class Calibration:
         sigma[np.isin(names, _HARDWARE)] = CALIBRATION.hardware_sigma
         sigma[np.isin(names, _LUMPS)] = CALIBRATION.lumps_sigma
         self._prior_precision = sigma**-2.0
+        self._precision_limits = [(factor * sigma) ** -2.0 for factor in CALIBRATION.sigma_factors]
         self._is_off = np.zeros(len(names), bool)
         self._perturbation = np.full(len(names), CALIBRATION.first_perturbation)
 
@@ -213,6 +215,13 @@ class Calibration:
         hessians = weighted @ jacobians.swapaxes(1, 2)
         gradients = _times(weighted, residuals)
         mean = now.mean(0)
+        if self.round > self.rounds / 3:
+            # MacKay's rule: the variance of what the pictures decide, over how much they decide.
+            posterior = np.linalg.inv(hessians + np.diag(precision)).diagonal(axis1=1, axis2=2)
+            decided = 1 - precision * posterior.mean(0)
+            wanted = (decided + 0.02) / (now.var(0) + 0.02 / precision)
+            precision = np.sqrt(precision * wanted).clip(*self._precision_limits)
+            self._prior_precision = precision
         damping = len(now) * (p.mean_precision + p.mean_damping) * np.eye(len(mean))
         mean_pull = len(now) * p.mean_precision * (mean - self._prior_mean)
         is_free = np.ones(now.shape, bool)
