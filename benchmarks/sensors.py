@@ -1,15 +1,10 @@
-"""Fitting sensors to real prints: how well it generalises, and the built-in profiles.
+"""Making the built-in sensor profiles again, in the source tree.
 
-    python benchmarks/sensors.py held-out FOLDER OUT    fit on half the fingers, compare the rest
-    python benchmarks/sensors.py built-in NAME FOLDER   refit a built-in profile, in the source tree
-    python benchmarks/sensors.py default                make `optical` from two of the others
-
-Prints are named <finger>_<impression>. OUT gets both halves, the profile and a dataset.
+python benchmarks/sensors.py built-in NAME FOLDER   fit one to a folder of real prints
+python benchmarks/sensors.py default                make `optical` from two of the others
 """
 
 import itertools
-import shutil
-import subprocess
 import sys
 from dataclasses import replace
 from pathlib import Path
@@ -22,7 +17,6 @@ from fingerprint_sim.capture.profiles.profile_file import load_profile, save_pro
 from fingerprint_sim.dataset.location import Location
 from fingerprint_sim.evaluation.fitting.fit import fit_profile
 from fingerprint_sim.evaluation.fitting.training_set import TrainingImage, read_images, training_set
-from fingerprint_sim.evaluation.stored import real_prints
 
 FOLDER = Path(profiles.__file__).with_name("built_in")
 FVC = "of FVC2002, by Maio, Maltoni, Cappelli, Wayman and Jain."
@@ -68,34 +62,6 @@ MISHAPS = (
 )
 FINGERS_WITH_A_MISHAP = 10
 TILE = (340, 320)  # rows and columns
-
-
-def fpsim(*arguments):
-    subprocess.run([sys.executable, "-m", "fingerprint_sim", *map(str, arguments)], check=True)
-
-
-def held_out(folder, out):
-    out, fingers = Path(out), real_prints(Path(folder), 500)
-    for half, name in enumerate(("fitted", "rest")):
-        (out / name).mkdir(parents=True)
-        for each in itertools.chain(*fingers[half::2]):
-            shutil.copy(each.path, out / name)
-    profile, prints = out / "sensor.toml", out / "prints"
-    fpsim("fit", out / "fitted", "-o", profile)
-    fpsim(
-        "batch",
-        "--sensor",
-        profile,
-        "--fingers",
-        30,
-        "--impressions",
-        4,
-        "--seed",
-        101,
-        "-o",
-        prints,
-    )
-    fpsim("compare", out / "rest", prints, "--no-nist")
 
 
 def tiles(scans):
@@ -185,7 +151,7 @@ def default():
 
 
 if __name__ == "__main__":
-    commands = {"held-out": held_out, "built-in": built_in, "default": default}
+    commands = {"built-in": built_in, "default": default}
     if len(sys.argv) < 2 or sys.argv[1] not in commands:
         sys.exit(__doc__)
     commands[sys.argv[1]](*sys.argv[2:])

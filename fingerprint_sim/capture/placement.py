@@ -104,12 +104,12 @@ def draw_pose(
         rotation=rotation,
         outlines=(Outline((across, along), press["taper"], lobes, powers),),
         zoom=zoom * complex(press["aspect"] ** -0.5, press["aspect"] ** 0.5),
-        scale=1 + strength * (normal(usual.scale) - usual.scale * wetness),
-        stretch=strength * vector(usual.stretch),
-        drag=strength * vector(usual.drag * skin_mm),
-        twist=strength * normal(usual.twist),
+        _scale=1 + strength * (normal(usual.scale) - usual.scale * wetness),
+        _stretch=strength * vector(usual.stretch),
+        _drag=strength * vector(usual.drag * skin_mm),
+        _twist=strength * normal(usual.twist),
         waves=tuple(wave() for _ in range(usual.waves)),
-        slip=draw_moves((across, along), mm * press["slip"], rng),
+        _slip=draw_moves((across, along), mm * press["slip"], rng),
         _swipe=draw_swipe(press["swipe"], mm, rng),
     )
 

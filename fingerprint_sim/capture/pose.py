@@ -79,7 +79,7 @@ class Pose:
     The middle of the contact sticks, while the skin round it is dragged and twisted. That is the
     model of Cappelli, Maio and Maltoni (2001), with a stretch and gentle waves added. Get one from
     `Scene.draw_pose`, and change it with `dataclasses.replace`. A distortion that could fold the
-    skin is weakened until it cannot. A `slip` is never weakened, and never folds it.
+    skin is weakened until it cannot. A slip is never weakened, and never folds it.
 
     Parameters
     ----------
@@ -92,19 +92,8 @@ class Pose:
     zoom : complex
         The picture's pixels to one of the master print's: across as the real part, and up as the
         imaginary.
-    scale : float
-        A factor on the skin that the contact takes in.
-    stretch : complex
-        A pure strain, whose argument is twice the angle of its axis.
-    drag : complex
-        How far the skin at the outline has slipped, in pixels of the master print.
-    twist : float
-        How far it has turned there, in radians.
     waves : list of (complex, complex, float)
         Sine waves of displacement: each one's wave vector, amplitude and phase.
-    slip : four floats
-        A strong drag and twist, in pixels of the picture: how far the skin well outside the
-        contact has moved sideways, upward at the tip, upward at the base, and round the middle.
     """
 
     on_sensor: complex
@@ -112,12 +101,14 @@ class Pose:
     rotation: float
     outlines: tuple[Outline, ...]
     zoom: complex = 1 + 1j
-    scale: float = 1.0
-    stretch: complex = 0j
-    drag: complex = 0j
-    twist: float = 0.0
     waves: tuple[tuple[complex, complex, float], ...] = ()
-    slip: tuple[float, float, float, float] = NO_MOVES
+    _scale: float = 1.0  # a factor on the skin that the contact takes in
+    _stretch: complex = 0j  # a pure strain, whose argument is twice the angle of its axis
+    _drag: complex = 0j  # of the skin at the outline, in pixels of the master print
+    _twist: float = 0.0  # of the skin there, in radians
+    # How far the skin well outside the contact has moved, in pixels of the picture: sideways,
+    # upward at the tip, upward at the base, and round the middle.
+    _slip: tuple[float, float, float, float] = NO_MOVES
     _swipe: Swipe | None = field(default=None, repr=False)
 
     @property
@@ -135,8 +126,8 @@ class Pose:
         """
         if self._swipe:
             points = self.on_sensor + self._swipe.to_rest(points - self.on_sensor)
-        if any(self.slip):
-            points = self.on_sensor + self._turn * self._slip.to_rest(self._upright(points))
+        if any(self._slip):
+            points = self.on_sensor + self._turn * self._slipping.to_rest(self._upright(points))
         return self._gently_to_master(points)
 
     def to_sensor(self, points: Array) -> Array:
@@ -155,8 +146,8 @@ class Pose:
             miss = points - self._gently_to_master(guess)
             if not (abs(miss) > _INVERSE_TOLERANCE).any():
                 break
-        if any(self.slip):
-            guess = self.on_sensor + self._turn * self._slip.from_rest(self._upright(guess))
+        if any(self._slip):
+            guess = self.on_sensor + self._turn * self._slipping.from_rest(self._upright(guess))
         if self._swipe:
             guess = self.on_sensor + self._swipe.from_rest(guess - self.on_sensor)
         return np.asarray(guess)
@@ -176,7 +167,9 @@ class Pose:
         share = np.sin(np.pi / 2 * np.minimum(np.maximum(radius - _STUCK, 0), 1)) ** 2
         offset = points - self.on_sensor
         z = (offset.real / self.zoom.real + 1j * offset.imag / self.zoom.imag) / self._turn
-        moved = self.scale * z + self.stretch * z.conj() + share * (self.drag + 1j * self.twist * z)
+        moved = (
+            self._scale * z + self._stretch * z.conj() + share * (self._drag + 1j * self._twist * z)
+        )
         for vector, amplitude, phase in self.waves:
             moved += complex(amplitude) * np.sin((z * complex(vector).conjugate()).real + phase)
         return z, moved
@@ -197,19 +190,19 @@ class Pose:
         least_zoom = min(abs(self.zoom.real), abs(self.zoom.imag))
         half_axes = across / least_zoom, along / least_zoom
         # Most poses are shown to be safe by a bound, which costs less than the search.
-        slide = abs(self.drag) + abs(self.twist) * (1 + _STUCK) * max(half_axes)
+        slide = abs(self._drag) + abs(self._twist) * (1 + _STUCK) * max(half_axes)
         bound = (
             np.pi / 2 * slide * max(abs(self.zoom.real), abs(self.zoom.imag)) / min(across, along)
         )
-        bound += abs(self.scale - 1) + abs(self.stretch) + abs(self.twist)
+        bound += abs(self._scale - 1) + abs(self._stretch) + abs(self._twist)
         bound += sum(abs(vector * amplitude) for vector, amplitude, _ in self.waves)
         if bound <= _MAX_STEEPNESS:
             return 1.0
         return _MAX_STEEPNESS / max(steepness(displacement, half_axes), _MAX_STEEPNESS)
 
     @cached_property
-    def _slip(self) -> Slip:
-        return Slip(self.outlines[0].half_axes, self.slip)
+    def _slipping(self) -> Slip:
+        return Slip(self.outlines[0].half_axes, self._slip)
 
     @property
     def _turn(self) -> complex:

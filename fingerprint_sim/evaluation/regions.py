@@ -59,7 +59,7 @@ class Regions:
             for name, (low, high) in zip(_ZONES, bounds, strict=True)
         }
         self.background = radius >= REGIONS.near
-        self.line_weights = _line_weights(layout, self.background)
+        self.line_pairs = _line_pairs(layout, self.background)
 
         fewer = REGIONS.samples // 2
         far = radius >= REGIONS.far
@@ -93,16 +93,15 @@ class Regions:
         return blur(cells, periods * self.period / self.step)
 
 
-def _line_weights(layout: Layout, background: Array) -> list[list[Array]]:
-    """Return, for columns and rows and each gap, the weights that average a line's background."""
+def _line_pairs(layout: Layout, background: Array) -> list[list[Array]]:
+    """Return, for columns and rows and each gap, which pairs of pixels are background."""
     if background.mean() < REGIONS.min_background:
         background = np.ones_like(background)
     pixels = layout.on_pixels(background)
     found = []
     for lines in (pixels, pixels.T):
-        seen = lines[::LINE_STRIDE, BORDER:-BORDER]
-        pairs = [seen[:, gap:] & seen[:, :-gap] for gap in LINE_GAPS]
-        found.append([(each / (each.sum(0) + 4)).astype(np.float32) for each in pairs])
+        seen = lines[::LINE_STRIDE, BORDER:-BORDER].copy()
+        found.append([seen[:, gap:] & seen[:, :-gap] for gap in LINE_GAPS])
     return found
 
 

@@ -133,9 +133,9 @@ def _lines(regions: Regions, levels: list[Array], mean: Array) -> Named:
         crossed = np.broadcast_to(regions.inside.mean(axis, keepdims=True), cells.shape)[cells]
         shadow = (crossed - mean_of(crossed)) * (mean[cells] - mean_of(mean[cells]))
         yield f"shadow on the background's {name}", mean_of(shadow)
-        lines = (picture if axis == 0 else picture.T)[::LINE_STRIDE, BORDER:-BORDER]
-        for gap, weights in zip(LINE_GAPS, regions.line_weights[axis], strict=True):
-            steps = np.einsum("ij,ij->j", lines[:, gap:] - lines[:, :-gap], weights)
+        lines = (picture if axis == 0 else picture.T)[::LINE_STRIDE, BORDER:-BORDER].copy()
+        for gap, pairs in zip(LINE_GAPS, regions.line_pairs[axis], strict=True):
+            steps = ((lines[:, gap:] - lines[:, :-gap]) * pairs).sum(0) / (pairs.sum(0) + 4)
             yield f"stripes between {name} {gap} apart", np.log(abs(steps).mean() + 0.05)
     at = np.concatenate(list(regions.background_pixels.values()))
     for gap in (1, 3):

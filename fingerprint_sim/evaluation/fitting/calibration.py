@@ -211,7 +211,7 @@ class Calibration:
         """Return the change (N, P) that best trades the residuals against the prior."""
         p, now, precision = CALIBRATION, self._scaled, self._prior_precision
         residuals, covariance = _robust(self._residuals, self._noise_covariance, self._bias_shares)
-        weighted = jacobians @ np.linalg.inv(covariance)
+        weighted = jacobians @ np.linalg.inv(covariance).astype(jacobians.dtype)
         hessians = weighted @ jacobians.swapaxes(1, 2)
         gradients = _times(weighted, residuals)
         mean = now.mean(0)

@@ -32,17 +32,17 @@ class JacobianEstimator:
         distance = ((scores[:, None] - scores) ** 2).sum(-1)
         usual = np.median(distance, axis=1)[:, None] + 1e-9
         decayed = np.exp(-JACOBIAN.similarity_decay * distance / usual)
-        self._similarity = JACOBIAN.min_similarity + decayed
+        self._similarity = (JACOBIAN.min_similarity + decayed).astype(np.float32)
         # The sums of the normal equations, for steps x and changes y.
         self._xx = np.zeros((len(scores), parameters, parameters))
-        self._xy = np.zeros((len(scores), parameters, scores.shape[1]))
+        self._xy = np.zeros((len(scores), parameters, scores.shape[1]), np.float32)  # the largest
         self._yy = np.zeros(scores.shape[1])
         self._count = 0.0
 
     def add(self, steps: Array, changes: Array) -> None:
         """Take in one step (N, P) of the parameters, and the statistics' changes (N, S)."""
         self._xx += steps[:, :, None] * steps[:, None]
-        self._xy += steps[:, :, None] * changes[:, None]
+        self._xy += np.multiply(steps[:, :, None], changes[:, None], dtype=np.float32)
         self._yy += (changes**2).sum(0)
         self._count += len(steps)
 
@@ -68,6 +68,9 @@ class JacobianEstimator:
         variance = np.diag(inverse)[:, None] * unexplained.clip(0)
         shared *= np.maximum(1 - JACOBIAN.threshold * variance / (shared**2 + 1e-12), 0)
         pooled = np.tensordot(self._similarity, self._xx, 1)
-        own = np.tensordot(self._similarity, self._xy, 1) - pooled @ shared
+        own = np.tensordot(self._similarity, self._xy, 1)
+        own -= np.matmul(pooled, shared, dtype=np.float32)
         prior = np.diag(JACOBIAN.pooling * len(perturbation) * perturbation**2)
-        return np.asarray(shared + np.linalg.solve(pooled + prior, own))
+        slopes = np.matmul(np.linalg.inv(pooled + prior), own, dtype=np.float32)
+        slopes += shared
+        return np.asarray(slopes)
