@@ -13,7 +13,6 @@ deliberately distorted presses in youngjetduan/fptools.
 
 import argparse
 import itertools
-import shutil
 import subprocess
 import sys
 import time
@@ -139,10 +138,10 @@ def predict(fitted, judged, out, dpi):
     print("predicted", missed(prints / "images"))
 
 
-def copy(prints, out):
+def copy(prints, out, dpi):
     out.mkdir(parents=True)
     for each in prints:
-        shutil.copy(each.path, out)
+        Image.fromarray(each.read()[0]).save(out / f"{Path(each.path).stem}.png", dpi=(dpi, dpi))
 
 
 def megabytes(pid):
@@ -155,7 +154,7 @@ def megabytes(pid):
 
 
 def cost(folder, out):
-    copy(list(itertools.chain(*real_prints(folder, 500)))[:100], out / "fitted")
+    copy(list(itertools.chain(*real_prints(folder, 500)))[:100], out / "fitted", 500)
     step, peak, start = baseline_seconds(), 0, time.perf_counter()
     with subprocess.Popen(command("fit", out / "fitted", "-o", out / "sensor.toml")) as fit:
         while fit.poll() is None:
@@ -179,8 +178,8 @@ def main():
         cost(options.folder, out)
     elif options.trial == "held-out":
         fingers = real_prints(options.folder, 500)
-        copy(itertools.chain(*fingers[1::2]), fitted)
-        copy(itertools.chain(*fingers[::2]), out / "rest")
+        copy(itertools.chain(*fingers[1::2]), fitted, options.dpi)
+        copy(itertools.chain(*fingers[::2]), out / "rest", options.dpi)
         predict(fitted, out / "rest", out, options.dpi)
     else:
         write_imitation(imitations[options.trial], options.folder, fitted)
