@@ -85,9 +85,8 @@ def _attempt(maker: Maker, task: Task, unit: range) -> Made | str:
 def _made(maker: Maker, task: Task, unit: range) -> Made:
     recipe, captures = maker.recipe, maker.recipe.captures
     keys = [task.only] if task.only else recipe.keys_of(unit)
-    sources = {
-        finger: task.source(finger, recipe) for key in keys for finger in captures.fingers_in(key)
-    }
+    fingers = dict.fromkeys(finger for key in keys for finger in captures.fingers_in(key))
+    sources = {finger: task.source(finger, recipe) for finger in fingers}
     checksums = {finger: source.checksum() for finger, source in sources.items()}
     grown: dict[int, GrownFinger] = {}
     values, contents, images = {}, {}, {}
@@ -124,7 +123,7 @@ def _made(maker: Maker, task: Task, unit: range) -> Made:
 
     files: dict[str, bytes] = {}
     rows = []
-    image = main_image(recipe.write)
+    image, provenance = main_image(recipe.write), asdict(this_provenance())
     for key in keys:
         files |= {recipe.path_of(kind, key): content for kind, content in contents[key].items()}
         stored = {
@@ -132,7 +131,7 @@ def _made(maker: Maker, task: Task, unit: range) -> Made:
             "files": files_cell(contents[key]),
             "bytes": sum(map(len, contents[key].values())),
         }
-        rows.append(row_of(values[key] | stored | asdict(this_provenance())))
+        rows.append(row_of(values[key] | stored | provenance))
     return Made(files, rows)
 
 

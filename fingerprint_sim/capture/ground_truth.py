@@ -9,6 +9,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -46,20 +47,16 @@ def ground_truth(contact: Contact, frame: Canvas, kind: ImpressionType) -> Groun
     corner = complex(contact.left, contact.bottom)
     height, width = mask.shape
 
-    def shown(z: Array) -> Array:
-        inside = (z.real >= 0) & (z.real < width) & (z.imag >= 0) & (z.imag < height)
-        inside[inside] = mask[z.imag[inside].astype(int), z.real[inside].astype(int)]
-        return np.asarray(inside)
+    def listed(z: Array, is_listed: Array) -> Array:
+        """Return some points, or pairs of ends, with an axis of x and y."""
+        return (z[is_listed] + corner)[..., None].view(float)
 
-    def listed(z: Array) -> Array:
-        """Return as x and y those points, or pairs of ends, that are wholly shown."""
-        z = z[shown(z).all(axis=tuple(range(1, z.ndim)))] + corner
-        return np.stack([z.real, z.imag], axis=-1)
+    def spans(ends: Array, is_shown: Array) -> Array:
+        return listed(ends.reshape(-1, 2), is_shown[::2] & is_shown[1::2])
 
-    points = _landmarks(master, warp)
-    is_shown = shown(points.tips)
-    tips, ahead = points.tips[is_shown], points.ahead[is_shown]
-    minutiae, ids = master.details.minutiae[is_shown], master.details.ids[is_shown]
+    points, shown = _landmarks(master, warp, mask)
+    tips, ahead = points.tips[shown.tips], points.ahead[shown.tips]
+    minutiae, ids = master.details.minutiae[shown.tips], master.details.ids[shown.tips]
     minutiae["x"], minutiae["y"] = tips.real + corner.real, tips.imag + corner.imag
     minutiae["angle"] = np.angle(ahead - tips) % (2 * np.pi)
     clear = None if clarity is None else clarity[tips.imag.astype(int), tips.real.astype(int)]
@@ -77,13 +74,13 @@ def ground_truth(contact: Contact, frame: Canvas, kind: ImpressionType) -> Groun
         pattern=field.pattern,
         minutiae=minutiae,
         minutia_ids=ids,
-        minutia_quality=np.rint(100 * quality).clip(1, 100).astype(np.uint8),
+        minutia_quality=np.rint(100 * quality).clip(1.0, 100.0).astype(np.uint8),
         minutia_visible=None if clear is None else clear > _LEAST_CLARITY,
-        short_ridges=listed(points.short_ridges.reshape(-1, 2)),
-        lakes=listed(points.lakes.reshape(-1, 2)),
+        short_ridges=spans(points.short_ridges, shown.short_ridges),
+        lakes=spans(points.lakes, shown.lakes),
         ridge_counts=master.ridge_counts,
-        cores=listed(points.cores),
-        deltas=listed(points.deltas),
+        cores=listed(points.cores, shown.cores),
+        deltas=listed(points.deltas, shown.deltas),
         mask=in_frame(mask, *place),
         wetness=touch.wetness,
         rotation=warp.rotation,
@@ -161,8 +158,11 @@ def _mode_labels(contact: Contact) -> dict[str, float | str] | None:
     return labels or None
 
 
-def _landmarks(master: MasterPrint, warp: Warp) -> _Landmarks:
-    """Carry all the points through the warp in one call, since inverting it is slow."""
+def _landmarks(master: MasterPrint, warp: Warp, mask: Array) -> tuple[_Landmarks, _Landmarks]:
+    """Return the points in the touch, and whether each lies on its mask.
+
+    All are carried through the warp in one call, since inverting it is slow.
+    """
     details, field = master.details, master.window.field
     tips = details.minutiae["x"] + 1j * details.minutiae["y"]
     on_master = _Landmarks(
@@ -173,8 +173,11 @@ def _landmarks(master: MasterPrint, warp: Warp) -> _Landmarks:
         short_ridges=details.short_ridges.ravel(),
         lakes=details.lakes.ravel(),
     )
-    ends = np.cumsum([len(group) for group in on_master])
-    return _Landmarks(*np.split(warp.to_sensor(np.concatenate(on_master)), ends[:-1]))
+    z = np.asarray(warp.to_sensor(np.concatenate(on_master)), complex)
+    is_shown = (z.real >= 0) & (z.real < mask.shape[1]) & (z.imag >= 0) & (z.imag < len(mask))
+    is_shown[is_shown] = mask[z.imag[is_shown].astype(int), z.real[is_shown].astype(int)]
+    groups = [slice(*ends) for ends in pairwise(accumulate(map(len, on_master), initial=0))]
+    return _Landmarks(*(z[g] for g in groups)), _Landmarks(*(is_shown[g] for g in groups))
 
 
 def _edge_quality(mask: Array, points: Array, dpi: int) -> Array:

@@ -209,11 +209,11 @@ class Scene:
         """Return the skin as it is seen through a warp. Both arrays are on the grid's nodes."""
         master = finger._master
         # Marks are summed only in the rows of the master print that show.
-        first = int(np.clip(on_finger.imag.min() - 1, 0, len(master.heights) - 2))
+        first = min(max(int(on_finger.imag.min()) - 1, 0), len(master.heights) - 2)
         rows = np.s_[first : max(int(on_finger.imag.max()), first) + 2]
         x, y = grid.pixels(on_finger.real), grid.pixels(on_finger.imag - first)
         layers = master.heights[rows], *self._marks(finger, rows, rng)
-        relief, marks, pores = (interpolate(layer, x, y) for layer in layers)
+        relief, marks, pores = interpolate(layers, x, y)
         period = master.domain.mean_period * finger.zoom
         return self._settled(finger, warp, relief, marks, pores, touching, grid, period, rng)
 
@@ -299,5 +299,5 @@ def _carried(warp: Warp, x: Array, y: Array) -> Array:
 def _span(places: Array, border: float, side: int) -> tuple[int, int]:
     """Return the first pixel and the number of pixels round these places, within a side."""
     least = _PRESSING.least_side
-    first = int(np.clip(places.min() - border, 0, max(side - least, 0)))
-    return first, int(np.clip(places.max() + border, min(first + least, side), side)) - first
+    first = max(min(int(places.min() - border), side - least), 0)
+    return first, min(max(int(places.max() + border), first + least), side) - first

@@ -103,8 +103,10 @@ def _png(pixels: Array, dpi: int, text: str) -> bytes:
     height, width = pixels.shape[:2]
     colour_type = _PNG_RGB if pixels.ndim == 3 else _PNG_GREY
     samples = pixels.reshape(height, -1)
-    rows = np.full((height, samples.shape[1] + 1), _UP_FILTER, np.uint8)
-    rows[:, 1:] = np.diff(samples, axis=0, prepend=np.uint8(0))
+    rows = np.empty((height, samples.shape[1] + 1), np.uint8)
+    rows[:, 0] = _UP_FILTER
+    rows[0, 1:] = samples[0]
+    np.subtract(samples[1:], samples[:-1], out=rows[1:, 1:])
     # On a print, run lengths pack as well as a search for repeats, and several times faster.
     packer = zlib.compressobj(1, memLevel=9, strategy=zlib.Z_RLE)
     chunks = (

@@ -50,10 +50,10 @@ def points_in_picture(truth: GroundTruth) -> Points:
     minutiae = truth.minutiae.copy()
     minutiae["x"], minutiae["y"] = _flipped(minutiae["x"], minutiae["y"], truth.canvas)
     cores, deltas, short_ridges, lakes = (
-        np.stack(_flipped(points[..., 0], points[..., 1], truth.canvas), axis=-1)
+        _in_picture(points, truth.canvas)
         for points in (truth.cores, truth.deltas, truth.short_ridges, truth.lakes)
     )
-    order = reading_order(truth)
+    order = np.lexsort((minutiae["x"], minutiae["y"]))
     visible = truth.minutia_visible
     positions = truth.minutia_positions
     return Points(
@@ -94,8 +94,15 @@ def pores_in_picture(truth: GroundTruth) -> Array:
 
 def _flipped(x: Array, y: Array, canvas: Canvas) -> tuple[Array, Array]:
     # Clipped, so that rounding a point always gives a pixel of the picture.
-    column = np.clip(x - 0.5, 0, canvas.width - 1)
-    return column, np.clip(canvas.height - y - 0.5, 0, canvas.height - 1)
+    column = np.minimum(np.maximum(x - 0.5, 0), canvas.width - 1)
+    return column, np.minimum(np.maximum(canvas.height - y - 0.5, 0), canvas.height - 1)
+
+
+def _in_picture(points: Array, canvas: Canvas) -> Array:
+    """Return points of shape (..., 2) as columns and rows."""
+    flipped = np.empty(points.shape)
+    flipped[..., 0], flipped[..., 1] = _flipped(points[..., 0], points[..., 1], canvas)
+    return flipped
 
 
 def encode_labels(facts: Mapping[str, Any], points: Points) -> bytes:

@@ -95,7 +95,7 @@ class Domain:
         favours no way there.
         """
         grids = *self._direction_parts, self.period if lengths is None else lengths
-        cosine, sine, length = (interpolate(g, x, y, self.spacing, self.origin) for g in grids)
+        cosine, sine, length = interpolate(grids, x, y, self.spacing, self.origin)
         direction = np.empty(x.shape, np.complex64)
         direction.real, direction.imag = cosine, sine
         return direction, length

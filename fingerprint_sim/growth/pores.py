@@ -45,7 +45,7 @@ def find_pore_sites(
 
     # Heights a quarter of a period to either side give the wave's phase, which is 0 on a crest.
     probes = centres + np.array([[-0.25], [0], [0.25]], np.float32) * across
-    left, middle, right = interpolate(heights, probes.real, probes.imag)
+    left, middle, right = interpolate([heights], probes.real, probes.imag)[0]
     centres += across * (np.arctan2((right - left) / 2, middle) / (2 * np.pi))
     kept = np.flatnonzero(spaced(centres, periods * rng.uniform(*how.spacing), heights.shape))
     return PoreSites(centres[kept], normals[kept])

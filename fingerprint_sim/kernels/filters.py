@@ -1,6 +1,7 @@
 """Blurs, resampling and distances: several times faster than SciPy's, and on every print."""
 
 import math
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -90,34 +91,40 @@ def resample(picture: Array, x: Array, y: Array) -> Array:
     x, y = np.broadcast_arrays(x, y)
     if picture.ndim != 2 or min(picture.shape) < 2 or not np.isfinite([x, y]).all():
         raise FpsimError("Cannot resample that. Give 2 x 2 pixels or more, and finite points.")
-    return interpolate(picture, x, y)
+    return np.asarray(interpolate([picture], x, y)[0])
 
 
 def interpolate(
-    grid: Array, x: Array, y: Array, spacing: float = 1.0, origin: float = 0.0
+    grids: Sequence[Array], x: Array, y: Array, spacing: float = 1.0, origin: float = 0.0
 ) -> Array:
-    """Return what `resample` does, without its checks, from cells that lie as for `enlarge`."""
+    """Return what `resample` does for each grid, stacked, and without its checks.
+
+    The grids have one shape, and their cells lie as for `enlarge`. They share finding the cells.
+    """
     shape, count = x.shape, x.size
-    x, y = (np.ascontiguousarray(each, np.float32).ravel() for each in (x, y))
+    x, y = np.ascontiguousarray(x, np.float32).ravel(), np.ascontiguousarray(y, np.float32).ravel()
     if count < MOST_LANES:
         x, y = np.resize(x, MOST_LANES), np.resize(y, MOST_LANES)
-    grid = np.ascontiguousarray(grid, np.float32)
-    return _interpolate(grid, x, y, float(spacing), float(origin))[:count].reshape(shape)
+    values = np.empty((len(grids), len(x)), np.float32)
+    grids = tuple(np.ascontiguousarray(grid, np.float32) for grid in grids)
+    _interpolate(grids, x, y, float(spacing), float(origin), values)
+    return values[:, :count].reshape(len(grids), *shape)
 
 
 @jit
-def _interpolate(grid: Array, x: Array, y: Array, spacing: float, origin: float) -> Array:
+def _interpolate(
+    grids: tuple[Array, ...], x: Array, y: Array, spacing: float, origin: float, values: Array
+) -> None:
     """The points (n,) must fill a vector. The last vector steps back, and repeats some work."""
-    rows, columns = grid.shape
-    values = np.empty_like(x)
+    rows, columns = grids[0].shape
     for wanted in range(0, len(x), lanes(x)):
         i = min(wanted, len(x) - lanes(x))
         column, right = _cell_and_share(load(x, i), spacing, origin, columns)
         row, up = _cell_and_share(load(y, i), spacing, origin, rows)
-        below = _mixed(pairs_at(grid, 0, row, column), right)
-        above = _mixed(pairs_at(grid, columns, row, column), right)
-        store(values, i, _mixed((below, above), up))
-    return values
+        for k in range(len(grids)):
+            below = _mixed(pairs_at(grids[k], 0, columns, row, column), right)
+            above = _mixed(pairs_at(grids[k], columns, columns, row, column), right)
+            store(values, k * len(x) + i, _mixed((below, above), up))
 
 
 @jit
@@ -129,7 +136,7 @@ def _enlarge(grid: Array, rows: int, columns: int, spacing: float, origin: float
     for i in range(0, columns, lanes(grid)):
         column, right = _cell_and_share(load(RAMP, 0) + (i + 0.5), spacing, origin, cell_columns)
         for row in range(cell_rows):
-            pair = pairs_at(grid, row * cell_columns, spread(np.float32(0)), column)
+            pair = pairs_at(grid, row * cell_columns, 0, spread(np.float32(0)), column)
             store(wide, row * stride + i, _mixed(pair, right))
     out = np.empty((rows, columns), np.float32)
     for row in range(rows):

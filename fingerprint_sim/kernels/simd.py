@@ -79,22 +79,19 @@ def rows_of_eight(_: Any, table: Any, places: Any) -> Any:
 
 
 @intrinsic
-def pairs_at(_: Any, picture: Any, offset: Any, rows: Any, columns: Any) -> Any:
-    """The pixel at each row and column, rounded down, and the next pixel: two vectors.
+def pairs_at(_: Any, array: Any, offset: Any, stride: Any, rows: Any, columns: Any) -> Any:
+    """The items at offset + stride × row + column, and those after them: two vectors.
 
-    All are read `offset` items further on. The picture must have fewer than 2³¹ pixels.
+    Rows and columns are vectors of whole floats. Less the offset, an index must be below 2³¹.
     """
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        shape = context.make_array(picture)(context, builder, values[0]).shape
-        width = builder.trunc(builder.extract_value(shape, 1), _INDEX)
-        starts = builder.add(
-            _scaled_index(builder, values[2], width), _scaled_index(builder, values[3], _INDEX(1))
-        )
-        pair = _gather(context, builder, picture, values[0], starts, 2, values[1])
+        by_row = _scaled_index(builder, values[3], builder.trunc(values[2], _INDEX))
+        starts = builder.add(by_row, _scaled_index(builder, values[4], _INDEX(1)))
+        pair = _gather(context, builder, array, values[0], starts, 2, values[1])
         return context.make_tuple(builder, signature.return_type, pair)
 
-    return types.UniTuple(rows, 2)(picture, types.intp, rows, columns), emit
+    return types.UniTuple(rows, 2)(array, types.intp, types.intp, rows, columns), emit
 
 
 @intrinsic
