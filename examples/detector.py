@@ -160,7 +160,7 @@ def minutiae_in(maps):
     return found[np.argsort(-sureness)]
 
 
-def detector(image, weights: Path = Path("detector.pt"), threshold: float = 0.2, fewest: int = 22):
+def detector(image, weights: Path = Path("detector.pt"), threshold: float = 0.4, fewest: int = 30):
     """The minutiae whose score is above the threshold, or in a poor print the `fewest` best."""
     found = minutiae_in(maps_of(network(weights), image))
     found[:, :2] = found[:, :2].clip(0, np.array(image.shape[::-1]) - 1)
