@@ -13,6 +13,7 @@ deliberately distorted presses in youngjetduan/fptools.
 
 import argparse
 import itertools
+import shutil
 import subprocess
 import sys
 import time
@@ -133,15 +134,15 @@ def predict(fitted, judged, out, dpi):
     fpsim("fit", fitted, "--dpi", dpi, "-o", profile, "--no-nist")
     size = "--fingers", 50, "--impressions", 4
     fpsim("batch", "--sensor", profile, *size, "--seed", 202, "-o", prints)
-    fpsim("compare", judged, prints, "--no-nist")
+    fpsim("compare", judged, prints, "--no-nist", "--dpi", dpi)
     print("measured ", missed(judged))
     print("predicted", missed(prints / "images"))
 
 
-def copy(prints, out, dpi):
+def copy(prints, out):
     out.mkdir(parents=True)
     for each in prints:
-        Image.fromarray(each.read()[0]).save(out / f"{Path(each.path).stem}.png", dpi=(dpi, dpi))
+        shutil.copy(each.path, out)
 
 
 def megabytes(pid):
@@ -154,7 +155,7 @@ def megabytes(pid):
 
 
 def cost(folder, out):
-    copy(list(itertools.chain(*real_prints(folder, 500)))[:100], out / "fitted", 500)
+    copy(list(itertools.chain(*real_prints(folder, 500)))[:100], out / "fitted")
     step, peak, start = baseline_seconds(), 0, time.perf_counter()
     with subprocess.Popen(command("fit", out / "fitted", "-o", out / "sensor.toml")) as fit:
         while fit.poll() is None:
@@ -178,8 +179,8 @@ def main():
         cost(options.folder, out)
     elif options.trial == "held-out":
         fingers = real_prints(options.folder, 500)
-        copy(itertools.chain(*fingers[1::2]), fitted, options.dpi)
-        copy(itertools.chain(*fingers[::2]), out / "rest", options.dpi)
+        copy(itertools.chain(*fingers[1::2]), fitted)
+        copy(itertools.chain(*fingers[::2]), out / "rest")
         predict(fitted, out / "rest", out, options.dpi)
     else:
         write_imitation(imitations[options.trial], options.folder, fitted)

@@ -31,4 +31,5 @@ def skip_teardown() -> None:
 def _leave() -> None:
     gc.freeze()
     if _may_skip_teardown:
-        os._exit(0)  # every line was flushed as it was printed
+        sys.stdout.flush()  # for what a profiler has printed since
+        os._exit(0)

@@ -13,13 +13,14 @@ from .background import FittedBackground
 class GuessParameters(NamedTuple):
     """Set by hand, on the sets behind the built-in profiles."""
 
-    spotless: float = -1.85  # the statistic of dirt, which is −1.96 with none
     min_contrast: float = 20  # grey levels between the background and the ink
     wetness_range: float = 2.2  # from the lightest print to the darkest
     floor_percentile: float = 15  # of the prints' darkest greys, at which the sensor saturates
     floor_margin: float = 4  # grey levels below that
     tone_range: tuple[float, float] = (0.1, 1)
     dirt: float = 0.7  # unless the background is saturated
+    usual_lean: float = 0.12  # by which level ridges may have more contrast, or less, by chance
+    relief_by_lean: float = 5
 
 
 GUESS = GuessParameters()
@@ -29,6 +30,8 @@ _NOT_CALIBRATED = (
     *("fade_patches", "fade_corners"),  # set with the outline
     *("saddles", "resampling"),  # no sensor has needed them
 )
+# The most that these statistics are on a clean background. With no speck, they are 0.1 less.
+_SPOTLESS = {"dirt on the far background": -1.85, "specks on the near background": -1.5}
 # Noise that starts at nothing has no slope to follow.
 _SOME_NOISE = {
     "noise": 2,
@@ -46,12 +49,12 @@ def free_parameters(background: FittedBackground, targets: Sequence[Press]) -> l
     `targets` holds each picture's statistics.
     """
     fixed = set(_NOT_CALIBRATED)
-    dirty = sum(each["dirt on the far background"] > GUESS.spotless for each in targets)
+    dirty = sum(any(each[name] > most for name, most in _SPOTLESS.items()) for each in targets)
     is_spotless = background.is_saturated and dirty < len(targets) / 2
     if background.is_saturated or background.is_hidden:
-        fixed |= {"clouds", "column_shadow", "row_shadow", "latent", "glow", "glow_reach"}
+        fixed |= {"clouds", "latent"}
     if is_spotless or background.is_hidden:
-        fixed |= {"residue", "residue_reach"}
+        fixed |= {"residue", "residue_reach", "glow", "glow_reach", "column_shadow", "row_shadow"}
     if background.is_saturated:
         fixed |= {"brightness", "streaks", "streak_width", "noise"}
     if is_spotless:
@@ -77,6 +80,10 @@ def first_guesses(
     usual |= {name: value for name, value in _SOME_NOISE.items() if name in free}
     usual["floor"] = float(darkest) - GUESS.floor_margin
     usual["fade_corners"] = 0  # each outline is measured with its corners
+    # Shading by the slope adds contrast in one direction, and has no slope to follow from 0 either.
+    lean = np.median([each["more contrast on level than on upright ridges"] for each in targets])
+    relief = GUESS.relief_by_lean * max(abs(float(lean)) - GUESS.usual_lean, 0)
+    usual["relief_y" if lean > 0 else "relief_x"] = min(relief, PARAMETERS["relief_y"].high / 2)
     usual["dirt"] = 0 if background.is_saturated else GUESS.dirt
     ridge_tones = tones[:, 0].clip(*GUESS.tone_range)
     return [
