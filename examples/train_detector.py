@@ -1,7 +1,7 @@
 """Train the minutiae detector of detector.py on fpsim's prints alone.
 
     pip install ".[train]"
-    python examples/train_detector.py detector.pt --minutes 25
+    python examples/train_detector.py detector.pt --minutes 30
 
 docs/training.md explains the design, and how to score the result.
 """
@@ -164,7 +164,7 @@ def train(prints, deadline):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("weights", type=Path, help="a new file")
-    parser.add_argument("--minutes", type=float, default=25, help="for growing and training")
+    parser.add_argument("--minutes", type=float, default=30, help="for growing and training")
     parser.add_argument("--sensors", nargs="+", default=SENSORS, help="names or profiles' files")
     options, start = parser.parse_args(), time.monotonic()
     if options.weights.exists() or not options.weights.parent.is_dir():
