@@ -93,8 +93,8 @@ def test_fit_recovers_an_invented_sensor(fpsim, scans, fingers, monkeypatch):
     assert np.mean((real == 128).all(0) != (ours == 128).all(0)) < 0.005
     assert abs(np.sort(ours, None).astype(int) - np.sort(real, None)).mean() < 6  # grey levels
     assert abs(ours.mean(0) - real.mean(0))[:, 10:25].mean() < 3  # the background's slope
-    # The ridges' area ends up to a fifth too small, depending on the fingers.
-    assert np.mean(ours > 140) == pytest.approx(np.mean(real > 140), rel=0.25)
+    assert mean["blur_x"] > mean["blur_y"] and mean["relief_x"] == mean["relief_y"] == 0
+    assert np.mean(ours > 140) == pytest.approx(np.mean(real > 140), rel=0.15)  # the ridges' area
     for axis in (
         1,
         2,

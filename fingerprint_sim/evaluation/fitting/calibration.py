@@ -167,7 +167,7 @@ class Calibration:
     def _try_opposite_light(self, simulate: Simulate) -> None:
         """Light from the opposite side looks nearly the same, and no small step leads there."""
         is_relief = np.isin(self._names, _RELIEF)
-        if self._is_off[is_relief].all():
+        if self._is_off[is_relief].all():  # or there is none
             return
         mirrored = np.where(is_relief, _TOP - self._scaled, self._scaled)
         errors = self._errors(simulate, np.stack([self._scaled, mirrored], axis=1))

@@ -13,14 +13,13 @@ from .background import FittedBackground
 class GuessParameters(NamedTuple):
     """Set by hand, on the sets behind the built-in profiles."""
 
+    least_lighting: float = 0.025  # the skew of the slopes that shows light from one side
     min_contrast: float = 20  # grey levels between the background and the ink
     wetness_range: float = 2.2  # from the lightest print to the darkest
     floor_percentile: float = 15  # of the prints' darkest greys, at which the sensor saturates
     floor_margin: float = 4  # grey levels below that
     tone_range: tuple[float, float] = (0.1, 1)
     dirt: float = 0.7  # unless the background is saturated
-    usual_lean: float = 0.12  # by which level ridges may have more contrast, or less, by chance
-    relief_by_lean: float = 5
 
 
 GUESS = GuessParameters()
@@ -43,7 +42,9 @@ _SOME_NOISE = {
 }
 
 
-def free_parameters(background: FittedBackground, targets: Sequence[Press]) -> list[str]:
+def free_parameters(
+    background: FittedBackground, targets: Sequence[Press], is_swept: bool = False
+) -> list[str]:
     """Return the parameters that are not measured directly, and that these pictures can show.
 
     `targets` holds each picture's statistics.
@@ -59,6 +60,11 @@ def free_parameters(background: FittedBackground, targets: Sequence[Press]) -> l
         fixed |= {"brightness", "streaks", "streak_width", "noise"}
     if is_spotless:
         fixed |= {"bands", "dirt", "speck_tone", "speck_size"}
+    # Left free, shading by the slope stands in for sharpness. Sweep sensors often do have it.
+    for name, light in (("relief_x", "from the side"), ("relief_y", "from above")):
+        skew = np.median([each[f"lighting {light} (unblurred)"] for each in targets])
+        if abs(skew) < GUESS.least_lighting and not is_swept:
+            fixed.add(name)
     return [name for name in _CALIBRATED if name not in fixed]
 
 
@@ -80,10 +86,6 @@ def first_guesses(
     usual |= {name: value for name, value in _SOME_NOISE.items() if name in free}
     usual["floor"] = float(darkest) - GUESS.floor_margin
     usual["fade_corners"] = 0  # each outline is measured with its corners
-    # Shading by the slope adds contrast in one direction, and has no slope to follow from 0 either.
-    lean = np.median([each["more contrast on level than on upright ridges"] for each in targets])
-    relief = GUESS.relief_by_lean * max(abs(float(lean)) - GUESS.usual_lean, 0)
-    usual["relief_y" if lean > 0 else "relief_x"] = min(relief, PARAMETERS["relief_y"].high / 2)
     usual["dirt"] = 0 if background.is_saturated else GUESS.dirt
     ridge_tones = tones[:, 0].clip(*GUESS.tone_range)
     return [
