@@ -17,12 +17,12 @@ class BlemishParameters(NamedTuple):
     """Set by hand, on U.are.U and FVC2002. Differences are in grey levels."""
 
     bare_share: float = 0.25  # of the pictures, in which a pixel is bare or in a valley
-    surroundings: float = 7  # periods, the side of the square that a pixel is compared with
-    faintest: float = 14
-    sigmas: float = 4  # of the difference between the halves, that a blemish must reach too
-    fringe: float = 0.35  # the share of those limits, out to which a blemish is followed
-    whole_line: float = 0.4  # a share of its length
-    calm: float = 3  # the difference between the halves, past which a blemish is blurred
+    surroundings: float = 11  # periods, the side of the square that a pixel is compared with
+    faintest: float = 20
+    sigmas: float = 3  # of the difference between the halves, that a blemish must reach too
+    fringe: float = 0.5  # the share of those limits, out to which a blemish is followed
+    whole_line: float = 0.7  # a share of its length
+    calm: float = 8  # the difference between the halves, past which a blemish is blurred
     smoothing: float = 0.3  # periods
     most_pixels: int = 4000
 
@@ -55,7 +55,7 @@ def find_blemishes(pictures: Array, seen: Array, period: float, is_light: bool) 
 
 def _against_surroundings(greys: Array, seen: Array, period: float) -> Array:
     nearest = ndimage.distance_transform_edt(~seen, return_distances=False, return_indices=True)
-    samples = greys[*nearest][::_STRIDE, ::_STRIDE]
+    samples = blur(greys[*nearest], _STRIDE / 2)[::_STRIDE, ::_STRIDE]
     side = int(BLEMISHES.surroundings * period / _STRIDE) | 1
     # A repeated edge leaves the median of a slope as it is.
     usual = ndimage.median_filter(samples, side, mode="nearest")

@@ -41,7 +41,8 @@ _SHAPES = {
     "square_tip": (1 + _CORNERS) / 2 * _IS_TIP,
     "square_base": (1 + _CORNERS) / 2 * ~_IS_TIP,
 }
-_UNEVEN = ("raggedness", "fade_patches")
+# The most of each. Residue beside a real contact passes for lumps, and more would look torn.
+_UNEVEN = {"raggedness": 0.09, "fade_patches": 0.5}
 
 
 def extents(layout: Layout, picture: Array, window: Array | None) -> Array:
@@ -87,9 +88,9 @@ def correct_outlines(
         for name, change in zip(_SHAPES, row.tolist(), strict=True):
             change *= p.squareness_gain / radius if name.startswith("square") else 1
             _set(press, name, press[name] + np.clip(change, -p.max_change, p.max_change))
-        for name in _UNEVEN:
+        for name, most in _UNEVEN.items():
             factor = np.exp(np.clip(p.lumps_gain * lumps, -p.max_change, p.max_change))
-            _set(press, name, press[name] * factor)
+            _set(press, name, min(press[name] * factor, most))
 
 
 def _lumpiness(found: Array) -> float:
