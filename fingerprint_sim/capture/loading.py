@@ -81,6 +81,8 @@ def resolve_style(source: StyleSource, registry: Registry) -> Sensor:
         return source
     if isinstance(source, str):
         name, _, options = source.partition(":")
+        if name not in registry.of("style") and name in registry.of("sensor"):
+            raise FpsimError(f"'{name}' is a sensor and not a style. Use --sensor {name}.")
         provider = registry.find("style", name)
     elif callable(source):
         name, options = f"<function {getattr(source, '__name__', 'of no name')}>", ""

@@ -47,7 +47,11 @@ def _only_sensor(ctx: click.Context, param: click.Parameter, given: tuple[str, .
 )
 @seed_option
 @click.option(
-    "--size", type=Size(), metavar="WxH", help="[default: the image's, or 416x560 at 500 dpi]"
+    "--size",
+    type=Size(),
+    metavar="WxH",
+    help="The canvas, or with a sensor or a capture mode its window. "
+    "[default: the image's, or 416x560 at 500 dpi]",
 )
 @click.option("--period", type=float, metavar="PX", help="Ridge period. [default: the field's]")
 @click.option("--dpi", type=int, help="Resolution. [default: the image's, or 500]")

@@ -58,6 +58,8 @@ def help_of(provider: Provider) -> str:
 
 def _explained(provider: Provider) -> str:
     lines = [f"The {provider}", "", help_of(provider) or "It has no docstring.", ""]
+    if provider.kind == "field":
+        lines += ["Every field also takes mask=FILE and anisotropy.", ""]
     settings = {_setting(each): each.expects() for each in provider.parameters.values()}
     if not settings:
         return "\n".join([*lines, "It takes no parameters."])

@@ -136,8 +136,8 @@ def doubt_about(
         return f"genuine pairs score hardly higher than impostors.{advice}"
     return (
         "the scores contradict the names: files named as one finger match hardly better than any "
-        "others. If the last number is a position and not an impression, rename them as "
-        "<finger>_<impression>."
+        "others. Either the prints are too small or too poor for the matcher, or the last number "
+        "is a position and not an impression: then rename them as <finger>_<impression>."
     )
 
 

@@ -106,3 +106,8 @@ def test_particles_are_carried_with_the_ridges():
     )
     inner = ndimage.binary_erosion(ridges.mask, iterations=5)
     assert (ridges.image[inner & (dots.image < 160)] < 128).mean() > 0.95
+
+
+def test_a_sensor_that_is_given_as_a_style_is_named(fpsim):
+    refusal = fpsim("run", "--field", "arch", "--style", "optical-small").refusal()
+    assert "--sensor optical-small" in refusal

@@ -19,8 +19,8 @@ class BlemishParameters(NamedTuple):
     bare_share: float = 0.25  # of the pictures, in which a pixel is bare or in a valley
     surroundings: float = 11  # periods, the side of the square that a pixel is compared with
     faintest: float = 20
-    sigmas: float = 3  # of the difference between the halves, that a blemish must reach too
-    fringe: float = 0.5  # the share of those limits, out to which a blemish is followed
+    sigmas: float = 4  # of the difference between the halves, that a blemish must reach too
+    fringe: float = 0.4  # the share of those limits, out to which a blemish is followed
     whole_line: float = 0.7  # a share of its length
     calm: float = 8  # the difference between the halves, past which a blemish is blurred
     smoothing: float = 0.3  # periods
