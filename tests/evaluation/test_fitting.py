@@ -290,7 +290,7 @@ def test_the_kernel_finds_a_diagonal_blur(fingers):
     sharp = np.array([each[::-1] for each in sharp.values()], np.float32)
     rising = np.diag([0.15, 0.7, 0.15])  # rows run from the bottom here
     regions = [Regions(find_layout(each)) for each in sharp]
-    spectra = Spectra(regions)
+    spectra = Spectra(regions.__getitem__, np.median([each.period for each in regions]))
     fitting = KernelFit(ndimage.correlate(sharp, rising[None]), spectra)
     kernel = np.ones((1, 1))
     for _ in range(10):

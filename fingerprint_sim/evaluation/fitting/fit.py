@@ -122,7 +122,7 @@ class _Fit:
 
         self._kernel = KernelFit(real.pictures, self._trials.spectra)
         self._names = free_parameters(background, targets, sensor.is_swept)
-        groups = grouped_statistics(self._trials.regions[0], real.pictures[0].astype(np.float32))
+        groups = grouped_statistics(self._trials.regions(0), real.pictures[0].astype(np.float32))
         self.calibration = Calibration(
             self._names,
             start=np.array([[press[name] for name in self._names] for press in presses]),

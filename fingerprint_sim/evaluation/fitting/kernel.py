@@ -3,7 +3,7 @@
 It stands for whatever a sensor does that has no parameter: astigmatism, resampling, enhancement.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -37,14 +37,14 @@ _FREQUENCY = fft.rfftfreq(_PATCH) + 1j * fft.fftfreq(_PATCH)[:, None]
 class Spectra:
     """Groups patches by the way their ridges run, so that the flow plays no part in comparing."""
 
-    def __init__(self, regions: Sequence[Regions]) -> None:
-        self._regions = regions
-        self.waves = abs(_FREQUENCY) * np.median([each.period for each in regions])
+    def __init__(self, regions: Callable[[int], Regions], period: float) -> None:
+        self._regions = regions  # of the picture of each index
+        self.waves = abs(_FREQUENCY) * period
         self.ring = (self.waves > KERNEL.ridge_band[0]) & (self.waves < KERNEL.ridge_band[1])
 
     def __call__(self, index: int, picture: Array) -> Array:
         """Return the summed log spectra for each direction, with their number at frequency 0."""
-        at = self._regions[index].pixels
+        at = self._regions(index).pixels
         centres = np.unravel_index(at[:: 1 + len(at) // KERNEL.patches], picture.shape)
         last = np.array(picture.shape)[:, None] - _PATCH
         row, column = np.clip(np.array(centres) - _PATCH // 2, 0, last)

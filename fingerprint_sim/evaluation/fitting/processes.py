@@ -12,7 +12,7 @@ from ...model import Array, FpsimError
 from ...runtime.children import leave_with_parent, single_threaded_children
 from ...runtime.cpus import available_cpus
 
-MOST_CORES = 4  # each further process takes about 350 MB
+MOST_CORES = 4  # each further process takes about 300 MB
 LEAST_PIXELS = 2_000_000  # in all the pictures; for fewer, starting processes does not pay
 
 

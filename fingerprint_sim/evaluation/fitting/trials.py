@@ -7,6 +7,7 @@ shared with other processes instead. The results are the same either way.
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from contextlib import ExitStack
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -43,8 +44,9 @@ class Trials:
     """Draws and measures the replicas of pictures that have these layouts."""
 
     def __init__(self, replicas: Replicas, layouts: Sequence[Layout], window: Array | None) -> None:
-        self.regions = [Regions(layout, window) for layout in layouts]
-        self.spectra = Spectra(self.regions)
+        # They are large, and another process needs only those of its own share.
+        self.regions = cache(lambda index: Regions(layouts[index], window))
+        self.spectra = Spectra(self.regions, float(np.median([each.period for each in layouts])))
         self._replicas = replicas
         self._setting = replicas.sensor, layouts, window, replicas.seed
         self._cores = 1
@@ -59,7 +61,7 @@ class Trials:
     def statistics(self, index: int, picture: Array) -> Press:
         """Return those of a picture that is laid out like the real one of this index."""
         dark_ridges = abs(picture - np.float32(self._replicas.sensor.background.ink))
-        return statistics(self.regions[index], dark_ridges)
+        return statistics(self.regions(index), dark_ridges)
 
     def run(self, asked: Round) -> list[Trial]:
         own, *others = np.array_split(np.arange(len(asked.presses)), self._cores)
