@@ -73,6 +73,7 @@ def scans(fingers):
 
 
 def test_fit_recovers_an_invented_sensor(fpsim, scans, fingers, monkeypatch):
+    monkeypatch.setattr(fit, "FIT", fit.FIT._replace(rounds=(28, 28)))
     monkeypatch.setattr(replicas, "FINGERS", 10)
     save(scans, "scans")
     Path("scans/7_1.png").write_bytes(b"cut")
@@ -140,6 +141,7 @@ def test_a_stopped_fit_saves_its_progress_and_replaces_nothing(fpsim, scans, fin
     assert "as s.unfinished.toml" in fpsim("fit", "scans", "-o", "s.toml").err
     assert Path("s.toml").read_text(encoding="utf-8") == text
 
+    del reached["aspect"]  # whose median is saved
     saved = {name: load_profile("s.toml").parameters[name][0] for name in reached}
     assert saved == pytest.approx(reached, abs=1e-3)
     assert saved["blur_x"] > first["blur_x"]  # these scans are blurred sideways
@@ -170,7 +172,7 @@ def test_a_second_process_changes_nothing(fpsim, monkeypatch):
 
 
 def test_prints_that_are_said_to_be_inked_may_differ_in_size(fpsim, scans, quick_fit):
-    cut = {name: each[n % 7 :, n % 5 :] for n, (name, each) in enumerate(scans.items())}
+    cut = {f"card{n}": each[n % 7 :, n % 5 :] for n, each in enumerate(scans.values())}
     save(cut, "cards")
     assert "--inked" in fpsim("fit", "cards", "-o", "s.toml").refusal()
     assert fpsim("fit", "cards", "-o", "s.toml", "--inked", "--no-sheet", "--no-nist").status == 0
