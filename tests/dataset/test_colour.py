@@ -127,7 +127,8 @@ def test_the_studio_shows_further_photos():
 
 def test_wsq_holds_the_luma(fpsim):
     pytest.importorskip("wsq")
-    fpsim("run", "--field", "whorl", "--capture", "contactless", "-o", "a.png", "--write", "wsq")
+    photo = "--field", "whorl", "--capture", "contactless", "--seed", 1
+    fpsim("run", *photo, "-o", "a.png", "--write", "wsq")
     assert abs(read_scan(Path("a.wsq")).grey - luma(np.array(Image.open("a.png")))).mean() < 3
 
 
