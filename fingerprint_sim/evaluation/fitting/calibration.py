@@ -43,14 +43,15 @@ class CalibrationParameters(NamedTuple):
     hardware_sigma: float = 0.3
     lumps_sigma: float = 1.0
     sigma_factors: tuple[float, float] = (3, 0.6)  # the most and the least that evidence gives
+    sigma_inertia: float = 0.02  # holds a sigma where it is, if the pictures decide nothing
     mean_precision: float = 0.05  # of the prior on the mean, for each picture
     mean_damping: float = 0.15  # likewise
     min_patch_size: float = 3  # periods; smaller patches would stand in for blotches
 
     noise_memory: float = 0.6  # the weight that the noise covariance keeps each round
     residual_share: float = 0.25  # of the residuals' own covariance, in that which weights them
-    bias_shares: tuple[float, float] = (0.25, 0.04)  # of a usual and of a firm statistic's squared
-    # mean residual, in its variance
+    # The share of a usual and of a firm statistic's squared mean residual, in its variance:
+    bias_shares: tuple[float, float] = (0.25, 0.04)
     tolerance: float = 0.12  # the residual that does not matter
     decorrelation: float = 0.5  # how far covariances are shrunk toward 0
     outlier_sigmas: float = 3
@@ -219,7 +220,7 @@ class Calibration:
             # MacKay's rule: the variance of what the pictures decide, over how much they decide.
             posterior = np.linalg.inv(hessians + np.diag(precision)).diagonal(axis1=1, axis2=2)
             decided = 1 - precision * posterior.mean(0)
-            wanted = (decided + 0.02) / (now.var(0) + 0.02 / precision)
+            wanted = (decided + p.sigma_inertia) / (now.var(0) + p.sigma_inertia / precision)
             precision = np.sqrt(precision * wanted).clip(*self._precision_limits)
             self._prior_precision = precision
         damping = len(now) * (p.mean_precision + p.mean_damping) * np.eye(len(mean))

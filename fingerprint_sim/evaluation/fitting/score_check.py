@@ -29,8 +29,7 @@ class CheckParameters(NamedTuple):
     """Set by hand."""
 
     threshold: int = 40  # the score that NIST's guide to BOZORTH3 takes for a match
-    fingers: int = 24  # synthetic ones, at most
-    impressions: int = 4  # of each
+    impressions: int = 4  # of each synthetic finger
     min_fingers: int = 5  # with a scored pair, in each set
     far_apart: float = 1.5  # the ratio of two medians or of two shares, unless it may be chance
     resamplings: int = 400  # of the fingers
@@ -91,7 +90,7 @@ def check_scores(
             return None
         pipeline = Pipeline(PrintSettings(sensor=profile, conditions=Conditions()), Registry())
         fingers, images = [], []
-        for number, master in enumerate(masters[: CHECK.fingers]):
+        for number, master in enumerate(masters):
             finger = pipeline.finger(master)
             for impression in range(CHECK.impressions):
                 rng = generator(0, "check", number, impression)
