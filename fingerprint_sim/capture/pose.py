@@ -1,8 +1,12 @@
-"""How a finger lies on a sensor: its outline, place and distortion. Nothing here needs Numba."""
+"""How a finger lies on a sensor: its outline, place and distortion.
+
+`distortion.py` is imported late, because it loads Numba.
+"""
 
 import cmath
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, reduce
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.polynomial.polynomial import polyval
@@ -11,12 +15,12 @@ from ..model import Array
 from .slip import NO_MOVES, Slip, steepness
 from .swipe import Swipe
 
+if TYPE_CHECKING:
+    from .distortion import Distortion
+
 _CIRCLE = np.exp(2j * np.pi * np.arange(48) / 48)
 _LEAST_RIM = 0.3  # of its size, to which lobes can shrink an outline
-_STUCK = 0.25  # the share of the way to the outline within which the skin does not slip
 _MAX_STEEPNESS = 0.9  # of the distortion, which could fold the skin at 1
-_INVERSE_STEPS = 200
-_INVERSE_TOLERANCE = 0.03  # pixels
 
 
 @dataclass(frozen=True)
@@ -59,7 +63,7 @@ class Outline:
         up = (z.imag - self.lean.imag * z.real) / self.half_axes[1]
         side = (z.real - self.lean.real * z.imag) / self.half_axes[0]
         side = side / (1 + self.taper * np.tanh(up))
-        heading = (side + 1j * up) * (1 / _length(side, up))
+        heading = (side + 1j * up) * (1 / np.sqrt(side * side + up * up + 1e-18))
         rim = 1 + (heading**2 * polyval(heading, np.asarray(self.lobes, heading.dtype))).real
         quadrant = np.where(up > 0, side < 0, 2 + (side > 0))
         power = np.asarray(self.powers, up.dtype).take(quadrant)
@@ -67,14 +71,14 @@ class Outline:
         return np.asarray(radius / rim.clip(_LEAST_RIM))
 
 
-def _length(x: Array, y: Array) -> Array:
-    """Return `np.hypot`, but never 0, and several times as fast."""
-    return np.asarray(np.sqrt(x * x + y * y + 1e-18))
-
-
 def _raised(values: Array, power: Array) -> Array:
     """Return |values| to the power. Without AVX-512, `**` takes three times as long."""
     return np.asarray(np.exp(power * np.log(abs(values) + 1e-9)))
+
+
+def _flat(points: Array) -> Array:
+    """Return the points as the kernels take them."""
+    return np.array(points, complex).ravel()
 
 
 def squared_powers(tip: float, base: float) -> tuple[float, ...]:
@@ -134,11 +138,15 @@ class Pose:
         points : complex ndarray
             Of any shape.
         """
+        from .distortion import to_master
+
+        precision = np.result_type(points, np.complex64)
         if self._swipe:
             points = self.on_sensor + self._swipe.to_rest(points - self.on_sensor)
         if any(self._slip):
             points = self.on_sensor + self._turn * self._slipping.to_rest(self._upright(points))
-        return self._gently_to_master(points)
+        moved = to_master(self._distortion, _flat(points))
+        return moved.astype(precision, copy=False).reshape(np.shape(points))
 
     def to_sensor(self, points: Array) -> Array:
         """Return where points of the master print lie in the picture.
@@ -148,60 +156,50 @@ class Pose:
         points : complex ndarray
             Of any shape.
         """
-        # The distortion is a contraction, so iterating on what is missed converges.
-        guess = np.full(np.shape(points), self.on_sensor, complex)
-        miss = points - self.on_finger
-        for _ in range(_INVERSE_STEPS):
-            guess = self._zoomed(miss, onto=guess)
-            miss = points - self._gently_to_master(guess)
-            if not (abs(miss) > _INVERSE_TOLERANCE).any():
-                break
+        from .distortion import to_sensor
+
+        guess = to_sensor(self._distortion, _flat(points)).reshape(np.shape(points))
         if any(self._slip):
             guess = self.on_sensor + self._turn * self._slipping.from_rest(self._upright(guess))
         if self._swipe:
             guess = self.on_sensor + self._swipe.from_rest(guess - self.on_sensor)
         return np.asarray(guess)
 
-    def _gently_to_master(self, points: Array) -> Array:
-        """The map without the slip and the swipe."""
-        rigid, moved = self._rigid_and_distorted(points)
-        if self._weakening < 1:
-            moved = rigid + self._weakening * (moved - rigid)
-        return np.asarray(self.on_finger + moved)
-
-    def _rigid_and_distorted(self, points: Array) -> tuple[Array, Array]:
-        """Return the points from `on_finger`, without the distortion and with it."""
-        upright = self._upright(points)
-        across, along = self.outlines[0].half_axes
-        radius = _length(upright.real / across, upright.imag / along)
-        share = np.sin(np.pi / 2 * np.minimum(np.maximum(radius - _STUCK, 0), 1)) ** 2
-        offset = points - self.on_sensor
-        z = offset.real / self.zoom.real + 1j * (offset.imag / self.zoom.imag)
-        z *= self._turn.conjugate()
-        moved = (
-            self._scale * z + self._stretch * z.conj() + share * (self._drag + 1j * self._twist * z)
-        )
-        for vector, amplitude, phase in self.waves:
-            moved += complex(amplitude) * np.sin((z * complex(vector).conjugate()).real + phase)
-        return z, moved
-
-    def _zoomed(self, on_master: Array, onto: Array | complex) -> Array:
-        """Add steps on the master print to points of the picture, as if nothing were distorted."""
-        step = on_master * self._turn
-        return np.asarray(onto + step.real * self.zoom.real + 1j * step.imag * self.zoom.imag)
-
     @cached_property
+    def _distortion(self) -> "Distortion":
+        return self._weakened(self._weakening())
+
+    def _weakened(self, factor: float) -> "Distortion":
+        from .distortion import Distortion
+
+        waves = [(vector, factor * amplitude, phase) for vector, amplitude, phase in self.waves]
+        return Distortion(
+            on_sensor=complex(self.on_sensor),
+            on_finger=complex(self.on_finger),
+            turn=self._turn,
+            zoom=complex(self.zoom),
+            half_axes=complex(*self.outlines[0].half_axes),
+            scale=float(1 + factor * (self._scale - 1)),
+            stretch=complex(factor * self._stretch),
+            drag=complex(factor * self._drag),
+            twist=float(factor * self._twist),
+            waves=np.array(waves, complex).reshape(-1, 3),
+        )
+
     def _weakening(self) -> float:
-        """The factor on the distortion that keeps it a contraction. It is nearly always 1."""
+        """Return the factor on the distortion that keeps it a contraction: nearly always 1."""
+        from .distortion import STUCK, to_master
 
         def displacement(on_master: Array) -> Array:
-            return self._rigid_and_distorted(self._zoomed(on_master, self.on_sensor))[1] - on_master
+            step = on_master * self._turn
+            points = self.on_sensor + step.real * self.zoom.real + 1j * step.imag * self.zoom.imag
+            return np.asarray(to_master(self._weakened(1), points) - on_master)
 
         across, along = self.outlines[0].half_axes
         least_zoom = min(abs(self.zoom.real), abs(self.zoom.imag))
         half_axes = across / least_zoom, along / least_zoom
         # Most poses are shown to be safe by a bound, which costs less than the search.
-        slide = abs(self._drag) + abs(self._twist) * (1 + _STUCK) * max(half_axes)
+        slide = abs(self._drag) + abs(self._twist) * (1 + STUCK) * max(half_axes)
         bound = (
             np.pi / 2 * slide * max(abs(self.zoom.real), abs(self.zoom.imag)) / min(across, along)
         )
@@ -223,12 +221,12 @@ class Pose:
         return np.asarray((points - self.on_sensor) * self._turn.conjugate())
 
 
-def touches(pose: Pose, points: Array) -> Array:
-    """Return which points of the picture lie within one of the pose's outlines."""
+def least_reach(pose: Pose, points: Array) -> Array:
+    """Return for points of the picture a value that is below 1 within any of the outlines."""
     if pose._swipe:
         points = points + pose._swipe.drift(points - pose.on_sensor)
     upright = pose._upright(points)
-    return np.asarray(np.any([outline.reach(upright) < 1 for outline in pose.outlines], axis=0))
+    return reduce(np.minimum, (outline.reach(upright) for outline in pose.outlines))
 
 
 def boundary(pose: Pose) -> Array:

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..growth.creases import add_scratches, add_wide_creases
 from ..growth.skin import MARKS
-from ..kernels.filters import blur, interpolate
+from ..kernels.filters import blur, enlarge, interpolate
 from ..kernels.texture import smooth_noise
 from ..model import Array, Canvas, FpsimError
 from ..model.conditions import CONTROLS, Conditions
@@ -127,7 +127,7 @@ class Scene:
         rng : numpy.random.Generator
             Draws the ragged edge and the marks that pass.
         """
-        from .pose import boundary, touches
+        from .pose import boundary, least_reach
 
         period = finger._master.domain.mean_period * finger.zoom
         left, width, bottom, height = 0, self.frame.width, 0, self.frame.height
@@ -139,7 +139,9 @@ class Scene:
         grid = Grid.over((height, width), period)
         nodes = grid.nodes
         on_finger = pose.to_master(nodes)
-        touching = self._pressed(finger, on_finger, touches(pose, nodes), rng)
+        # The outline is smooth, so every other row and column of nodes gives it.
+        is_within = enlarge(least_reach(pose, nodes[::2, ::2]), nodes.shape, 2, -0.5) < 1
+        touching = self._pressed(finger, on_finger, is_within, rng)
         touch = self._touch(finger, pose, grid, on_finger, touching, rng)
         return Contact(finger, touch, pose, left, bottom)
 
