@@ -1,4 +1,7 @@
-"""The distortion of a pressed finger, and its inverse. Points are x + iy, complex128 of shape (n,)."""
+"""The distortion of a pressed finger, and its inverse.
+
+Points are x + iy, complex128 of shape (n,).
+"""
 
 import math
 from typing import NamedTuple

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -10,6 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..growth.creases import add_scratches, add_wide_creases
+from ..growth.pores import add_pores
 from ..growth.skin import MARKS
 from ..kernels.filters import blur, enlarge, interpolate
 from ..kernels.texture import smooth_noise
@@ -38,7 +40,6 @@ class _Pressing:
     outline_blur: float = 0.55
     dome_blur: float = 6.0
     dome_foot: float = 0.45  # of the blurred contact, at which the pressure starts
-    pore_depth: float = 0.4  # what an open pore takes off the relief
     wet_closing: float = 0.3  # how far sweat and pressure close the pores and every other mark
     least_side: int = 8  # pixels, of a touch that is nearly out of the frame
 
@@ -80,7 +81,11 @@ class Scene:
     def wetness(self) -> float:
         """From −1, dry skin touching lightly, to +1, wet skin pressed hard."""
         fixed = self._conditions.pressure
-        return float(np.tanh(self.parameters["wetness"]) if fixed is None else 2 * fixed - 1)
+        return math.tanh(self.parameters["wetness"]) if fixed is None else 2 * fixed - 1
+
+    @property
+    def _openness(self) -> float:
+        return 1 - _PRESSING.wet_closing * self.wetness
 
     def amount(self, control: str) -> float:
         """Return a control as a multiple of the usual, from 0 to 2.
@@ -112,7 +117,7 @@ class Scene:
             raise unknown("parameter of a press", name, self.parameters)
         press = {**self.parameters, **parameters}
         roaming = self.amount("placement") if self._roams else None
-        wetness = float(np.tanh(press["wetness"])) if "wetness" in parameters else self.wetness
+        wetness = math.tanh(press["wetness"]) if "wetness" in parameters else self.wetness
         return draw_pose(finger._master, finger.zoom, self.frame, press, wetness, roaming, rng)
 
     def press(self, finger: Finger, pose: Pose, rng: np.random.Generator) -> Contact:
@@ -211,20 +216,21 @@ class Scene:
         """Return the skin as it is seen through a warp. Both arrays are on the grid's nodes."""
         master = finger._master
         # Marks are summed only in the rows of the master print that show.
-        first = min(max(int(on_finger.imag.min()) - 1, 0), len(master.heights) - 2)
-        rows = np.s_[first : max(int(on_finger.imag.max()), first) + 2]
-        x, y = grid.pixels(on_finger.real), grid.pixels(on_finger.imag - first)
+        up = on_finger.imag.copy()
+        first = min(max(int(up.min()) - 1, 0), len(master.heights) - 2)
+        rows = np.s_[first : max(int(up.max()), first) + 2]
+        x, y = grid.pixels(on_finger.real), grid.pixels(up - first)
         layers = master.heights[rows], *self._marks(finger, rows, rng)
         relief, marks, pores = interpolate(layers, x, y)
         period = master.domain.mean_period * finger.zoom
         return self._settled(finger, warp, relief, marks, pores, touching, grid, period, rng)
 
     def _marks(self, finger: Finger, rows: slice, rng: np.random.Generator) -> tuple[Array, Array]:
-        """Return the marks and the pores as this press shows them, in rows of the master print."""
+        """Return this press's marks, and the pores at their widest, in rows of the master print."""
         master = finger._master
         if not self.shows_skin:
             return (np.zeros_like(master.heights[rows]),) * 2
-        openness = 1 - _PRESSING.wet_closing * self.wetness
+        openness = self._openness
         weights = {name: openness * self.parameters[name] for name in MARKS}
         marks = master.skin.marks(weights, rows, noise_offset=rng.random())
         skin = master.flat.skin
@@ -234,7 +240,7 @@ class Scene:
             box = middle - 1j * (rows.start or 0), half_width, half_height
             own = generator(skin.seed, "wide creases")
             add_wide_creases(marks, box, skin.period, amount, openness, own)
-        return marks, openness * self.parameters["pores"] * master.skin.pores[rows]
+        return marks, master.skin.pores[rows]
 
     def _settled(
         self,
@@ -251,7 +257,7 @@ class Scene:
         """Return the touch of skin that is in the picture's pixels, and `touching` on the grid."""
         how = _PRESSING
         if self.shows_skin:
-            marks += how.pore_depth * pores
+            pores = add_pores(marks, pores, self._openness * self.parameters["pores"])
             add_scratches(marks, period, self.amount("scratches"), rng)
         dome = blur(touching, how.dome_blur * period / grid.spacing)
         dome = np.maximum(dome / max(dome.max(), 1e-6) - how.dome_foot, 0) / (1 - how.dome_foot)

@@ -10,11 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ..kernels.filters import interpolate
+from ..kernels.jit import jit
 from ..kernels.texture import smooth_noise, spaced, stamp, unit_vectors
 from ..model import Array
 from .solver import Particles
 
 Shape = tuple[int, ...]
+
+_PORE_DEPTH = 0.4  # what an open pore takes off the relief
 
 
 class PoreSites(NamedTuple):
@@ -80,6 +83,17 @@ def draw_pores(
     elongation = rng.uniform(*how.elongation, count)
     pores = np.zeros(shape, np.float32)
     stamp(pores, centres, how.radius * period * size, depth, along, elongation)
+    return pores
+
+
+@jit
+def add_pores(marks: Array, widest: Array, openness: float) -> Array:
+    """Return the pores as far as a press leaves them open, and add their depth to the marks."""
+    pores = np.empty_like(widest)
+    for row in range(len(pores)):
+        for i in range(pores.shape[1]):
+            pores[row, i] = np.float32(openness) * widest[row, i]
+            marks[row, i] += np.float32(_PORE_DEPTH) * pores[row, i]
     return pores
 
 

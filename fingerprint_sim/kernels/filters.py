@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -26,9 +25,8 @@ def blur(picture: Array, sigma: float, sigma_y: float | None = None) -> Array:
     sigma_y : float, optional
         Another for the blur from row to row.
     """
-    across = _half_kernel(sigma)
-    down = across if sigma_y is None else _half_kernel(sigma_y)
-    return _blurred(np.ascontiguousarray(picture, np.float32), across, down, 0, 0)
+    picture = np.ascontiguousarray(picture, np.float32)
+    return _blurred(picture, sigma, sigma if sigma_y is None else sigma_y, 0, 0, False)
 
 
 def blurred_noise(white: Array, across: float, down: float, top: int, side: int) -> Array:
@@ -37,32 +35,20 @@ def blurred_noise(white: Array, across: float, down: float, top: int, side: int)
     `across` and `down` are the blur's standard deviations. `top` rows and `side` columns are cut
     off each edge.
     """
-    gain = np.float32(1 / (_blur_gain(across) * _blur_gain(down)))
-    return _blurred(white, _half_kernel(across), gain * _half_kernel(down), top, side)
+    return _blurred(white, across, down, top, side, True)
 
 
-def _blurred(picture: Array, across: Array, down: Array, top: int, side: int) -> Array:
+def _blurred(
+    picture: Array, across: float, down: float, top: int, side: int, is_noise: bool
+) -> Array:
     """Call `_blur`, on a widened picture if its rows are shorter than a vector."""
+    if not math.isfinite(across + down):
+        raise FpsimError(f"Cannot blur by {across:g} and {down:g} pixels. Give finite numbers.")
     kept = picture.shape[1] - 2 * side
     if kept >= MOST_LANES or not picture.size:
-        return _blur(picture, across, down, top, side)
+        return _blur(picture, float(across), float(down), top, side, is_noise)
     wider = picture.take(np.arange(picture.shape[1] + MOST_LANES), axis=1, mode="clip")
-    return _blur(wider, across, down, top, side)[:, :kept].copy()
-
-
-@lru_cache(64)
-def _blur_gain(sigma: float) -> float:
-    """Return the standard deviation that unit white noise keeps, when blurred along one axis."""
-    half = _half_kernel(sigma)
-    return float(np.sqrt(2 * half @ half - half[0] ** 2))
-
-
-@lru_cache(64)
-def _half_kernel(sigma: float) -> Array:
-    """Return a Gaussian's weights from its middle outward. The whole kernel sums to 1."""
-    taps = int(_KERNEL_RADIUS * sigma + 1.5)
-    half = [math.exp(-0.5 * (n / (sigma + 1e-9)) ** 2) for n in range(taps)]
-    return np.array(half, np.float32) / np.float32(2 * sum(half) - 1)
+    return _blur(wider, float(across), float(down), top, side, is_noise)[:, :kept].copy()
 
 
 def enlarge(grid: Array, shape: tuple[int, int], spacing: float, origin: float = 0.0) -> Array:
@@ -163,8 +149,11 @@ def _mixed(pair: tuple[Any, Any], share: Any) -> Any:
 
 
 @jit
-def _blur(picture: Array, half: Array, down: Array, top: int, side: int) -> Array:
-    """Blur from row to row by the half kernel `down`, and then along each row by `half`."""
+def _blur(
+    picture: Array, sigma_x: float, sigma_y: float, top: int, side: int, is_noise: bool
+) -> Array:
+    """Blur from row to row, and then along each row."""
+    half, down = _half_kernel(sigma_x, is_noise), _half_kernel(sigma_y, is_noise)
     rows, columns = picture.shape
     radius = len(half) - 1
     kept = columns - 2 * side
@@ -177,6 +166,23 @@ def _blur(picture: Array, half: Array, down: Array, top: int, side: int) -> Arra
             line[0, radius + columns + k] = line[0, radius + columns - 1]
         _convolve(line, radius + side, 1, half, kept, out, (row - top) * kept)
     return out
+
+
+@inline
+def _half_kernel(sigma: float, is_noise: bool) -> Array:
+    """Return a Gaussian's weights from its middle outward.
+
+    The whole kernel sums to 1. For noise its squares do, so that white noise keeps its strength.
+    """
+    half = np.empty(int(_KERNEL_RADIUS * max(sigma, 0.0) + 1.5), np.float32)
+    total = squares = -1.0  # the middle counts only once
+    for n in range(len(half)):
+        half[n] = weight = math.exp(-0.5 * (n / (sigma + 1e-9)) ** 2)
+        total += 2 * weight
+        squares += 2 * weight * weight
+    for n in range(len(half)):
+        half[n] /= math.sqrt(squares) if is_noise else total
+    return half
 
 
 @inline

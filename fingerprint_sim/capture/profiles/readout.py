@@ -19,6 +19,7 @@ from .presses import Press
 from .profile import Profile
 from .residue import SPARSE_DIRT, add_glow, add_latent, add_specks, sparse_specks
 from .response import skin_tone
+from .slow_fields import chosen
 
 real = np.float32
 Box = tuple[slice, slice]
@@ -86,6 +87,14 @@ class Readout:
         self._background = FrameBackground(profile, shape)
         self._halo = profile.background.halo
         self.window = self._background.window
+        self._alternating_rows, self._alternating_columns = (
+            1 - np.arange(n) % 2 * 2 for n in shape
+        )
+        # A press's shading is a weighted sum of four parts, of shape (cells, 4).
+        shading, x, y = self._background.shading, self._background.x, self._background.y
+        self._mean_grey = float(shading.mean())
+        parts = np.broadcast_arrays(1, shading - self._mean_grey, x, y)
+        self._shading_parts = np.stack(parts, axis=-1).reshape(-1, 4).astype(real)
 
     def picture(
         self, touch: Touch, left: int, bottom: int, press: Press, rng: np.random.Generator
@@ -134,12 +143,12 @@ class Readout:
         """Return the picture quickly, by working out only the touch's box and a few specks."""
         background = self._background
         bare = background.shading[0, 0] + press["brightness"]
-        picture = np.full(self._shape, background.levels[int(np.clip(bare + 0.5, 0, 255))])
+        picture = np.full(self._shape, background.levels[int(min(max(bare + 0.5, 0), 255))])
         picture[box] = self._greys(skin, box, touch, press, rng)
         places, tones = sparse_specks(picture.size, touch.dpi, press, rng)
-        clean = picture.flat[places].astype(real)
+        clean = picture.take(places).astype(real)
         dirty = clean + tones * (background.ink - clean)
-        picture.flat[places] = background.levels[np.rint(dirty).astype(int)]
+        picture.put(places, background.levels.take(np.rint(dirty).astype(int)))
         return picture
 
     def _greys(
@@ -152,11 +161,11 @@ class Readout:
         noise = fine_noise(rng, tone.shape, pixel * press["noise_x"], pixel * press["noise_y"])
         rows = self._rows(tone, box[0], touch, press, rng)
         columns = self._columns(tone, box[1], touch, press, rng)
-        contrast = background.sign * (self._shading(touch, press, rng) - background.ink)
+        contrast = self._contrast(touch, press, rng)
         given = press | {"ink": background.ink, "sign": background.sign}
         given["floor"] = min(press["floor"], background.highest_floor)
         greys = _read(
-            _PerPixel(*(real(given[name]) for name in _PerPixel._fields)),
+            chosen(_PerPixel, given),
             tone,
             blur(tone, _SHAPES.unsharp_blur * touch.period),
             enlarge(contrast, (height, width), CELL, -CELL / 2),
@@ -165,8 +174,9 @@ class Readout:
             np.array(columns, real),
             background.row_heights[box[0]],
         )
-        spots = background.spot_places
-        greys[spots] += background.spot_greys * (1 - tone[spots].clip(0, 1))
+        if len(background.spot_greys):
+            spots = background.spot_places
+            greys[spots] += background.spot_greys * (1 - tone[spots].clip(0, 1))
         by_row = real(press["resampling"]) * background.row_smoothing[box[0]]
         by_column = real(press["resampling"]) * background.column_smoothing[box[1]]
         kernel = _lagging(background.kernel, press)
@@ -178,16 +188,16 @@ class Readout:
         greys = rows_tied.restored(columns_tied.restored(greys.T).T[::-1])[::-1]
         return np.asarray(background.levels.take((greys + real(0.5)).astype(int), mode="clip"))
 
-    def _shading(self, touch: Touch, press: Press, rng: np.random.Generator) -> Array:
-        """Return the background's grey in this press, on its cells."""
+    def _contrast(self, touch: Touch, press: Press, rng: np.random.Generator) -> Array:
+        """Return the background's distance from the ink in this press, on its cells."""
         background = self._background
-        mean = background.shading.mean()
-        greys = mean + press["brightness"] + press["vignette"] * (background.shading - mean)
-        greys += press["brightness_x"] * background.x + press["brightness_y"] * background.y
+        level = self._mean_grey + press["brightness"] - background.ink
+        weights = level, press["vignette"], press["brightness_x"], press["brightness_y"]
+        greys = (self._shading_parts @ np.array(weights, real)).reshape(background.shading.shape)
         if press["clouds"]:
             scale = _SHAPES.cloud_scale * touch.dpi / MM_PER_INCH / CELL
             greys += press["clouds"] * smooth_noise(rng, greys.shape, scale)
-        return np.asarray(greys)
+        return np.asarray(background.sign * greys)
 
     def _rows(
         self, tone: Array, part: slice, touch: Touch, press: Press, rng: np.random.Generator
@@ -195,8 +205,8 @@ class Readout:
         """Rows are read in bands, and each band has its own noise and its own sideways slip."""
         pixel = touch.dpi / self._dpi
         band = np.arange(len(tone)) / max(press["band_height"] * pixel, 1) + rng.random()
-        noise, slips = fine_noise(rng, (2, len(tone) + 1), 0, 0)[:, band.astype(int)]
-        alternating = _alternating(self._shape[0])[part]
+        noise, slips = fine_noise(rng, (2, len(tone) + 1), 0, 0).take(band.astype(int), axis=1)
+        alternating = self._alternating_rows[part]
         return _Lines(
             _shadow_gains(tone.T, press["row_shadow"], touch.period),
             *_offsets(self._background.rows[:, part], press["bands"] * noise, press),
@@ -217,7 +227,7 @@ class Readout:
         return _Lines(
             _shadow_gains(tone, press["column_shadow"], touch.period),
             *_offsets(self._background.columns[:, part], streaks, press),
-            shift_x=press["column_pairing"] * _alternating(self._shape[1])[part],
+            shift_x=press["column_pairing"] * self._alternating_columns[part],
             shift_y=np.zeros(width),
         )
 
@@ -232,6 +242,8 @@ def _interlace(skin: Array, touch: Touch, bottom: int, strength: float) -> None:
 
 def _lagging(kernel: Array, press: Press) -> Array:
     """Return the kernel with a third derivative added, which skews an edge and does not move it."""
+    if not (press["lag_x"] or press["lag_y"]):
+        return kernel
     skewed = kernel.copy()
     skewed[2] += press["lag_x"] * _THIRD_DERIVATIVE
     skewed[:, 2] += press["lag_y"] * _THIRD_DERIVATIVE
@@ -253,10 +265,6 @@ def _offsets(pattern: Array, noise: Array, press: Press) -> tuple[Array, Array]:
         press["fixed_pattern"] * on_background + noise,
         on_ridge + _SHAPES.line_noise_in_ridges * noise,
     )
-
-
-def _alternating(count: int) -> Array:
-    return 1 - 2 * (np.arange(count) % 2)
 
 
 @jit

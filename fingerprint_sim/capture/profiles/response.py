@@ -2,37 +2,30 @@
 
 The skin is pressed to a depth that varies over the finger, and what is higher touches. Light
 pressure so leaves thin, broken ridges. Valleys are clefts, which heavy pressure narrows to lines.
-What varies slowly is found on cells of about a period, and the rest pixel by pixel.
+What varies slowly comes from slow_fields.py, and the rest is found here, pixel by pixel.
 
 Depths are in the units of the relief, which is +1 on a crest and −1 in a valley. A press's
 parameters, which parameters.py explains, are fitted to a sensor. The tables here give the shapes
 of the curves that they scale, and were set by eye. Changing one changes every stored profile.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from ...kernels.filters import blur, enlarge
 from ...kernels.jit import inline, jit
+from ...kernels.simd import MOST_LANES
 from ...kernels.texture import smooth_noise
 from ...model import Array
 from ...model.touch import Touch
 from .presses import Press
+from .slow_fields import CELL, chosen, clip, slow_fields
 
 real = np.float32
 
-_CELL = 0.8  # periods
 _MOTTLE_SCALE = 0.3  # periods
-
-
-class _Slow(NamedTuple):
-    """What varies slowly over the finger, each in the touch's shape."""
-
-    pressed: Array  # the depth to which the skin is pressed
-    ridge_tone: Array
-    valley_tone: Array
-    dampness: Array  # beads of sweat form where this, with the skin's height, is above 0
 
 
 class _PerPixel(NamedTuple):
@@ -68,16 +61,16 @@ def skin_tone(
     `pixel` is the size of the profile's pixels, in the touch's.
     """
     shape = touch.relief.shape
-    slow = _slow_fields(touch, press, rng)
+    slow = slow_fields(touch, press, rng)
     mottle = smooth_noise(rng, shape, _MOTTLE_SCALE * touch.period)
     grain = smooth_noise(rng, shape, press["grain_size"] * pixel)
     pores = np.zeros(shape, real) if touch.pores is None else touch.pores
     given = press | {
-        "steepness": 2 * np.sin(min(2 * np.pi / touch.period, np.pi / 2)),
+        "steepness": 2 * math.sin(min(math.tau / touch.period, math.pi / 2)),
         "relief_x": press["relief_x"] * pixel / 2,
         "relief_y": press["relief_y"] * pixel / 2,
     }
-    per_pixel = _PerPixel(*(real(given[name]) for name in _PerPixel._fields))
+    per_pixel = chosen(_PerPixel, given)
     layers = touch.relief, touch.marks, pores, touch.contact, *slow, mottle, grain
     return _shade(per_pixel, *(np.ascontiguousarray(layer, real) for layer in layers))
 
@@ -94,128 +87,12 @@ def visible_contact(touch: Touch, touching: Array) -> Array:
     `touching` is from `skin_tone`. As in any contact, the outline is where the result is ½.
     """
     how = _Visibility()
-    step = max(1, round(_CELL * touch.period))
+    step = max(1, round(CELL * touch.period))
     share = blur(touching[::step, ::step], how.blur * touch.period / step)
     dome = touch.pressure[::step, ::step]
     shown = np.maximum(share * (0.5 / how.least_touching), dome * (0.5 / how.rim_pressure))
     shown = enlarge(np.minimum(shown, 1), touching.shape, step, 0.5 - step / 2)
-    return np.asarray(np.minimum(touch.contact, shown))
-
-
-class _SlowShapes(NamedTuple):
-    """`a_by_b` is what a unit of b adds to a. Patches, blotches and damp are standard noises."""
-
-    blotch_scale: float = 0.9  # periods
-    usual_pressure: float = 0.6  # at which the dome adds nothing
-    rim_by_blotches: float = -0.375  # as a share of what the patches add to its logarithm
-    narrow_blur: float = 1.6  # periods
-    narrow_height: float = 0.3
-    depth_by_wetness: float = 0.3
-    firm_depth: float = 0.5  # from which the skin resists
-    tone_by_wetness: float = 0.1  # to its logarithm
-    tone_by_damp: float = 0.85
-    tone_by_patches: float = -0.5
-    most_smear: float = 1.5  # the depth past which the valleys darken no further
-    dampness_start: float = -2.4
-    dampness_by_damp: float = 0.55
-    dampness_by_blotches: float = 0.3
-    dampness_by_pressure: float = 0.6
-    damp_pressure: float = 0.5  # past which more pressure brings out no more sweat
-
-
-def _slow_fields(touch: Touch, press: Press, rng: np.random.Generator) -> _Slow:
-    how = _SlowShapes()
-    step = max(1, round(_CELL * touch.period))
-    start = min(step // 2, min(touch.relief.shape) - 1)
-    cells = np.s_[start::step, start::step]
-    dome, contact = touch.pressure[cells], touch.contact[cells]
-
-    # The patterns over the finger, which the press's parameters weigh.
-    period = touch.period / step
-    patches = smooth_noise(rng, dome.shape, press["patch_size"] * period)
-    damp = smooth_noise(rng, dome.shape, press["patch_size"] * period)
-    blotches = smooth_noise(rng, dome.shape, how.blotch_scale * period)
-    x = _standard_place(contact.sum(0))
-    y = _standard_place(contact.sum(1))[:, None]
-    ends = (y * y - x * x) / 2
-    middle = dome - how.usual_pressure
-    rim = (
-        -_inwardness(dome, contact, period, press["fade_corners"]) / press["fade_width"]
-        + press["fade_y"] * y
-    )
-    rim = np.exp(rim + press["fade_patches"] * (patches + how.rim_by_blotches * blotches))
-
-    depth = press["depth"] + how.depth_by_wetness * touch.wetness + press["depth_dome"] * middle
-    depth += press["depth_x"] * x + press["depth_y"] * y - press["depth_patches"] * patches
-    depth += press["depth_blotches"] * blotches - press["fade"] * rim
-    # A valley is about as wide between fine ridges as between coarse ones.
-    depth += press["depth_ends"] * ends - _fineness(touch, start, step)
-    # Ridges flatten only so far, so the valleys narrow but seldom close.
-    excess = np.maximum(depth - how.firm_depth, 0)
-    depth = np.minimum(depth, how.firm_depth) + press["give"] * np.tanh(excess / press["give"])
-
-    gain = press["tone_dome"] * middle + press["tone_x"] * x + press["tone_y"] * y
-    uneven = how.tone_by_damp * damp + how.tone_by_patches * patches
-    gain += press["tone_patches"] * uneven - press["tone_rim"] * rim
-    gain += press["tone_ends"] * ends + press["tone_blotches"] * blotches
-    ridges = press["tone"] * np.exp(gain + how.tone_by_wetness * touch.wetness)
-
-    smear = press["haze_depth"] * np.clip(depth + press["tone_patches"] * damp, 0, how.most_smear)
-    valleys = press["haze"] * contact + press["haze_dome"] * dome * dome + smear * contact * ridges
-
-    dampness = press["sweat_cover"] + how.dampness_start + how.dampness_by_damp * damp
-    dampness += how.dampness_by_blotches * blotches
-    dampness += how.dampness_by_pressure * np.minimum(dome, how.damp_pressure)
-
-    origin = start + 0.5 - step / 2
-    fields = depth, ridges, valleys, dampness
-    return _Slow(*(enlarge(each, touch.relief.shape, step, origin) for each in fields))
-
-
-def _inwardness(dome: Array, contact: Array, period: float, fade_corners: float) -> Array:
-    """Return what the fade follows: the dome of pressure, which is raised in corners.
-
-    The dome is so broad that it is 0 in a corner. A narrow one, scaled to be as steep, is not.
-    """
-    if fade_corners == 1:
-        return dome
-    how = _SlowShapes()
-    narrow = how.narrow_height * (2 * blur(contact, how.narrow_blur * period) - 1)
-    return np.asarray(dome + (1 - fade_corners) * np.maximum(narrow - dome, 0))
-
-
-class _Fineness(NamedTuple):
-    lags_per_period: int = 5
-    blur: float = 2  # periods
-    least_energy: float = 0.01
-    energy_limits: tuple[float, float] = (0.5, 1.7)  # over the usual energy
-    depth: float = 0.8  # by the logarithm of that
-
-
-def _fineness(touch: Touch, start: int, step: int) -> Array:
-    """Return, on the cells, how much less deeply ridges sink for being finer than usual."""
-    how = _Fineness()
-    rows, columns = touch.relief.shape
-    lag = max(1, round(touch.period / how.lags_per_period))
-    y, x = (np.arange(start, n, step) for n in (rows, columns))
-    at = y[:, None] * columns + x
-    here, left, right, below, above = (
-        touch.relief.take(at + lag * offset, mode="clip")
-        for offset in (0, -1, 1, -columns, columns)
-    )
-    # Teager's energy of a wave is the same at every phase, and grows with its frequency.
-    energy = blur(2 * here * here - left * right - below * above, how.blur * touch.period / step)
-    usual = np.sin(2 * np.pi * lag / touch.period) ** 2 + how.least_energy
-    return np.asarray(how.depth * np.log((energy / usual).clip(*how.energy_limits)), real)
-
-
-def _standard_place(weights: Array, limit: float = 2.5) -> Array:
-    """Return each index of `weights` (n,) as a standard score among the weighted indices."""
-    weights = weights + 1e-6
-    place = np.arange(len(weights), dtype=np.float32)
-    place -= weights @ place / weights.sum()
-    place /= np.sqrt(weights @ place**2 / weights.sum() + 1e-6)
-    return place.clip(-limit, limit)
+    return np.asarray(np.minimum(touch.contact, shown, out=shown))
 
 
 class _PixelShapes(NamedTuple):
@@ -232,6 +109,7 @@ class _PixelShapes(NamedTuple):
     wet_depth: float = 1.2  # pressed so far, all the skin is wet and beads hardly show
     least_bead: float = 0.1  # how much they then show
     # Touching:
+    least_contact: float = 0.01  # with less, the skin is too far off to show
     outline_ending: float = 1.7  # one over the contact below which the skin curves away
     outline_by_mottle: float = 0.3
     outline_lift: float = 6
@@ -269,7 +147,8 @@ def _shade(
         here, below, above = relief[row], relief[max(row - 1, 0)], relief[min(row + 1, rows - 1)]
         for i in range(columns - 2):
             spare_row[i + 1] = here[i + 2] - here[i]
-        for i in range(columns):
+        first, end = _touched_span(contact[row])
+        for i in range(first, end):
             height, mottle = here[i], mottles[row, i]
             hollow = max(marks[row, i], real(_SHAPES.least_hollow))
             bead = _sweat_bead(height, hollow, mottle, dampness[row, i])
@@ -290,6 +169,8 @@ def _shade(
             tone_row[i] = valley + touching * max(ridge - valley, real(0))
             spare_row[i] = touching
         for i in range(columns):
+            tones[row, i], touches[row, i] = valley_tone[row, i], 0
+        for i in range(first, end):
             tones[row, i], touches[row, i] = tone_row[i], spare_row[i]
         spare_row[0] = spare_row[columns - 1] = 0
     if p.relief_x or p.relief_y:
@@ -298,12 +179,26 @@ def _shade(
 
 
 @inline
+def _touched_span(contact: Array) -> tuple[np.uint64, np.uint64]:
+    """Return the first and the end column between which a row's skin is near the sensor."""
+    first, end = 0, len(contact)
+    while first < end and contact[first] < _SHAPES.least_contact:
+        first += 1
+    while first < end and contact[end - 1] < _SHAPES.least_contact:
+        end -= 1
+    # Whole vectors are faster than a few pixels more, and unsigned indices allow them.
+    count = min(end - first + (first - end) % MOST_LANES, len(contact))
+    first = min(first, len(contact) - count)
+    return np.uint64(first), np.uint64(first + count)
+
+
+@inline
 def _sweat_bead(height: real, hollow: real, mottle: real, dampness: real) -> real:
     """Return 1 within a bead of sweat and 0 outside. Sweat gathers where the skin stands high."""
     how = _SHAPES
     bead = real(how.bead_by_mottle) * mottle + real(how.bead_by_height) * height
     bead = bead + real(how.bead_by_hollow) * hollow + dampness
-    bead = _clip(real(how.bead_sharpness) * bead, 0, 1)
+    bead = clip(real(how.bead_sharpness) * bead, 0, 1)
     return bead * (bead * (real(3) - bead - bead))  # a smooth step
 
 
@@ -329,15 +224,15 @@ def _lift_at_outline(p: _PerPixel, contact: real, mottle: real) -> real:
 @inline
 def _touching(p: _PerPixel, depth: real, pressed: real, grain: real) -> real:
     """Return a smooth step from 0 to 1, as the depth goes from −softness to +softness."""
-    roughness = p.depth_grain + p.dry_grain * _clip(real(_SHAPES.dry_depth) - pressed, 0, 1)
-    t = _clip((depth + roughness * grain) / p.softness, -1, 1)
+    roughness = p.depth_grain + p.dry_grain * clip(real(_SHAPES.dry_depth) - pressed, 0, 1)
+    t = clip((depth + roughness * grain) / p.softness, -1, 1)
     return real(0.5) + t * (real(0.75) - real(0.25) * t * t)
 
 
 @inline
 def _load(depth: real) -> real:
     """Return how hard the skin bears: the depth, levelling off at −1 and 1."""
-    load = _clip(real(0.5) * depth, -1, 1)
+    load = clip(real(0.5) * depth, -1, 1)
     return load * (real(2) - abs(load))
 
 
@@ -347,7 +242,7 @@ def _ridge_shading(
 ) -> real:
     """Return a factor of about 1 on the tone of touching skin."""
     half = real(0.5)
-    inside = _clip(real(_SHAPES.edge_ending) * depth - half * p.softness, 0, 1)
+    inside = clip(real(_SHAPES.edge_ending) * depth - half * p.softness, 0, 1)
     across = real(1) + p.tone_depth * (load - half) + p.tone_edge * (half - inside)
     return across + (p.tone_mottle * mottle + p.tone_grain * grain - p.tone_marks * hollow)
 
@@ -355,7 +250,7 @@ def _ridge_shading(
 @inline
 def _wetted(p: _PerPixel, tone: real, bead: real, pressed: real) -> real:
     """Return the tone, taken toward 1 within a bead of sweat."""
-    dryness = _clip(real(_SHAPES.wet_depth) - pressed, _SHAPES.least_bead, 1)
+    dryness = clip(real(_SHAPES.wet_depth) - pressed, _SHAPES.least_bead, 1)
     return tone + p.sweat * bead * dryness * max(real(1) - tone, real(0))
 
 
@@ -371,7 +266,7 @@ def _outside_holes(p: _PerPixel, pore: real, load: real, grain: real) -> real:
 @inline
 def _haze(p: _PerPixel, depth: real, grain: real) -> real:
     """Return the tone that nearby skin and droplets give to a valley."""
-    nearness = _clip(depth + real(_SHAPES.haze_gap), 0, _SHAPES.haze_range)
+    nearness = clip(depth + real(_SHAPES.haze_gap), 0, _SHAPES.haze_range)
     droplet = max(grain, real(0))
     return p.haze_relief * nearness + p.haze_grain * droplet * droplet
 
@@ -385,8 +280,3 @@ def _add_side_light(p: _PerPixel, tones: Array, touches: Array) -> None:
             by_x = touches[row, i + 2] - touches[row, i]
             by_y = touches[row + 1, i + 1] - touches[row - 1, i + 1]
             tones[row, i + 1] += p.relief_x * by_x + p.relief_y * by_y
-
-
-@inline
-def _clip(value: real, low: float, high: float) -> real:
-    return min(max(value, real(low)), real(high))
