@@ -3,7 +3,6 @@
 import io
 import json
 import struct
-import zlib
 from collections.abc import Mapping
 from importlib.util import find_spec
 from pathlib import Path
@@ -15,9 +14,10 @@ from PIL import Image
 
 from ..model import Array, FpsimError
 from ..model.errors import unknown
+from .deflate import crc32, deflated
 
 SUFFIXES = (".png", ".tif", ".tiff", ".bmp", ".pgm", ".jpg", ".jpeg", ".wsq", ".svg")
-_UP_FILTER = 2  # of PNG: each row is stored as its difference from the row above
+_NO_FILTER, _UP_FILTER = 0, 2  # of PNG; the second stores a row's difference from the one above
 _PNG_GREY, _PNG_RGB = 0, 2  # colour types
 _JPEG_QUALITY = 95
 _METRES_PER_INCH = 0.0254
@@ -70,12 +70,12 @@ def encode_image(suffix: str, pixels: Array, dpi: int, settings: Mapping[str, An
     """Return an image file's content. `pixels` are uint8 with row 0 at the top."""
     check_image_suffix(suffix)
     check_colour(suffix, pixels.shape[2:] == (3,))
+    text = json.dumps(settings)
+    if suffix.lower() == ".png" and pixels.dtype == np.uint8 and pixels.shape[2:] in ((), (3,)):
+        return _png(pixels, dpi, text)
     picture = Image.fromarray(pixels)
     stream = io.BytesIO()
-    text = json.dumps(settings)
     match suffix.lower():
-        case ".png" if pixels.dtype == np.uint8 and pixels.shape[2:] in ((), (3,)):
-            return _png(pixels, dpi, text)
         case ".png":  # a `Fingerprint` that was given another image
             picture.save(stream, "PNG", dpi=(dpi, dpi))
         case ".tif" | ".tiff":
@@ -99,22 +99,23 @@ def encode_image(suffix: str, pixels: Array, dpi: int, settings: Mapping[str, An
 
 
 def _png(pixels: Array, dpi: int, text: str) -> bytes:
-    """Return a PNG. Pillow would try five filters on each row, at three times the cost."""
+    """Return a PNG. Pillow would try five filters on each row, at many times the cost."""
     height, width = pixels.shape[:2]
     colour_type = _PNG_RGB if pixels.ndim == 3 else _PNG_GREY
     samples = pixels.reshape(height, -1)
     rows = np.empty((height, samples.shape[1] + 1), np.uint8)
-    rows[:, 0] = _UP_FILTER
-    rows[0, 1:] = samples[0]
-    np.subtract(samples[1:], samples[:-1], out=rows[1:, 1:])
-    # On a print, run lengths pack as well as a search for repeats, and several times faster.
-    packer = zlib.compressobj(1, memLevel=9, strategy=zlib.Z_RLE)
+    some = samples[::16]
+    if 2 * np.count_nonzero(some == 255) > some.size:  # differences would break up the white
+        rows[:, 0], rows[:, 1:] = _NO_FILTER, samples
+    else:
+        rows[:, 0], rows[0, 1:] = _UP_FILTER, samples[0]
+        np.subtract(samples[1:], samples[:-1], out=rows[1:, 1:])
     chunks = (
         b"IHDR" + struct.pack(">IIBBBBB", width, height, 8, colour_type, 0, 0, 0),
         b"pHYs" + struct.pack(">IIB", *[round(dpi / _METRES_PER_INCH)] * 2, 1),
         b"tEXtfpsim\0" + text.encode("ascii"),
-        b"IDAT" + packer.compress(rows.data) + packer.flush(),
+        b"IDAT" + deflated(rows.ravel().data),
         b"IEND",
     )
-    framed = ((len(each) - 4).to_bytes(4) + each + zlib.crc32(each).to_bytes(4) for each in chunks)
+    framed = ((len(each) - 4).to_bytes(4) + each + crc32(each).to_bytes(4) for each in chunks)
     return b"\x89PNG\r\n\x1a\n" + b"".join(framed)

@@ -6,12 +6,12 @@ import json
 import logging
 import re
 import sqlite3
-import zlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from typing import Any, BinaryIO
 
 from ..capture.names import DEFAULT_MODE, series_of
+from ..formats.deflate import crc32
 from ..model import FpsimError
 from ..model.conditions import CONTROL_COLUMNS
 
@@ -65,7 +65,7 @@ def key_of(row: Row) -> tuple[int, int, str]:
 
 def files_cell(files: Mapping[str, bytes]) -> str:
     """Return the `files` column for these contents, which are given by kind."""
-    return " ".join(f"{kind}:{len(each)}:{zlib.crc32(each):08x}" for kind, each in files.items())
+    return " ".join(f"{kind}:{len(each)}:{crc32(each):08x}" for kind, each in files.items())
 
 
 def encode_csv(lines: Iterable[Iterable[object]]) -> bytes:
