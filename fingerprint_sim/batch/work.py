@@ -1,7 +1,5 @@
 """Performing a task: making fingers, and encoding their files and their rows of the manifest."""
 
-import zlib
-from dataclasses import asdict
 from functools import lru_cache, partial
 from typing import Any
 
@@ -11,6 +9,7 @@ from ..dataset.captures import CapturePlan, Key
 from ..dataset.layout import TRANSACTION, main_image
 from ..dataset.maker import Maker
 from ..dataset.provenance import this_provenance
+from ..formats.deflate import crc32
 from ..formats.outputs import Origin, encode_output, facts_of
 from ..formats.record_writers import RecordImage, encode_transaction
 from ..model import FpsimError
@@ -86,7 +85,7 @@ def _made(maker: Maker, task: Task, unit: range) -> Made:
     recipe, captures = maker.recipe, maker.recipe.captures
     keys = [task.only] if task.only else recipe.keys_of(unit)
     fingers = dict.fromkeys(finger for key in keys for finger in captures.fingers_in(key))
-    sources = {finger: task.source(finger, recipe) for finger in fingers}
+    sources = {finger: task.sources.get(finger) or maker.drawn_source(finger) for finger in fingers}
     checksums = {finger: source.checksum() for finger, source in sources.items()}
     grown: dict[int, GrownFinger] = {}
     values, contents, images = {}, {}, {}
@@ -123,7 +122,7 @@ def _made(maker: Maker, task: Task, unit: range) -> Made:
 
     files: dict[str, bytes] = {}
     rows = []
-    image, provenance = main_image(recipe.write), asdict(this_provenance())
+    image, provenance = main_image(recipe.write), vars(this_provenance())
     for key in keys:
         files |= {recipe.path_of(kind, key): content for kind, content in contents[key].items()}
         stored = {
@@ -145,7 +144,7 @@ def _slap_first(captures: CapturePlan, key: Key) -> tuple[int, int]:
 
 def _checksum(sample: Sample) -> str:
     """Return a checksum of the pixels and points, which is the same whatever files are written."""
-    checksum = zlib.crc32(sample.image.data)
+    checksum = crc32(sample.image.data)
     for points in (sample.minutiae, sample.cores, sample.deltas):
-        checksum = zlib.crc32(points.tobytes(), checksum)
+        checksum = crc32(points.tobytes(), checksum)
     return f"crc32:{checksum:08x}"

@@ -49,10 +49,13 @@ class Grid:
     def nodes(self) -> Array:
         """The cells' centres, as x + iy, of shape (rows, columns)."""
         spare = round(-self.origin / self.spacing)
-        rows, columns = (
-            np.arange(-spare, int(n / self.spacing) + spare + 1) + 0.5 for n in self.shape
+        y, x = (
+            self.spacing * np.arange(0.5 - spare, int(n / self.spacing) + spare + 1)
+            for n in self.shape
         )
-        return np.asarray(self.spacing * (columns + 1j * rows[:, None]), np.complex64)
+        nodes = np.empty((len(y), len(x)), np.complex64)
+        nodes.real, nodes.imag = x, y[:, None]
+        return nodes
 
     def pixels(self, values: Array) -> Array:
         """Interpolate a value for each cell to one for each pixel."""
@@ -186,7 +189,7 @@ def in_frame(picture: Array, frame: Canvas, left: int, bottom: int, rest: Any = 
         return picture
     # Pages of zeros that are never written cost no memory.
     whole = np.zeros((frame.height, frame.width, *picture.shape[2:]), picture.dtype)
-    if np.any(rest):
+    if np.count_nonzero(rest):
         whole[:] = rest
     whole[bottom : bottom + height, left : left + width] = picture
     return whole

@@ -5,6 +5,7 @@ the box's corner to the frame. The labels `pose` and `warp` point back to the co
 master print's own picture, whose rows run downward.
 """
 
+import cmath
 import math
 from collections.abc import Sequence
 from dataclasses import replace
@@ -17,6 +18,7 @@ import numpy as np
 from ..growth.domain import Domain
 from ..growth.master import MasterPrint
 from ..kernels.filters import distances
+from ..kernels.jit import jit
 from ..model import Array, Canvas, FpsimError
 from ..model.canvas import MM_PER_INCH
 from ..model.ground_truth import GroundTruth, ImpressionType
@@ -56,11 +58,10 @@ def ground_truth(contact: Contact, frame: Canvas, kind: ImpressionType) -> Groun
 
     points, shown = _landmarks(master, warp, mask)
     tips, ahead = points.tips[shown.tips], points.ahead[shown.tips]
-    minutiae, ids = master.details.minutiae[shown.tips], master.details.ids[shown.tips]
+    minutiae, ids = master.details.minutiae.compress(shown.tips), master.details.ids[shown.tips]
     minutiae["x"], minutiae["y"] = tips.real + corner.real, tips.imag + corner.imag
     minutiae["angle"] = np.angle(ahead - tips) % (2 * np.pi)
     clear = None if clarity is None else clarity[tips.imag.astype(int), tips.real.astype(int)]
-    quality = _edge_quality(mask, tips, touch.dpi) * (1 if clear is None else clear)
     legible = mask if clarity is None else mask & (clarity > _LEAST_CLARITY)
 
     place = frame, contact.left, contact.bottom
@@ -74,7 +75,6 @@ def ground_truth(contact: Contact, frame: Canvas, kind: ImpressionType) -> Groun
         pattern=field.pattern,
         minutiae=minutiae,
         minutia_ids=ids,
-        minutia_quality=np.rint(100 * quality).clip(1.0, 100.0).astype(np.uint8),
         minutia_visible=None if clear is None else clear > _LEAST_CLARITY,
         short_ridges=spans(points.short_ridges, shown.short_ridges),
         lakes=spans(points.lakes, shown.lakes),
@@ -89,6 +89,7 @@ def ground_truth(contact: Contact, frame: Canvas, kind: ImpressionType) -> Groun
         type=kind,
         position=contact.finger.position,
         mode_labels=_mode_labels(contact),
+        make_quality=partial(_quality, mask, tips, clear, touch.dpi),
         make_warp=partial(_dense_warp, warp, grid, offset, place),
         make_maps=partial(_maps, master.domain, widening, warp, grid, place),
         make_ridges=partial(undamaged_ridges, master.heights, warp, grid, place),
@@ -108,8 +109,7 @@ def slap_truth(
     every = [ground_truth(contact, frame, kind) for contact in contacts]
     tips = [ground_truth(last_phalanx(contact), frame, kind) for contact in contacts]
     positions = [np.full(len(each.minutiae), each.position, np.int32) for each in every]
-    arrays = ["minutiae", "minutia_ids", "minutia_quality"]
-    arrays += ["short_ridges", "lakes", "cores", "deltas"]
+    arrays = ["minutiae", "minutia_ids", "short_ridges", "lakes", "cores", "deltas"]
     if all(each.minutia_visible is not None for each in every):
         arrays.append("minutia_visible")
 
@@ -134,6 +134,7 @@ def slap_truth(
         rotation=float(np.mean([finger.rotation for finger in every])),
         mean_period=float(np.mean([finger.mean_period for finger in every])),
         position=position,
+        make_quality=lambda: np.concatenate([finger.make_quality() for finger in every]),
         make_warp=lambda: laid([finger.make_warp() for finger in every], np.s_[::-1]),
         make_maps=make_maps,
         make_ridges=lambda: laid([finger.make_ridges() for finger in every], np.s_[:]),
@@ -167,21 +168,31 @@ def _landmarks(master: MasterPrint, warp: Warp, mask: Array) -> tuple[_Landmarks
     tips = details.minutiae["x"] + 1j * details.minutiae["y"]
     on_master = _Landmarks(
         tips=tips,
-        ahead=tips + np.exp(1j * details.minutiae["angle"]) * master.period / 2,
+        ahead=tips + np.exp(1j * details.minutiae["angle"]) * (master.period / 2),
         cores=np.array([complex(*core) for core in field.cores]),
         deltas=np.array([complex(*delta) for delta in field.deltas]),
         short_ridges=details.short_ridges.ravel(),
         lakes=details.lakes.ravel(),
     )
     z = np.asarray(warp.to_sensor(np.concatenate(on_master)), complex)
-    is_shown = (z.real >= 0) & (z.real < mask.shape[1]) & (z.imag >= 0) & (z.imag < len(mask))
-    is_shown[is_shown] = mask[z.imag[is_shown].astype(int), z.real[is_shown].astype(int)]
+    is_shown = _lie_on(mask, z)
     groups = [slice(*ends) for ends in pairwise(accumulate(map(len, on_master), initial=0))]
     return _Landmarks(*(z[g] for g in groups)), _Landmarks(*(is_shown[g] for g in groups))
 
 
-def _edge_quality(mask: Array, points: Array, dpi: int) -> Array:
-    """Return for each point (n,) 0 on the edge of the mask, and nearly 1 far within it.
+@jit
+def _lie_on(mask: Array, points: Array) -> Array:
+    """Return which points (n,) lie on a true pixel."""
+    is_on = np.zeros(len(points), np.bool_)
+    for i in range(len(points)):
+        x, y = points[i].real, points[i].imag
+        if 0 <= x < mask.shape[1] and 0 <= y < mask.shape[0]:
+            is_on[i] = mask[int(y), int(x)]
+    return is_on
+
+
+def _quality(mask: Array, points: Array, clarity: Array | None, dpi: int) -> Array:
+    """Return for each point (n,) 1 on the edge of the mask, and up to 100 if clear and far within.
 
     A matcher that keeps only its best minutiae then keeps those that other prints share.
     """
@@ -192,7 +203,9 @@ def _edge_quality(mask: Array, points: Array, dpi: int) -> Array:
     is_outside[1:-1, 1:-1] = ~cells
     depth = distances(is_outside, 3 * _QUALITY_DEPTH * mm / stride) * (stride / mm)
     rows, columns = (np.rint(each / stride).astype(int) + 1 for each in (points.imag, points.real))
-    return np.asarray(np.tanh(depth[rows, columns] / _QUALITY_DEPTH) ** 0.5)
+    share = np.tanh(depth[rows, columns] / _QUALITY_DEPTH) ** 0.5
+    share *= 1 if clarity is None else clarity
+    return np.asarray(np.rint(100 * share).clip(1, 100), np.uint8)
 
 
 def _rigid_part(contact: Contact, frame: Canvas, mask: Array, offset: complex) -> Array:
@@ -204,16 +217,16 @@ def _rigid_part(contact: Contact, frame: Canvas, mask: Array, offset: complex) -
     zoom = contact.touch.period / contact.finger._master.domain.mean_period
     stride = 1 + min(mask.shape) // 16
     rows, columns = np.nonzero(mask[::stride, ::stride])
-    middle = stride * complex(columns.mean(), rows.mean()) if len(rows) else 0j
-    on_master = warp.to_master(np.array([middle]))[0].conjugate() + offset
+    middle = stride * complex(columns.sum(), rows.sum()) / max(len(rows), 1)
+    on_master = complex(warp.to_master(np.array([middle]))[0]).conjugate() + offset
     in_picture = middle.conjugate() + complex(
         contact.left - 0.5, frame.height - contact.bottom - 0.5
     )
     if warp.is_mirrored:
-        turn = -np.exp(-1j * warp.rotation) / zoom
+        turn = -cmath.exp(-1j * warp.rotation) / zoom
         shift = on_master - turn * in_picture.conjugate()
         return np.array([[turn.real, turn.imag, shift.real], [turn.imag, -turn.real, shift.imag]])
-    turn = np.exp(1j * warp.rotation) / zoom
+    turn = cmath.exp(1j * warp.rotation) / zoom
     shift = on_master - turn * in_picture
     return np.array([[turn.real, -turn.imag, shift.real], [turn.imag, turn.real, shift.imag]])
 

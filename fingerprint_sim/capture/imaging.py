@@ -101,7 +101,7 @@ class Imaging:
         if "picture" in declared:
             image, shown = self._by_profile(scene, whole, rng)
             image = _filling(image, frame, whole)
-            contacts = [_cut_to(shown[box_within(each, whole)], each) for each in contacts]
+            contacts = [_cut_to(shown, whole, each) for each in contacts]
             if draw is None:
                 return image, contacts
             given["picture"] = image / np.float32(255)
@@ -164,8 +164,11 @@ def _is_huge(frame: Canvas) -> bool:
     return frame.width * frame.height > _LARGEST_DRAWN
 
 
-def _cut_to(shown: Array, contact: Contact) -> Contact:
-    return contact.changed(contact=np.minimum(contact.touch.contact, shown))
+def _cut_to(shown: Array, whole: Contact, contact: Contact) -> Contact:
+    """Return one of the contacts that were joined, cut to what the picture shows of them all."""
+    if contact is not whole:
+        shown = np.minimum(contact.touch.contact, shown[box_within(contact, whole)])
+    return contact.changed(contact=shown)
 
 
 def _as_bytes(pixels: object, shape: tuple[int, ...], culprit: str) -> Array:

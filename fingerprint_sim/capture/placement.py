@@ -117,10 +117,9 @@ def draw_pose(
 def _place_on_finger(master: MasterPrint, aim: complex, half_axes: complex) -> complex:
     """Return the point at `aim` from the upper core, moved so that the contact is on the finger."""
     domain = master.domain
-    pad = domain.distance == 0
-    x, y = (domain.centre_of(np.flatnonzero(pad.any(axis))) for axis in (0, 1))
+    x, y = domain.extent
     cores = [complex(*core) for core in master.window.field.cores]
-    place = aim + max(cores, key=lambda core: core.imag, default=complex(x.mean(), y.mean()))
+    place = aim + (max(cores, key=lambda core: core.imag) if cores else complex(x.mean(), y.mean()))
 
     def within(wanted: float, span: np.ndarray, half: float) -> float:
         middle, room = (span[0] + span[-1]) / 2, max(_OVERHANG * (span[-1] - span[0]) / 2 - half, 0)
@@ -129,6 +128,6 @@ def _place_on_finger(master: MasterPrint, aim: complex, half_axes: complex) -> c
     place = complex(within(place.real, x, half_axes.real), within(place.imag, y, half_axes.imag))
     if domain.on_print(np.array([place]))[0]:
         return place
-    rows, columns = np.nonzero(pad)
+    rows, columns = np.nonzero(domain.distance == 0)
     cells = domain.centre_of(columns) + 1j * domain.centre_of(rows)
     return complex(cells[abs(cells - place).argmin()])

@@ -39,11 +39,21 @@ class Maker:
         self._pipeline.solver  # noqa: B018 (a force that cannot grow fails here, not on each finger)
         self._last_read: tuple[str, Field] | None = None
         self._last_drawn: tuple[int, Donor | None] = (0, None)
+        self._unused: dict[int, Donor] = {}  # whose streams are still at their start
+
+    def drawn_source(self, number: int) -> Source:
+        """Return the finger's class, and keep its donor for growing it."""
+        donor = self.donor(number)
+        assert donor is not None
+        self._unused[number] = donor
+        return Source(str(donor.provider))
 
     def donor(self, number: int) -> Donor | None:
         """Draw the finger's donor anew, since growing uses up its stream."""
         population = self.recipe.population
-        donor = population.donor(self.recipe.seed, number) if population else None
+        donor = self._unused.pop(number, None)
+        if population and not donor:
+            donor = population.donor(self.recipe.seed, number)
         self._last_drawn = number, donor
         return donor
 

@@ -147,7 +147,8 @@ def _is_dataset(folder: Path) -> bool:
 @contextmanager
 def atomic_file(path: Path) -> Iterator[BinaryIO]:
     """Yield a stream whose content takes the name `path` only if the block succeeds."""
-    target = Path(os.path.realpath(path))  # write through a link, not over it
+    # Write through a link, not over it. Unlike pathlib's, this test never raises.
+    target = Path(os.path.realpath(path)) if os.path.islink(path) else path  # noqa: PTH114
     partial = partial_path(target)
     try:
         with _explained(path):

@@ -8,6 +8,7 @@ import io
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -47,17 +48,15 @@ class Points:
 
 def points_in_picture(truth: GroundTruth) -> Points:
     """Return the points in the picture's axes, with the minutiae in reading order."""
-    minutiae = truth.minutiae.copy()
-    minutiae["x"], minutiae["y"] = _flipped(minutiae["x"], minutiae["y"], truth.canvas)
-    cores, deltas, short_ridges, lakes = (
-        _in_picture(points, truth.canvas)
-        for points in (truth.cores, truth.deltas, truth.short_ridges, truth.lakes)
-    )
-    order = np.lexsort((minutiae["x"], minutiae["y"]))
+    groups = truth.cores, truth.deltas, truth.short_ridges, truth.lakes
+    tips, cores, deltas, short_ridges, lakes = _in_picture(truth.canvas, _tips(truth), *groups)
+    order = np.lexsort(tips.T)
+    minutiae = truth.minutiae.take(order)
+    minutiae["x"], minutiae["y"] = tips.take(order, axis=0).T
     visible = truth.minutia_visible
     positions = truth.minutia_positions
     return Points(
-        minutiae[order],
+        minutiae,
         cores,
         deltas,
         minutia_ids=truth.minutia_ids[order],
@@ -71,7 +70,7 @@ def points_in_picture(truth: GroundTruth) -> Points:
 
 def reading_order(truth: GroundTruth) -> Array:
     """Return the indices that sort the minutiae by row and then by column."""
-    return np.lexsort(_flipped(truth.minutiae["x"], truth.minutiae["y"], truth.canvas))
+    return np.lexsort(_in_picture(truth.canvas, _tips(truth))[0].T)
 
 
 def maps_in_picture(truth: GroundTruth) -> tuple[Array, Array]:
@@ -87,22 +86,25 @@ def ridges_in_picture(truth: GroundTruth) -> Array:
 
 def pores_in_picture(truth: GroundTruth) -> Array:
     """Return the column and row of each open pore, of shape (n, 2), from the top down."""
-    pores = truth.make_pores()
-    x, y = _flipped(pores[:, 0], pores[:, 1], truth.canvas)
-    return np.column_stack([x, y])[np.lexsort((x, y))]
+    (pores,) = _in_picture(truth.canvas, truth.make_pores())
+    return np.asarray(pores[np.lexsort(pores.T)])
 
 
-def _flipped(x: Array, y: Array, canvas: Canvas) -> tuple[Array, Array]:
+def _tips(truth: GroundTruth) -> Array:
+    return np.array([truth.minutiae["x"], truth.minutiae["y"]]).T
+
+
+def _in_picture(canvas: Canvas, *groups: Array) -> list[Array]:
+    """Return each group of points, of shape (..., 2), as columns and rows."""
+    points = np.concatenate([each.reshape(-1, 2) for each in groups])
+    points = points * (1, -1) + (-0.5, canvas.height - 0.5)
     # Clipped, so that rounding a point always gives a pixel of the picture.
-    column = np.minimum(np.maximum(x - 0.5, 0), canvas.width - 1)
-    return column, np.minimum(np.maximum(canvas.height - y - 0.5, 0), canvas.height - 1)
-
-
-def _in_picture(points: Array, canvas: Canvas) -> Array:
-    """Return points of shape (..., 2) as columns and rows."""
-    flipped = np.empty(points.shape)
-    flipped[..., 0], flipped[..., 1] = _flipped(points[..., 0], points[..., 1], canvas)
-    return flipped
+    flat = np.minimum(np.maximum(points, 0), (canvas.width - 1, canvas.height - 1)).ravel()
+    ends = accumulate(each.size for each in groups)
+    return [
+        flat[end - each.size : end].reshape(each.shape)
+        for each, end in zip(groups, ends, strict=True)
+    ]
 
 
 def encode_labels(facts: Mapping[str, Any], points: Points) -> bytes:

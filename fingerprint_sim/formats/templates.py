@@ -47,7 +47,7 @@ def views_of(truth: GroundTruth) -> list[View]:
     for finger in truth.fingers or [truth]:
         points = points_in_picture(finger)
         seen = np.s_[:] if points.minutia_visible is None else points.minutia_visible
-        quality = finger.minutia_quality[reading_order(finger)]
+        quality = finger.make_quality()[reading_order(finger)]
         views.append(View(points.minutiae[seen], quality[seen], finger.position, finger.type))
     return views
 

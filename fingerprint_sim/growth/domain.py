@@ -72,6 +72,13 @@ class Domain:
         row, column = np.maximum(self.cell_of(y), 0), np.maximum(self.cell_of(x), 0)
         return np.minimum(row, rows - 1), np.minimum(column, columns - 1)
 
+    @cached_property
+    def extent(self) -> tuple[Array, Array]:
+        """The x of each column that the print has cells in, and the y of each such row."""
+        on_print = self.distance == 0
+        x, y = (self.centre_of(np.flatnonzero(on_print.any(axis))) for axis in (0, 1))
+        return x, y
+
     @property
     def box(self) -> tuple[float, float, float, float]:
         rows, columns = self.mask.shape

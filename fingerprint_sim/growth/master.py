@@ -50,8 +50,7 @@ class MasterPrint:
     def flat_box(self) -> tuple[complex, float, float]:
         """The middle (x + iy), half width and half height of the box round the flat."""
         domain = self.flat.domain
-        on_print = domain.distance == 0
-        x, y = (domain.centre_of(np.flatnonzero(on_print.any(axis))) for axis in (0, 1))
+        x, y = domain.extent
         middle = complex(x[0] + x[-1], y[0] + y[-1]) / 2 + (domain.corner - self.domain.corner)
         return middle, (np.ptp(x) + domain.spacing) / 2, (np.ptp(y) + domain.spacing) / 2
 

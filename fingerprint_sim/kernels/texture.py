@@ -1,5 +1,6 @@
 """Random ingredients for skin and sensors: smooth noise, spots and strokes."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -120,6 +121,11 @@ def stamp(
     values = centres.real, centres.imag, radius, depth, direction.real, direction.imag, length
     for row, value in enumerate(values):
         spots[row] = value
+    _draw_spots(picture, spots, adds)
+
+
+def _draw_spots(picture: Array, spots: Array, adds: bool) -> None:
+    """Call `_stamp`, on a widened picture if its rows are shorter than a vector."""
     if picture.flags.c_contiguous and picture.shape[1] >= MOST_LANES:
         _stamp(picture, spots, adds)
     else:
@@ -150,6 +156,9 @@ class _Stroke(NamedTuple):
     phase_spread: float = 3  # radians
 
 
+_STROKE = _Stroke()
+
+
 def strokes(
     picture: Array,
     rng: np.random.Generator,
@@ -162,26 +171,42 @@ def strokes(
 
     The four arrays have the shape (n,), and the first two are x + iy.
     """
-    how = _Stroke()
-    peaks = (how.peaks_per_radius * abs(span) / radius).astype(int) + how.least_peaks
-    line = np.repeat(np.arange(len(peaks)), peaks)  # the stroke of each peak
-    t = 2 * (np.arange(len(line)) - (peaks.cumsum() - peaks)[line]) / (peaks[line] - 1) - 1
-    t = t.astype(np.float32)  # in which the sine is far faster
-    shapes = rng.normal(size=(5, len(peaks))).astype(np.float32)
-    bend, sway_phase, sway, pulse_rate, pulse_phase = shapes.repeat(peaks, axis=1)
+    lines = np.array([middle, span, radius, depth], complex)
+    _draw_spots(picture, _stroke_peaks(lines, rng.normal(size=(5, len(middle)))), adds=True)
 
-    swaying = np.sin(how.sway_frequency * t + how.phase_spread * sway_phase)
-    aside = how.bend * bend * t * t + how.sway * swaying * sway
-    centres = middle[line] + span[line] * (t / 2 + 1j * aside)
-    direction = unit_vectors(2 * (np.angle(span)[line] + 4 * how.bend * bend * t))
 
-    frequency = how.pulse_frequency + how.pulse_frequency_spread * pulse_rate
-    pulsing = np.sin(frequency * t + how.phase_spread * pulse_phase)
-    fullness = np.sqrt(how.end_bluntness - t * t) * (1 + how.pulse * pulsing)
-    widths = how.widening * radius[line] * (how.end_width + (1 - how.end_width) * fullness)
-    lengths = how.peak_length * abs(span / (peaks - 1))[line] / widths
-    depths = depth[line] * fullness / how.line_height
-    stamp(picture, centres, widths, depths, direction, lengths, adds=True)
+@jit
+def _stroke_peaks(lines: Array, shapes: Array) -> Array:
+    """Return the spots (7, peaks) of lines (4, n), from standard normal draws (5, n)."""
+    how, real = _STROKE, np.float32  # in which the sine is faster
+    counts = np.empty(lines.shape[1], np.intp)
+    total = 0
+    for n in range(len(counts)):
+        counts[n] = int(how.peaks_per_radius * abs(lines[1, n]) / lines[2, n].real)
+        counts[n] += how.least_peaks
+        total += counts[n]
+    spots = np.empty((7, total), real)
+    k = 0
+    for n in range(len(counts)):
+        middle, span, radius, depth = lines[0, n], lines[1, n], lines[2, n].real, lines[3, n].real
+        bend, sway = how.bend * shapes[0, n], how.sway * shapes[2, n]
+        sway_phase, pulse_phase = how.phase_spread * shapes[1, n], how.phase_spread * shapes[4, n]
+        frequency = how.pulse_frequency + how.pulse_frequency_spread * shapes[3, n]
+        heading, gap = math.atan2(span.imag, span.real), abs(span) / (counts[n] - 1)
+        for peak in range(counts[n]):
+            t = 2 * peak / (counts[n] - 1) - 1
+            aside = bend * t * t + sway * math.sin(real(how.sway_frequency * t + sway_phase))
+            centre = middle + span * complex(t / 2, aside)
+            doubled = real(2 * (heading + 4 * bend * t))
+            pulsing = math.sin(real(frequency * t + pulse_phase))
+            fullness = math.sqrt(how.end_bluntness - t * t) * (1 + how.pulse * pulsing)
+            width = how.widening * radius * (how.end_width + (1 - how.end_width) * fullness)
+            spots[0, k], spots[1, k] = centre.real, centre.imag
+            spots[2, k], spots[3, k] = width, depth * fullness / how.line_height
+            spots[4, k], spots[5, k] = math.cos(doubled), math.sin(doubled)
+            spots[6, k] = how.peak_length * gap / width
+            k += 1
+    return spots
 
 
 def spaced(points: Array, gap: Array, shape: tuple[int, ...]) -> Array:

@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable
+from types import FunctionType
 from typing import Any
 
 from .errors import attributed_to
@@ -14,9 +15,17 @@ class PluginFunction:
         self._function = function
         self.culprit = culprit
         with attributed_to(f"Reading the signature of {culprit[0].lower()}{culprit[1:]}"):
-            self.declared = frozenset(inspect.signature(function).parameters)
+            self.declared = declared_by(function)
 
     def __call__(self, **given: Any) -> Any:
         wanted = {name: value for name, value in given.items() if name in self.declared}
         with attributed_to(self.culprit):
             return self._function(**wanted)
+
+
+def declared_by(function: Callable[..., Any]) -> frozenset[str]:
+    """Return the names of a function's parameters."""
+    if isinstance(function, FunctionType) and not vars(function):  # so it wraps no other
+        code = function.__code__  # which is many times faster to read than a signature
+        return frozenset(code.co_varnames[: code.co_argcount + code.co_kwonlyargcount])
+    return frozenset(inspect.signature(function).parameters)

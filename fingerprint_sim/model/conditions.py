@@ -109,6 +109,8 @@ def drawn(
     Each control has a stream of its own. The lasting ones depend on the finger alone, and so does
     the difficulty that they follow.
     """
+    if not ranges:
+        return conditions
 
     def draw(control: str, *purpose: int | str) -> float:
         low, high = ranges[control]

@@ -62,7 +62,6 @@ class GroundTruth:
     pattern: str | None
     minutiae: Array
     minutia_ids: Array  # the same in every impression of a finger
-    minutia_quality: Array  # from 1 to 100
     short_ridges: Array  # shape (n, 2, 2): x and y of both ends
     lakes: Array
     ridge_counts: tuple[int | None, ...]  # of the finger, whatever the image shows
@@ -77,6 +76,7 @@ class GroundTruth:
     mean_period: float
     type: ImpressionType
     position: int  # of the finger or the slap; 0 if unknown
+    make_quality: Callable[[], Array]  # of each minutia, from 1 to 100
     make_warp: Callable[[], Array]
     make_maps: Callable[[], tuple[Array, Array]]
     make_ridges: Callable[[], Array]  # uint8, dark on white, laid out as `mask` and valid within it

@@ -24,7 +24,9 @@ def choose_seed(seed: int | None) -> int:
 def generator(seed: int | None, *purpose: str | int) -> np.random.Generator:
     """Return a stream that depends on the seed and the purpose alone."""
     key = [zlib.crc32(part.encode()) if isinstance(part, str) else part for part in purpose]
-    return np.random.default_rng(np.random.SeedSequence(choose_seed(seed), spawn_key=key))
+    # These are the words that NumPy would make of a seed and a spawn key, at twice the cost.
+    high, low = divmod(choose_seed(seed), 2**32)
+    return np.random.default_rng(np.array([low, high, 0, 0, *key], np.uint32))
 
 
 class CorrelatedGenerator(np.random.Generator):

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ..model.calls import declared_by
 from ..model.errors import FpsimError, attributed_to, unknown
 from ..model.transforms import scaled_anisotropy
 from .options import REQUIRED, Option, Range, option_name, options_of, parameter_name, parse_options
@@ -65,7 +66,7 @@ class Provider:
         return self.parameters | ({added.name: added} if added else {})
 
     def declares(self, name: str) -> bool:
-        return name in inspect.signature(self.function).parameters
+        return name in declared_by(self.function)
 
     def arguments(self, options: str = "", values: Mapping[str, Any] = {}) -> dict[str, Any]:
         """Checked keyword arguments from typed `options` and from Python `values`."""
