@@ -28,6 +28,7 @@ from fingerprint_sim.batch.work import perform
 from fingerprint_sim.dataset.maker import Maker
 from fingerprint_sim.dataset.recipe import recipe_from
 from fingerprint_sim.plugin.registry import Registry
+from fingerprint_sim.scoring.nist import run_nbis
 from fingerprint_sim.storage.tasks import Task
 
 RIM = 16  # pixels; nearer the edge, MINDTCT's minutiae are artefacts of the edge
@@ -57,10 +58,14 @@ def gallery(options):
 def rolled(options):
     counts = np.array([len(found.get()) for found, _ in gallery(options).values()])
     ratios = [gallery(options)[s.finger][1] / s.mask.sum() for s in dataset(options, "plain")]
-    inked = [len(template_of(s.image).get()) for s in dataset(options, "rolled", style="ink")[:50]]
+    inked = [
+        run_nbis(cropped(sample), with_quality=True)
+        for sample in dataset(options, "rolled", sensor="ink")[:50]
+    ]
     print("MINDTCT minutiae", spread(counts), f"{np.mean(counts < 85):.0%} have under 85,", end=" ")
     print(f"{np.mean(counts >= 150):.0%} reach 150, which is all that nbis-py reports")
-    print("the same in ink", spread(inked))
+    print("the same in ink", spread([len(each.get()) for each in inked]))
+    print("NFIQ 2 in ink", spread([each.quality().score for each in inked]))
     print("area over the plain print's", spread(ratios))
 
 

@@ -1,13 +1,13 @@
-"""The box lines, captions and pencil marks of a ten-print card."""
+"""The box lines, captions, pencil marks and grime of a ten-print card."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from fingerprint_sim import Canvas
+from fingerprint_sim import Canvas, blur, smooth_noise
 
 from .clutter import Pen, Sheet
-from .shaping import Pair
+from .shaping import Noise, Pair
 
 _DIGITS = ("THUMB", "INDEX", "MIDDLE", "RING", "LITTLE")
 _SLAPS = {
@@ -33,16 +33,6 @@ class _Card(NamedTuple):
     caption_y: float = 3
     caption_size: float = 1.9
     half_letter_width: float = 0.47
-    # A classifier's note, in pencil near the top right corner.
-    share_with_note: float = 0.7
-    note_from_right: Pair = (6, 8)
-    note_from_top: Pair = (3, 6)
-    note_size: Pair = (4, 6.5)
-    note_angle: float = 0.15
-    note_angle_spread: float = 0.2
-    note_letters: tuple[int, int] = (2, 4)
-    pencil_width: float = 0.3
-    pencil_ink: Pair = (0.45, 0.7)
 
 
 def on_card(
@@ -75,13 +65,53 @@ def on_card(
         middle = placed(1 + how.half_letter_width * len(words), how.caption_y)
         sheet.text(words, middle, how.caption_size, angle)
 
-    if rng.random() < how.share_with_note:
-        x = width - rng.uniform(*how.note_from_right)
-        y = height - rng.uniform(*how.note_from_top)
-        size = rng.uniform(*how.note_size)
-        slant = rng.normal(how.note_angle, how.note_angle_spread)
-        letters = int(rng.integers(*how.note_letters))
-        pencil = Pen(how.pencil_width, rng.uniform(*how.pencil_ink))
-        sheet.handwriting(placed(x, y), letters, size, slant, pencil)
-    clear = 1 - how.ink_darkness * sheet.ink()
+    clear = (1 - how.ink_darkness * sheet.ink()) * (1 - _pencil_and_grime(frame, rng))
     return np.asarray(image * (clear if image.ndim == 2 else clear[..., None]) + 0.5, np.uint8)
+
+
+class _Handling(NamedTuple):
+    """What the card's users leave on it, in the units of `_Card`."""
+
+    # A classifier's notes, in pencil near the top corners.
+    shares_with_note: Pair = (0.4, 0.7)  # on the left, and on the right
+    note_from_side: Pair = (3, 8)  # to its middle
+    note_from_top: Pair = (4, 8)
+    note_size: Pair = (3.5, 6)
+    note_angle: float = 0.15
+    note_angle_spread: float = 0.2
+    note_letters: tuple[int, int] = (2, 4)
+    half_letter_width: float = 0.22  # of the size
+    pencil_width: float = 0.3
+    pencil_ink: Pair = (0.45, 0.75)
+    pencil_blur: float = 0.06
+    pencil_pressure: float = 0.2  # how much it varies with the patches
+    # Inky hands leave faint patches.
+    patch_scale: float = 1.1
+    grime_threshold: Pair = (1.2, 2.6)
+    grime: float = 0.04
+    grain: Noise = Noise(0.2, scale=0.05)
+    grime_grain: Noise = Noise(0.7, scale=0.16)
+    most: float = 0.85
+
+
+def _pencil_and_grime(frame: Canvas, rng: np.random.Generator) -> np.ndarray:
+    """Return the share of the light that they take, in the frame's shape."""
+    how, sheet, mm = _Handling(), Sheet(frame, rng), frame.pixels_per_mm
+    for is_right in np.flatnonzero(rng.random(2) < how.shares_with_note):
+        size = rng.uniform(*how.note_size)
+        letters = int(rng.integers(*how.note_letters))
+        inset = rng.uniform(*how.note_from_side)
+        x = (sheet.width - inset if is_right else inset) - how.half_letter_width * size * letters
+        y = sheet.height - rng.uniform(*how.note_from_top)
+        slant = rng.normal(how.note_angle, how.note_angle_spread)
+        pencil = Pen(how.pencil_width, rng.uniform(*how.pencil_ink))
+        sheet.handwriting(complex(x, y), letters, size, slant, pencil)
+    notes = blur(sheet.ink(), how.pencil_blur * mm)
+    patches = smooth_noise(rng, notes.shape, how.patch_scale * mm)
+    grain, clumps = (
+        each.strength * smooth_noise(rng, notes.shape, each.scale * mm)
+        for each in (how.grain, how.grime_grain)
+    )
+    grime = how.grime * np.maximum(patches + clumps - rng.uniform(*how.grime_threshold), 0)
+    lost = (notes * (1 + how.pencil_pressure * patches) + grime) * (1 + grain)
+    return np.asarray(lost.clip(0, how.most))

@@ -28,7 +28,7 @@ TOLERANCES = {
 # Means over five fingers that differed only in their growth. None was half a tolerance away.
 LOOKS = {
     "capacitive": (0.517, 124.1, 3.12, 36, 94.5, 9.67, 10.1),
-    "ink": (0.312, 207, 3.26, 48.3, 158.7, 12.8, 16.3),
+    "ink": (0.324, 210, 2.92, 55.3, 185.6, 15.7, 13.5),
     "optical": (0.36, 255, 0.01, 111.6, 245.2, 17.9, 23.9),
     "optical-grey": (0.653, 144.7, 1.27, 74.1, 164.2, 7.7, 15.7),
     "optical-large": (0.419, 255, 0, 105.4, 248.3, 19.6, 20.2),
