@@ -41,7 +41,7 @@ def test_a_built_in_profile_is_small_credited_and_survives_saving(name, tmp_path
     save_profile(profile, tmp_path / "copy.toml")
     assert load_profile(tmp_path / "copy.toml") == profile == pickle.loads(pickle.dumps(profile))
     assert (tmp_path / "copy.toml").stat().st_size < 200_000
-    assert "itted to" in profile.about or name == "optical"
+    assert ("NIST" if name == "ink" else "itted to") in profile.about or name == "optical"
 
 
 def test_the_first_version_still_opens_whole(finger):
