@@ -74,14 +74,14 @@ class _WideCreases(NamedTuple):
     number_gamma: Pair = (0.9, 1.1)  # a finger's factor on it: half show none, and some have many
     opening: float = 0.8  # the rise in that number over which one opens fully
     share_of_first_side: float = 0.65
-    x: Pair = (0.3, 0.85)  # of its middle: it is widest near the side, and ends near the core
-    y: Pair = (-0.66, -0.16)
+    x: Pair = (0.35, 0.85)  # of its middle: it is widest near the side, and ends near the core
+    y: Pair = (-0.7, -0.16)
     finger_angle_spread: float = 0.07
     droop: float = 0.07  # toward the side
     angle_spread: float = 0.11
-    length: Pair = (7, 34)  # its logarithm is drawn evenly
-    radius: Pair = (0.33, 0.72)
-    depth: Pair = (3, 6)  # deeper than a valley, so that its edges are crisp
+    length: Pair = (10, 35)  # its logarithm is drawn evenly, and so is the radius's
+    radius: Pair = (0.38, 0.95)
+    depth: Pair = (4, 7)  # deeper than a valley, so that its edges are crisp
 
 
 def add_wide_creases(
@@ -111,11 +111,12 @@ def add_wide_creases(
     y = half_height * rng.uniform(*how.y, count)
     tilt = rng.normal(0, how.finger_angle_spread)
     angle = tilt - side * rng.normal(how.droop, how.angle_spread, count)
-    shortest, longest = np.log(how.length)
-    span = period * np.exp(rng.uniform(shortest, longest, count) + 1j * angle)
-    radius = period * rng.uniform(*how.radius, count)
+    half_length = period * np.exp(rng.uniform(*np.log(how.length), count)) / 2
+    radius = period * np.exp(rng.uniform(*np.log(how.radius), count))
     depth = openness * opened * rng.uniform(*how.depth, count)
-    strokes(marks, rng, middle + x + 1j * y, span, radius, depth)
+    # Each is one long oval: the skin folds along a straight line, which tapers toward the core.
+    centres, direction = middle + x + 1j * y, np.exp(2j * angle)
+    stamp(marks, centres, radius, depth, direction, half_length / radius, adds=True)
 
 
 class _PeeledPatch(NamedTuple):

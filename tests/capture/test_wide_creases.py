@@ -1,4 +1,4 @@
-"""Wide creases: where a finger has them, and how a fit counts them."""
+"""Creases: where a finger has wide ones, how a fit counts them, and the flexion crease."""
 
 from dataclasses import replace
 
@@ -11,6 +11,7 @@ from fingerprint_sim.capture.profiles.profile import Profile
 from fingerprint_sim.evaluation.fitting.creases import crease_cover, measure_wide_creases
 from fingerprint_sim.evaluation.layout import find_layout
 from fingerprint_sim.growth.creases import add_wide_creases
+from fingerprint_sim.modes.pressing import press_flat
 
 PERIOD = 9
 ROWS, COLUMNS = np.mgrid[:300, :260]
@@ -64,3 +65,24 @@ def test_the_amount_is_found_from_replicas():
     for amount in (0, 0.6, 2):
         pictures = [picture(seed, amount, slant=-0.1) for seed in range(8)]
         assert measure_wide_creases(pictures, layouts, picture) == pytest.approx(amount, rel=0.35)
+
+
+def test_a_plain_press_seldom_reaches_the_flexion_crease(monkeypatch):
+    def count_reaching(press):
+        reached = []
+
+        def contacts(scene, rng):
+            contact = press(scene, rng)
+            depth = contact.pixels(contact.finger.crease_depth(contact.on_finger))
+            reached.append(np.sum(depth * contact.touch.contact > 0.7) > 300)
+            return contact
+
+        monkeypatch.setattr("fingerprint_sim.modes.pressing.press_flat", contacts)
+        list(fp.Dataset(4, 10, seed=2, style="clean"))
+        return sum(reached)
+
+    def as_aimed(scene, rng):
+        (finger,) = scene.fingers
+        return scene.press(finger, scene.draw_pose(finger, rng), rng)
+
+    assert count_reaching(press_flat) <= 4 and count_reaching(as_aimed) >= 12
