@@ -111,12 +111,13 @@ def add_wide_creases(
     y = half_height * rng.uniform(*how.y, count)
     tilt = rng.normal(0, how.finger_angle_spread)
     angle = tilt - side * rng.normal(how.droop, how.angle_spread, count)
-    half_length = period * np.exp(rng.uniform(*np.log(how.length), count)) / 2
-    radius = period * np.exp(rng.uniform(*np.log(how.radius), count))
+    length, radius = (
+        period * low * (high / low) ** rng.random(count) for low, high in (how.length, how.radius)
+    )
     depth = openness * opened * rng.uniform(*how.depth, count)
     # Each is one long oval: the skin folds along a straight line, which tapers toward the core.
     centres, direction = middle + x + 1j * y, np.exp(2j * angle)
-    stamp(marks, centres, radius, depth, direction, half_length / radius, adds=True)
+    stamp(marks, centres, radius, depth, direction, length / 2 / radius, adds=True)
 
 
 class _PeeledPatch(NamedTuple):
