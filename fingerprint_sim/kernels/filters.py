@@ -8,9 +8,10 @@ import numpy as np
 
 from ..model import Array, FpsimError
 from .jit import inline, jit
-from .simd import MOST_LANES, RAMP, floor, lanes, larger, load, pairs_at, smaller, spread, store
+from .simd import MOST_LANES, lanes, load, pairs_at, store
 
 _KERNEL_RADIUS = 2.8  # standard deviations, at which a Gaussian is cut off
+_BLOCK = 32 * MOST_LANES  # points whose cells are found at a time
 
 
 def blur(picture: Array, sigma: float, sigma_y: float | None = None) -> Array:
@@ -89,9 +90,7 @@ def interpolate(
     """
     shape, count = x.shape, x.size
     x, y = np.ascontiguousarray(x, np.float32).ravel(), np.ascontiguousarray(y, np.float32).ravel()
-    if count < MOST_LANES:
-        x, y = np.resize(x, MOST_LANES), np.resize(y, MOST_LANES)
-    values = np.empty((len(grids), len(x)), np.float32)
+    values = np.empty((len(grids), count + MOST_LANES), np.float32)
     grids = tuple(np.ascontiguousarray(grid, np.float32) for grid in grids)
     _interpolate(grids, x, y, float(spacing), float(origin), values)
     return values[:, :count].reshape(len(grids), *shape)
@@ -101,16 +100,25 @@ def interpolate(
 def _interpolate(
     grids: tuple[Array, ...], x: Array, y: Array, spacing: float, origin: float, values: Array
 ) -> None:
-    """The points (n,) must fill a vector. The last vector steps back, and repeats some work."""
+    """Fill a row of `values` for each grid. The rows have room for a vector after the points (n,).
+
+    Finding a block's cells before reading them is a third faster than doing both in one loop.
+    """
     rows, columns = grids[0].shape
-    for wanted in range(0, len(x), lanes(x)):
-        i = min(wanted, len(x) - lanes(x))
-        column, right = _cell_and_share(load(x, i), spacing, origin, columns)
-        row, up = _cell_and_share(load(y, i), spacing, origin, rows)
+    cells = np.zeros(_BLOCK, np.uint32)
+    rights, ups = np.zeros(_BLOCK, np.float32), np.zeros(_BLOCK, np.float32)
+    for first in range(0, len(x), _BLOCK):
+        xs, ys = x[first : first + _BLOCK], y[first : first + _BLOCK]
+        for i in range(len(xs)):
+            column, rights[i] = _cell_and_share(xs[i], spacing, origin, columns)
+            row, ups[i] = _cell_and_share(ys[i], spacing, origin, rows)
+            cells[i] = row * np.int32(columns) + column
         for k in range(len(grids)):
-            below = _mixed(pairs_at(grids[k], 0, columns, row, column), right)
-            above = _mixed(pairs_at(grids[k], columns, columns, row, column), right)
-            store(values, k * len(x) + i, _mixed((below, above), up))
+            grid = grids[k]
+            for i in range(0, len(xs), lanes(x)):
+                below = _mixed(pairs_at(grid, 0, cells, i), load(rights, i))
+                above = _mixed(pairs_at(grid, columns, cells, i), load(rights, i))
+                store(values, k * values.shape[1] + first + i, _mixed((below, above), load(ups, i)))
 
 
 @jit
@@ -118,29 +126,31 @@ def _enlarge(grid: Array, rows: int, columns: int, spacing: float, origin: float
     """Widen the grid's rows, and then fill in the rows between them."""
     cell_rows, cell_columns = grid.shape
     stride = columns + MOST_LANES
+    cells, rights = np.empty(stride, np.uint32), np.empty(stride, np.float32)
+    for i in range(stride):
+        cells[i], rights[i] = _cell_and_share(i + 0.5, spacing, origin, cell_columns)
     wide = np.empty((cell_rows, stride), np.float32)
-    for i in range(0, columns, lanes(grid)):
-        column, right = _cell_and_share(load(RAMP, 0) + (i + 0.5), spacing, origin, cell_columns)
-        for row in range(cell_rows):
-            pair = pairs_at(grid, row * cell_columns, 0, spread(np.float32(0)), column)
-            store(wide, row * stride + i, _mixed(pair, right))
+    for row in range(cell_rows):
+        for i in range(0, columns, lanes(grid)):
+            pair = pairs_at(grid, row * cell_columns, cells, i)
+            store(wide, row * stride + i, _mixed(pair, load(rights, i)))
     out = np.empty((rows, columns), np.float32)
     for row in range(rows):
-        place = min(max((row + 0.5 - origin) / spacing - 0.5, 0.0), cell_rows - 1.0)
-        cell = min(int(place), cell_rows - 2)
-        below, above, up = wide[cell], wide[cell + 1], np.float32(place - cell)
+        cell, up = _cell_and_share(row + 0.5, spacing, origin, cell_rows)
+        below, above = wide[cell], wide[cell + 1]
         for i in range(columns):
             out[row, i] = below[i] + up * (above[i] - below[i])
     return out
 
 
 @inline
-def _cell_and_share(places: Any, spacing: float, origin: float, cells: int) -> tuple[Any, Any]:
-    """Return the cell before each of a vector of places, and the share of the cell after it."""
-    index = places * (1 / spacing) - (origin / spacing + 0.5)
-    index = smaller(larger(index, 0), cells - 1)
-    cell = smaller(floor(index), cells - 2)
-    return cell, index - cell
+def _cell_and_share(place: float, spacing: float, origin: float, cells: int) -> tuple[Any, Any]:
+    """Return the cell before a place, and the share of the cell after it. NaN gets the first."""
+    real = np.float32
+    index = real(place) * real(1 / spacing) - real(origin / spacing + 0.5)
+    index = min(index, real(cells - 1)) if index > 0 else real(0)
+    cell = min(np.floor(index), real(cells - 2))
+    return np.int32(cell), index - cell
 
 
 @inline

@@ -71,7 +71,9 @@ def rows_of_eight(_: Any, table: Any, places: Any) -> Any:
     """The table's row at each place, rounded down, as a vector for each of its eight columns."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        starts = _scaled_index(builder, values[1], _INDEX(8))
+        rows = builder.fptosi(values[1], ir.VectorType(_INDEX, places.count))
+        starts = builder.mul(rows, _repeated(builder, _INDEX(8), places.count))
+        starts = [builder.extract_element(starts, _INDEX(lane)) for lane in range(places.count)]
         columns = _gather(context, builder, table, values[0], starts, 8)
         return context.make_tuple(builder, signature.return_type, columns)
 
@@ -79,19 +81,21 @@ def rows_of_eight(_: Any, table: Any, places: Any) -> Any:
 
 
 @intrinsic
-def pairs_at(_: Any, array: Any, offset: Any, stride: Any, rows: Any, columns: Any) -> Any:
-    """The items at offset + stride × row + column, and those after them: two vectors.
+def pairs_at(_: Any, array: Any, offset: Any, places: Any, first: Any) -> Any:
+    """The items at `offset` plus each of the places from `first` on, and those after them.
 
-    Rows and columns are vectors of whole floats. Less the offset, an index must be below 2³¹.
+    That is two vectors. `places` is an array of unsigned integers.
     """
+    vector = Vector(array.dtype)
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        by_row = _scaled_index(builder, values[3], builder.trunc(values[2], _INDEX))
-        starts = builder.add(by_row, _scaled_index(builder, values[4], _INDEX(1)))
+        data = context.make_array(places)(context, builder, values[2]).data
+        data = builder.gep(data, [values[3]])
+        starts = [builder.load(builder.gep(data, [_INDEX(lane)])) for lane in range(vector.count)]
         pair = _gather(context, builder, array, values[0], starts, 2, values[1])
         return context.make_tuple(builder, signature.return_type, pair)
 
-    return types.UniTuple(rows, 2)(array, types.intp, types.intp, rows, columns), emit
+    return types.UniTuple(vector, 2)(array, types.intp, places, types.intp), emit
 
 
 @intrinsic
@@ -176,13 +180,6 @@ def _repeated(builder: Any, item: Any, count: int) -> Any:
     return _shuffle(builder, [builder.insert_element(empty, item, _INDEX(0)), empty], [0] * count)
 
 
-def _scaled_index(builder: Any, places: Any, factor: Any) -> Any:
-    """Return a vector of floats as whole numbers, times a factor."""
-    count = places.type.count
-    indices = builder.fptosi(places, ir.VectorType(_INDEX, count))
-    return builder.mul(indices, _repeated(builder, factor, count))
-
-
 def _gather(
     context: Any, builder: Any, array: Any, value: Any, starts: Any, run: int, offset: Any = None
 ) -> list[Any]:
@@ -190,9 +187,9 @@ def _gather(
 
     Plain loads and shuffles are faster than the gather instructions of most processors.
     """
-    count, parts = starts.type.count, []
-    for lane in range(count):
-        start = builder.zext(builder.extract_element(starts, _INDEX(lane)), cgutils.intp_t)
+    count, parts = len(starts), []
+    for start in starts:
+        start = builder.zext(start, cgutils.intp_t)
         start = start if offset is None else builder.add(offset, start)
         parts.append(builder.load(_address(context, builder, array, value, start, run), align=1))
     while len(parts) > 2:

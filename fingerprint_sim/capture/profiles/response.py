@@ -141,13 +141,15 @@ def _shade(
     """Return the tone, and how fully the skin touches. All arrays are (rows, columns)."""
     rows, columns = relief.shape
     tones, touches = np.empty_like(relief), np.empty_like(relief)
-    # So that the inner loop writes to few arrays, one row holds the rise in x and then the touch.
+    # So that the inner loop writes to few arrays, one row holds the height and then the touch.
     spare_row, tone_row = np.zeros(columns, real), np.empty(columns, real)
     for row in range(rows):
         here, below, above = relief[row], relief[max(row - 1, 0)], relief[min(row + 1, rows - 1)]
+        first, end = _touched_span(contact[row])
         for i in range(columns - 2):
             spare_row[i + 1] = here[i + 2] - here[i]
-        first, end = _touched_span(contact[row])
+        for i in range(first, end):
+            spare_row[i] = _domed(p, here[i], spare_row[i], above[i] - below[i])
         for i in range(first, end):
             height, mottle = here[i], mottles[row, i]
             hollow = max(marks[row, i], real(_SHAPES.least_hollow))
@@ -155,8 +157,7 @@ def _shade(
             grain = grains[row, i] * (real(1) - real(_SHAPES.bead_smoothing) * bead)
 
             # How far the skin would reach through the sensor, and so how fully it touches.
-            depth = _domed(p, height, spare_row[i], above[i] - below[i])
-            depth = depth - marks[row, i] + pressed[row, i]
+            depth = spare_row[i] - marks[row, i] + pressed[row, i]
             depth += p.sweat_depth * bead + p.depth_mottle * mottle
             depth -= _lift_at_outline(p, contact[row, i], mottle)
             touching = _touching(p, depth, pressed[row, i], grain)
