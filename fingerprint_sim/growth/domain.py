@@ -173,7 +173,8 @@ def make_domain(
     spacing = mean_period / CELLS_PER_PERIOD
     rim = int(np.ceil(_FURTHEST * CELLS_PER_PERIOD))
     inner_columns, inner_rows = (int(np.ceil(n / spacing)) for n in (canvas.width, canvas.height))
-    x, y = ((np.arange(-rim, n + rim) + 0.5) * spacing for n in (inner_columns, inner_rows))
+    columns, rows = np.arange(-rim, inner_columns + rim), np.arange(-rim, inner_rows + rim)
+    x, y = (columns + 0.5) * spacing, (rows + 0.5) * spacing
     # Beyond the canvas the mask carries on as at its edge, so that ridges run off it whole.
     shown = require_print(field, sample_mask(field, x[rim:-rim], y[rim:-rim, None]))
     on_canvas = np.zeros((len(y), len(x)), bool)
@@ -201,7 +202,7 @@ def make_domain(
         spacing=spacing,
         direction=sampled(direction, 1 + 0j, _JUMPS["direction"]),
         period=period.clip(mean_period / _PERIOD_SPREAD, mean_period * _PERIOD_SPREAD),
-        mask=np.pad(shown, rim, mode="edge"),
+        mask=shown.take(rows, axis=0, mode="clip").take(columns, axis=1, mode="clip"),
         distance=distance,
         mean_period=mean_period,
         anisotropy=share("anisotropy"),
@@ -221,15 +222,15 @@ class AdaptiveSampler:
     def __init__(self, x: Array, y: Array, wanted: Array, needed: Array) -> None:
         self._x, self._y, self._needed = x, y, needed
         self._is_sampled = wanted[::2, ::2].copy()
-        self._points = tuple(each[self._is_sampled] for each in np.meshgrid(x[::2], y[::2]))
+        rows, columns = np.nonzero(self._is_sampled)
+        self._points = x.take(2 * columns), y.take(2 * rows)
 
     def __call__(self, function: PlaneFunction, elsewhere: complex, jump: float) -> Array:
         """Return the grid in single precision. `jump` is a share of its largest value."""
         coarse = np.full(self._is_sampled.shape, elsewhere, np.result_type(elsewhere, np.float32))
         coarse[self._is_sampled] = function(*self._points)
         shape = len(self._y), len(self._x)
-        grid = np.empty(shape, coarse.dtype)
-        grid.real = enlarge(coarse.real, shape, 2, -0.5)
+        grid = enlarge(coarse.real, shape, 2, -0.5).astype(coarse.dtype, copy=False)
         if np.iscomplexobj(grid):
             grid.imag = enlarge(coarse.imag, shape, 2, -0.5)
 

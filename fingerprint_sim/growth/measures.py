@@ -28,14 +28,14 @@ def measured_period(heights: Array, domain: Domain) -> float | None:
         rows = domain.cell_of(np.arange(0, len(lines), stride) + 0.5)
         columns = domain.cell_of(np.arange(1, lines.shape[1]))
         inside = inside[rows]
-        pixels = np.count_nonzero(inside, axis=0)[columns].sum()
+        pixels = inside.sum(axis=0).take(columns).sum()
         if pixels < _LEAST_PIXELS:
             return None
         # How squarely each line meets the ridges.
         weight = np.sqrt(np.maximum(1 + across[rows], 0) / 2) * inside
         on_ridge = lines[::stride] > 0
-        crossed = on_ridge[:, 1:] != on_ridge[:, :-1]
-        density += float((weight.take(columns, axis=1) * crossed).sum()) / pixels
+        line, place = np.divmod(np.flatnonzero(on_ridge[:, 1:] != on_ridge[:, :-1]), len(columns))
+        density += float(weight.take(line * weight.shape[1] + columns.take(place)).sum()) / pixels
     return float(2 / density) if density else None
 
 
@@ -62,14 +62,19 @@ def ridge_counts(heights: Array, domain: Domain, field: Field) -> tuple[int | No
 
     def count(delta: complex) -> int | None:
         core = min(cores, key=lambda core: abs(core - delta))
-        line = np.linspace(core, delta, int(2 * abs(core - delta)) + 2)
+        steps = int(2 * abs(core - delta)) + 1
+        line = core + (delta - core) / steps * np.arange(steps + 1)
         x, y = line.real.astype(int), line.imag.astype(int)
-        if min(x.min(), y.min()) < 0 or x.max() >= heights.shape[1] or y.max() >= len(heights):
+        if not all(
+            0 <= x[end] < heights.shape[1] and 0 <= y[end] < len(heights) for end in (0, -1)
+        ):
             return None
         if domain.distance[domain.cell_of(y), domain.cell_of(x)].any():
             return None
         # A line that grazes a ridge must not count it twice, so weak heights keep the last sign.
-        signs = np.sign(heights[y, x])[abs(heights[y, x]) > _CLEAR_HEIGHT]
-        return max(0, int(np.count_nonzero(np.diff(signs) > 0) - (signs[-1:] > 0).sum()))
+        met = heights[y, x]
+        on_ridge = met[abs(met) > _CLEAR_HEIGHT] > 0
+        entered = np.count_nonzero(on_ridge[1:] > on_ridge[:-1])
+        return max(0, int(entered - np.count_nonzero(on_ridge[-1:])))
 
     return tuple(count(complex(*delta)) for delta in sorted(field.deltas) if cores)

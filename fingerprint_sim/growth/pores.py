@@ -39,19 +39,23 @@ def find_pore_sites(
     """Move random particles onto the nearest crest, and drop those that crowd an earlier one."""
     how = _Sites()
     trials = int(how.trials * heights.size / period**2) if len(particles.x) else 0
-    chosen = rng.integers(len(particles.x), size=trials)
-    centres = (particles.x + 1j * particles.y).take(chosen)
-    periods = particles.period.take(chosen)
-    normals = 1j * unit_vectors(np.angle(particles.direction) / 2).take(chosen)
-    across = periods * normals  # one period
-    centres += 1j * across * rng.uniform(*how.slide, trials).astype(np.float32)
+    centres = particles.x + 1j * particles.y
+    # Halfway between 1 and the doubled angle lies the ridge's own. The nudge settles a half turn.
+    along = particles.direction + abs(particles.direction) + 1e-4j
+    normals = along * (1j / abs(along))
+    across = particles.period * normals  # one period
 
     # Heights a quarter of a period to either side give the wave's phase, which is 0 on a crest.
     probes = centres + np.array([[-0.25], [0], [0.25]], np.float32) * across
     left, middle, right = interpolate([heights], probes.real, probes.imag)[0]
     centres += across * (np.arctan2((right - left) / 2, middle) / (2 * np.pi))
-    kept = np.flatnonzero(spaced(centres, periods * rng.uniform(*how.spacing), heights.shape))
-    return PoreSites(centres[kept], normals[kept])
+
+    chosen = rng.integers(len(centres), size=trials)
+    slides = 1j * rng.uniform(*how.slide, trials).astype(np.float32)
+    centres = centres.take(chosen) + across.take(chosen) * slides
+    gaps = particles.period.take(chosen) * rng.uniform(*how.spacing)
+    kept = np.flatnonzero(spaced(centres, gaps, heights.shape))
+    return PoreSites(centres.take(kept), normals.take(chosen.take(kept)))
 
 
 class _Pores(NamedTuple):

@@ -36,9 +36,10 @@ def sample(function: PlaneFunction, x: Array, y: Array, what: str, field_name: s
     """Return a plugin's function at the points, as finite floats of the points' shape."""
     x, y = np.broadcast_arrays(x, y)
     with attributed_to(f"The {what} of the field '{field_name}'"), np.errstate(all="ignore"):
-        values = np.broadcast_to(function(x, y), x.shape).astype(float, casting="same_kind")
-    broken = ~np.isfinite(values)
-    if broken.any():
+        values = np.empty(x.shape)
+        np.copyto(values, function(x, y), casting="same_kind")
+    if not np.isfinite(values).all():
+        broken = ~np.isfinite(values)
         raise FpsimError(
             f"The field '{field_name}' returned NaN or infinity for its {what} at "
             f"({x[broken].flat[0]:.4g}, {y[broken].flat[0]:.4g}). "

@@ -245,8 +245,12 @@ def bumps(z: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     knots = np.arange(KNOTS, dtype=z.real.dtype) - KNOTS // 2
 
     def along(position: np.ndarray) -> np.ndarray:
-        factors = np.subtract.outer(knots, np.arcsinh(position / _KNOT_SCALE) / _KNOT_STEP)
-        return np.asarray(1 / (1 + 0.5 * factors**2) ** 2)
+        scaled = position / _KNOT_SCALE
+        # This is arcsinh, which NumPy has no vector code for without AVX-512.
+        stretched = np.copysign(np.log(abs(scaled) + np.sqrt(scaled * scaled + 1)), scaled)
+        squares = np.subtract.outer(knots, stretched / _KNOT_STEP) ** 2
+        squares += 2
+        return np.asarray((2 / squares) ** 2)
 
     rows = along(z.imag - _KNOT_MIDDLE)
     rows *= 1 - _nearness(z.real**2 + z.imag**2, _UNCORRECTED_REACH)

@@ -98,10 +98,12 @@ class Outline:
 
     def covers(self, z: np.ndarray) -> np.ndarray:
         """Return where the flat of the finger is."""
-        up = z.imag / (self.half_height + self.tip_length * (z.imag > 0)).astype(z.real.dtype)
-        half_width = self.half_width * (1 - self.taper * np.clip(up, 0, 1) ** 2)
-        across = (z.real - self.skew * z.imag) / half_width
-        power = np.where(up > 0, self.tip_power, self.base_power).astype(up.dtype)
+        y = z.imag.copy()  # contiguous, which is faster
+        is_upper = (y > 0).astype(y.dtype)
+        up = y / (self.half_height + self.tip_length * is_upper)
+        half_width = self.half_width * (1 - self.taper * np.minimum(up * is_upper, 1) ** 2)
+        across = (z.real - self.skew * y) / half_width
+        power = self.base_power + (self.tip_power - self.base_power) * is_upper
         # Without AVX-512, NumPy's power is several times slower than its exp and log together.
         first, second = (np.exp(power * np.log(abs(each) + 1e-9)) for each in (across, up))
         return np.asarray(first + second < 1)

@@ -4,7 +4,8 @@ Where a flow fans out, ridges must either spread or multiply. Real ones do some 
 map that ignores the flow leaves too many minutiae, spread too evenly.
 """
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -21,35 +22,58 @@ def widening_by_flow(angle: np.ndarray, log_period: np.ndarray, step: float) -> 
     need begin where that logarithm rises along the ridges by the flow's divergence. This is the
     least-squares step toward that.
     """
-    # Vectors are x + iy, and lie at the corners between cells: (rows - 1, columns - 1).
-    rising, falling = np.zeros((2, len(angle) + 1, angle.shape[1] + 1))
-    doubled = np.exp(2j * angle)
-    direction = doubled[1:, 1:] + doubled[:-1, :-1] + doubled[:-1, 1:] + doubled[1:, :-1]
-    direction /= abs(direction) + 1e-9
+    # The grids are flattened. Slopes lie at the corners between cells, and are taken along the two
+    # diagonals: the first rises to the right, and the second to the left.
+    columns = angle.shape[1]
+    count = angle.size - columns - 1
+    is_corner = np.arange(count) % columns < columns - 1  # and not between the ends of two rows
+    per_mm = is_corner / (math.sqrt(2) * step)
+    lower_left, lower_right, upper_left, upper_right = (
+        np.s_[start : start + count] for start in (0, 1, columns, columns + 1)
+    )
 
-    def gradient(values: np.ndarray) -> np.ndarray:
-        up = values[1:, 1:] - values[:-1, :-1]
-        down = values[:-1, 1:] - values[1:, :-1]
-        return np.asarray(up * ((1 + 1j) / (2 * step)) + down * ((1 - 1j) / (2 * step)))
+    def slopes(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return values[upper_right] - values[lower_left], values[upper_left] - values[lower_right]
 
-    def gradient_transposed(vectors: np.ndarray) -> np.ndarray:
-        rising[1:-1, 1:-1] = vectors.real + vectors.imag
-        falling[1:-1, 1:-1] = vectors.real - vectors.imag
-        total = rising[:-1, :-1] - rising[1:, 1:] + falling[1:, :-1] - falling[:-1, 1:]
-        return np.asarray(total / (2 * step))
+    def transposed(first: np.ndarray, second: np.ndarray, onto: np.ndarray) -> np.ndarray:
+        """Add what the transpose of `slopes` makes of two arrays."""
+        onto[upper_right] += first
+        onto[lower_left] -= first
+        onto[upper_left] += second
+        onto[lower_right] -= second
+        return onto
 
-    def along_ridges(vectors: np.ndarray) -> np.ndarray:
-        return np.asarray(vectors + direction * vectors.conj()) / 2
+    # Of twice the ridges' angle from the first diagonal:
+    cosine, sine = np.sin(2 * angle).ravel(), -np.cos(2 * angle).ravel()
+    c, s = (
+        each[lower_left] + each[lower_right] + each[upper_left] + each[upper_right]
+        for each in (cosine, sine)
+    )
+    length = np.sqrt(c * c + s * s) + 1e-9
+    # The symmetric matrix that keeps the part of a slope that runs along the ridges.
+    along = (1 + c / length) / 2, s / length / 2, (1 - c / length) / 2
+    stiffness = [
+        per_mm**2 * each for each in (along[0] + _SMOOTHNESS, along[1], along[2] + _SMOOTHNESS)
+    ]
 
     def normal_operator(values: np.ndarray) -> np.ndarray:
-        slope = gradient(values)
-        stiffness = gradient_transposed(along_ridges(slope) + _SMOOTHNESS * slope)
-        return stiffness + values / _FADING_LENGTH**2
+        return transposed(*_times(stiffness, *slopes(values)), values / _FADING_LENGTH**2)
 
-    fanning = along_ridges(gradient(doubled.real).conj() + 1j * gradient(doubled.imag).conj()) / 2
-    fanning /= 1 + (abs(fanning) / _MOST_FANNING) ** 2
-    wanted = gradient_transposed(fanning - along_ridges(gradient(log_period)))
-    return _conjugate_gradients(normal_operator, wanted)
+    (cosine_1, cosine_2), (sine_1, sine_2) = slopes(cosine), slopes(sine)
+    fanning = per_mm / 2 * np.array(_times(along, cosine_1 + sine_2, sine_1 - cosine_2))
+    fanning /= 1 + (fanning**2).sum(axis=0) / _MOST_FANNING**2
+    first, second = per_mm * (
+        fanning - per_mm * np.array(_times(along, *slopes(log_period.ravel())))
+    )
+    wanted = transposed(first, second, np.zeros(angle.size))
+    return _conjugate_gradients(normal_operator, wanted).reshape(angle.shape)
+
+
+def _times(
+    matrix: Sequence[np.ndarray], first: np.ndarray, second: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return vectors times symmetric matrices, which are given as their three distinct entries."""
+    return matrix[0] * first + matrix[1] * second, matrix[1] * first + matrix[2] * second
 
 
 def _conjugate_gradients(
@@ -58,11 +82,12 @@ def _conjugate_gradients(
     """Solve operator(x) = wanted. SciPy has this too, but takes longer to import than a print."""
     solution = np.zeros(wanted.shape)
     residual = search = wanted
+    size = float(residual @ residual) + 1e-30
     for _ in range(_ITERATIONS):
         response = operator(search)
-        size = np.vdot(residual, residual) + 1e-30
-        length = size / (np.vdot(search, response) + 1e-30)
-        solution = solution + length * search
+        length = size / (float(search @ response) + 1e-30)
+        solution += length * search
         residual = residual - length * response
-        search = residual + np.vdot(residual, residual) / size * search
+        earlier, size = size, float(residual @ residual) + 1e-30
+        search = residual + size / earlier * search
     return solution
