@@ -56,7 +56,7 @@ def sum_forces(
     Particles from M on push the others, but have no sum of their own.
     """
     xs, ys, particle, start = cells.x, cells.y, cells.particle, cells.start
-    longest = 0
+    longest = np.intp(0)
     for row in range(cells.rows):
         begin, stop = start[row * cells.columns], start[(row + 1) * cells.columns]
         longest = max(longest, np.intp(stop - begin))

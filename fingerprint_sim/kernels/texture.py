@@ -261,16 +261,18 @@ def _stamp(picture: Array, spots: Array, adds: bool) -> None:
         xx, yy, xy = mean + skew * cosine, mean - skew * cosine, skew * sine
         across, up = np.sqrt(yy / (xx * yy - xy * xy)), np.sqrt(xx / (xx * yy - xy * xy))
         left, right = max(int(x - across + 1), 0), min(int(x + across + 1), columns)
+        bottom, top = max(int(y - up + 1), 0), min(int(y + up + 1), rows)
         for wanted in range(left // width * width, right, width):
             # The last vector of a row steps back, and leaves alone what the one before covered.
             column = min(wanted, columns - width)
-            dx = ramp + (np.float32(column) - x)
+            dx, dy = ramp + (np.float32(column) - x), spread(np.float32(bottom) - y)
             own = where_below_one(np.float32(wanted - column) - ramp, spread(depth))
             level, slope = 1 - xx * dx * dx, (xy + xy) * dx
-            for row in range(max(int(y - up + 1), 0), min(int(y + up + 1), rows)):
-                dy = np.float32(row) - y
+            for row in range(bottom, top):
                 place = row * columns + column
                 height = larger(level - dy * (slope + yy * dy), 0)
                 spot = own * height * height
                 old = load(picture, place)
-                store(picture, place, old + spot * height if adds else larger(old, spot))
+                # `larger(old, spot)` would become a masked store, which many processors do slowly.
+                store(picture, place, old + (spot * height if adds else larger(spot - old, 0)))
+                dy += 1
