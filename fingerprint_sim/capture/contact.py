@@ -59,7 +59,7 @@ class Grid:
 
     def pixels(self, values: Array) -> Array:
         """Interpolate a value for each cell to one for each pixel."""
-        return enlarge(values, (self.shape[0], self.shape[1]), self.spacing, self.origin)
+        return enlarge(values, self.shape, self.spacing, self.origin)
 
 
 @dataclass(frozen=True, eq=False)

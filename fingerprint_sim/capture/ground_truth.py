@@ -17,8 +17,7 @@ import numpy as np
 
 from ..growth.domain import Domain
 from ..growth.master import MasterPrint
-from ..kernels.filters import distances
-from ..kernels.jit import jit
+from ..kernels.filters import distances, lie_on
 from ..model import Array, Canvas, FpsimError
 from ..model.canvas import MM_PER_INCH
 from ..model.ground_truth import GroundTruth, ImpressionType
@@ -175,20 +174,9 @@ def _landmarks(master: MasterPrint, warp: Warp, mask: Array) -> tuple[_Landmarks
         lakes=details.lakes.ravel(),
     )
     z = np.asarray(warp.to_sensor(np.concatenate(on_master)), complex)
-    is_shown = _lie_on(mask, z)
+    is_shown = lie_on(mask, z)
     groups = [slice(*ends) for ends in pairwise(accumulate(map(len, on_master), initial=0))]
     return _Landmarks(*(z[g] for g in groups)), _Landmarks(*(is_shown[g] for g in groups))
-
-
-@jit
-def _lie_on(mask: Array, points: Array) -> Array:
-    """Return which points (n,) lie on a true pixel."""
-    is_on = np.zeros(len(points), np.bool_)
-    for i in range(len(points)):
-        x, y = points[i].real, points[i].imag
-        if 0 <= x < mask.shape[1] and 0 <= y < mask.shape[0]:
-            is_on[i] = mask[int(y), int(x)]
-    return is_on
 
 
 def _quality(mask: Array, points: Array, clarity: Array | None, dpi: int) -> Array:

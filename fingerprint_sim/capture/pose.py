@@ -9,7 +9,6 @@ from functools import cached_property, reduce
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.polynomial.polynomial import polyval
 
 from ..model import Array
 from .slip import NO_MOVES, Slip, steepness
@@ -64,11 +63,14 @@ class Outline:
         side = (z.real - self.lean.real * z.imag) / self.half_axes[0]
         side = side / (1 + self.taper * np.tanh(up))
         heading = (side + 1j * up) * (1 / np.sqrt(side * side + up * up + 1e-18))
-        rim = 1 + (heading**2 * polyval(heading, np.asarray(self.lobes, heading.dtype))).real
+        harmonics = 0 * heading
+        for amplitude in np.asarray(self.lobes, complex)[::-1].tolist():
+            harmonics = (harmonics + amplitude) * heading
+        rim = np.maximum(1 + (harmonics * heading).real, _LEAST_RIM)
         quadrant = np.where(up > 0, side < 0, 2 + (side > 0))
         power = np.asarray(self.powers, up.dtype).take(quadrant)
         radius = _raised(_raised(side, power) + _raised(up, power), 1 / power)
-        return np.asarray(radius / rim.clip(_LEAST_RIM))
+        return np.asarray(radius / rim)
 
 
 def _raised(values: Array, power: Array) -> Array:

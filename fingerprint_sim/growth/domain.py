@@ -5,7 +5,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from ..kernels.filters import distances, enlarge, interpolate
+from ..kernels.filters import distances, enlarge, interpolate, lie_on
 from ..kernels.texture import unit_vectors
 from ..model import Array, Canvas, Field, FpsimError
 from ..model.canvas import PERIOD_RANGE
@@ -87,7 +87,7 @@ class Domain:
 
     def on_print(self, points: Array) -> Array:
         """Return which points, given as x + iy, lie on the print."""
-        return np.asarray(self.distance[self.cells(points.real, points.imag)] == 0)
+        return lie_on(self.distance == 0, points, self.spacing, self.origin)
 
     def in_crease(self, x: Array, y: Array) -> Array:
         """Return which points lie where the flexion crease can cut a ridge."""
@@ -125,7 +125,7 @@ class Domain:
         field = replace(
             self.field,
             angle=lambda x, y: np.angle(self.direction[self.cells(x, y)]) / 2,
-            mask=lambda x, y: self.on_print(x + 1j * y),
+            mask=lambda x, y: self.distance[self.cells(x, y)] == 0,
             period=lambda x, y: self.period[self.cells(x, y)],
             canvas=self.page,
         )

@@ -30,7 +30,6 @@ class _Detection(NamedTuple):
 
 
 _DETECTION = _Detection()
-_NORMALS = np.array([-1, -1j, 1, 1j])  # of a pixel's sides
 
 
 class Details(NamedTuple):
@@ -141,29 +140,29 @@ def _trace(heights: Array, columns: int, start: int, unseen: Array, gap: float, 
     pixel of ridge with valley to its west. Such pixels are cleared in `unseen` on the way.
     """
     index = np.uint64  # spares the test for a negative index
-    # The side that faces the valley is one of these, and the next is a left turn from it.
-    sides, side = np.array([-1, -columns, 1, columns]), 0
-    pixel, centre = start, complex(start % columns + 0.5, start // columns + 0.5)
-    last = out[0] = centre - heights[start] / (heights[start] - heights[start - 1])
+    # `outward` leads from the pixel to its valley, and `onward` is a left turn from that.
+    pixel, outward, onward = start, -1, -columns
+    centre, normal = complex(start % columns + 0.5, start // columns + 0.5), -1 + 0j
+    last = out[0] = centre + normal * (heights[start] / (heights[start] - heights[start - 1]))
     count = 1
     while True:
-        outward, onward = sides[side & 3], sides[(side + 1) & 3]
-        normal, tangent = _NORMALS[side & 3], _NORMALS[(side + 1) & 3]
         inside, outside = heights[index(pixel)], heights[index(pixel + outward)]
         way = centre + _scaled(normal, inside / (inside - outside)) - last
-        unseen[index(pixel)] &= side != 0
-        # Turn left round this pixel, go on, or turn right. Branches here would be mispredicted.
-        goes_on = heights[index(pixel + onward)] > 0
-        turns_right = goes_on & (heights[index(pixel + onward + outward)] > 0)
-        pixel += goes_on * onward + turns_right * outward
-        centre += _scaled(tangent, goes_on) + _scaled(normal, turns_right)
-        side = (side + 1 - goes_on - turns_right) & 3
         while _squared(way) >= gap * gap:
             step = _scaled(way, gap / np.sqrt(_squared(way)))
             last, way = last + step, way - step
             out[index(count)] = last
             count += 1
-        if (pixel == start) & (side == 0):
+        unseen[index(pixel)] &= outward != -1
+        tangent = complex(-normal.imag, normal.real)
+        if heights[index(pixel + onward)] <= 0:  # turn left, round this pixel
+            outward, onward, normal = onward, -outward, tangent
+        else:
+            pixel, centre = pixel + onward, centre + tangent
+            if heights[index(pixel + outward)] > 0:  # turn right, onto the next
+                pixel, centre = pixel + outward, centre + normal
+                outward, onward, normal = -onward, outward, -tangent
+        if pixel == start and outward == -1:
             return count
 
 

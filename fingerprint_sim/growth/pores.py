@@ -55,6 +55,7 @@ def find_pore_sites(
     centres = centres.take(chosen) + across.take(chosen) * slides
     gaps = particles.period.take(chosen) * rng.uniform(*how.spacing)
     kept = np.flatnonzero(spaced(centres, gaps, heights.shape))
+    kept = kept.take(chosen.take(kept).argsort(stable=True))  # in rows, which is faster to draw
     return PoreSites(centres.take(kept), normals.take(chosen.take(kept)))
 
 
@@ -123,7 +124,7 @@ def draw_notches(shape: Shape, sites: PoreSites, period: float, rng: np.random.G
 
 
 class _Swells(NamedTuple):
-    sites_apart: int = 3  # one site in so many has a swell
+    share: float = 1 / 3  # of the sites, that have a swell
     radius: float = 0.8  # across the ridge
     elongation: tuple[float, float] = (1.3, 4.5)
     depth_spread: float = 1.1
@@ -132,7 +133,8 @@ class _Swells(NamedTuple):
 def draw_swells(shape: Shape, sites: PoreSites, period: float, rng: np.random.Generator) -> Array:
     """Return the depth of stretches where a ridge is lower, or higher, than its neighbours."""
     how = _Swells()
-    centres, normals = (each[:: how.sites_apart] for each in sites)
+    has_swell = rng.random(len(sites.centres)) < how.share
+    centres, normals = (each[has_swell] for each in sites)
     elongation = rng.uniform(*how.elongation, len(centres))
     depth = rng.normal(0, how.depth_spread, len(centres))
     swells = np.zeros(shape, np.float32)

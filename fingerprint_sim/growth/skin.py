@@ -26,8 +26,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..kernels.filters import enlarge
 from ..kernels.jit import inline, jit
-from ..kernels.texture import smooth_noise
+from ..kernels.texture import noise_cells, smooth_noise
 from ..model import Array
 from ..model.conditions import Conditions
 from ..model.seeds import MAX_SEED, generator
@@ -90,7 +91,7 @@ class _Noise(NamedTuple):
     # Skin is rougher near the joint, which is at the bottom.
     roughness_heights: tuple[float, float] = (0, 0.45)  # shares of the map's height
     roughness_gains: tuple[float, float] = (1.7, 0.8)  # at those heights
-    roughness_limit: float = 5
+    roughness_limit: float = 5.0
     share_with_incipients: float = 0.43  # of fingers
     incipient_lowering: tuple[float, float] = (0.3, 1.6)  # drawn evenly for such a finger
     # Skin flakes, so beads, roughness and wobble change in part from one press to the next.
@@ -195,13 +196,15 @@ def _draw_noises(shape: tuple[int, ...], period: float, rng: np.random.Generator
     rows, columns = shape
     gain = np.interp(np.arange(rows), np.multiply(how.roughness_heights, rows), how.roughness_gains)
     grain = smooth_noise(rng, shape, how.roughness_scale * period)
-    grain *= gain.astype(real)[:, None]
-    roughness = _stored(grain, limit=how.roughness_limit)
+    roughness = _as_steps(grain, gain, how.roughness_limit)
 
     def alike(scale: float, count: int) -> list[Array]:
         """To save time, the layers of one scale are cut from one taller noise."""
         gap = int(how.independent_at * scale * period) + 1
-        noise = _stored(smooth_noise(rng, (rows + gap * (count - 1), columns), scale * period))
+        taller = rows + gap * (count - 1), columns
+        cells, spacing = noise_cells(rng, taller, scale * period)
+        steps = (_UNIT * cells).clip(-_LARGEST, _LARGEST)
+        noise = enlarge(steps, taller, spacing, 0 if spacing == 1 else -spacing, np.int8)
         return [noise[place * gap :][:rows] for place in range(count)]
 
     fine = [roughness, *alike(how.bead_scale, 1), *alike(how.ridge_scale, 4)]
@@ -209,19 +212,23 @@ def _draw_noises(shape: tuple[int, ...], period: float, rng: np.random.Generator
     if rng.random() >= how.share_with_incipients:
         return [*fine, wear, np.full(shape, -_LARGEST, np.int8)]
     lowering = int(_UNIT * rng.uniform(*how.incipient_lowering))
-    return [*fine, wear, patches.clip(lowering - _LARGEST) - np.int8(lowering)]
+    return [*fine, wear, np.maximum(patches, np.int8(lowering - _LARGEST)) - np.int8(lowering)]
 
 
-def _stored(values: Array, limit: float = _LARGEST / _UNIT) -> Array:
-    """Return float32 values as a layer, cut to the limit."""
-    return _as_steps(values.ravel(), real(round(limit * _UNIT))).reshape(values.shape)
+def _stored(values: Array) -> Array:
+    """Return float32 values (rows, columns) as a layer."""
+    return _as_steps(values, np.ones(len(values)), _LARGEST / _UNIT)
 
 
 @jit
-def _as_steps(values: Array, limit: real) -> Array:
-    steps = np.empty(len(values), np.int8)
-    for i in range(len(values)):
-        steps[i] = np.int32(min(max(real(_UNIT) * values[i], -limit), limit))
+def _as_steps(values: Array, gains: Array, limit: float) -> Array:
+    """Return a layer of the values times each row's gain, cut to the limit."""
+    steps = np.empty(values.shape, np.int8)
+    most = real(limit * _UNIT)
+    for row in range(len(values)):
+        gain = real(_UNIT * gains[row])
+        for i in range(values.shape[1]):
+            steps[row, i] = np.int32(min(max(gain * values[row, i], -most), most))
     return steps
 
 

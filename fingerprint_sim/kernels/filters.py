@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from ..model import Array, FpsimError
 from .jit import inline, jit
@@ -52,16 +53,24 @@ def _blurred(
     return _blur(wider, float(across), float(down), top, side, is_noise)[:, :kept].copy()
 
 
-def enlarge(grid: Array, shape: tuple[int, int], spacing: float, origin: float = 0.0) -> Array:
+def enlarge(
+    grid: Array,
+    shape: tuple[int, ...],
+    spacing: float,
+    origin: float = 0.0,
+    dtype: DTypeLike = np.float32,
+) -> Array:
     """Return a picture of this shape, interpolated bilinearly from a coarse grid.
 
     The grid's cells are centred at origin + spacing × (index + ½) pixels, along both axes. Since
-    the points are regular, this is much faster than `resample`.
+    the points are regular, this is much faster than `resample`. Integers are cut toward zero.
     """
     grid = np.ascontiguousarray(grid, np.float32)
     if min(grid.shape) < 2:
         grid = np.pad(grid, (0, 1), mode="edge")
-    return _enlarge(grid, shape[0], shape[1], float(spacing), float(origin))
+    out = np.empty(shape, dtype)
+    _enlarge(grid, float(spacing), float(origin), out)
+    return out
 
 
 def resample(picture: Array, x: Array, y: Array) -> Array:
@@ -122,8 +131,9 @@ def _interpolate(
 
 
 @jit
-def _enlarge(grid: Array, rows: int, columns: int, spacing: float, origin: float) -> Array:
+def _enlarge(grid: Array, spacing: float, origin: float, out: Array) -> None:
     """Widen the grid's rows, and then fill in the rows between them."""
+    rows, columns = out.shape
     cell_rows, cell_columns = grid.shape
     stride = columns + MOST_LANES
     cells, rights = np.empty(stride, np.uint32), np.empty(stride, np.float32)
@@ -134,13 +144,11 @@ def _enlarge(grid: Array, rows: int, columns: int, spacing: float, origin: float
         for i in range(0, columns, lanes(grid)):
             pair = pairs_at(grid, row * cell_columns, cells, i)
             store(wide, row * stride + i, _mixed(pair, load(rights, i)))
-    out = np.empty((rows, columns), np.float32)
     for row in range(rows):
         cell, up = _cell_and_share(row + 0.5, spacing, origin, cell_rows)
         below, above = wide[cell], wide[cell + 1]
         for i in range(columns):
             out[row, i] = below[i] + up * (above[i] - below[i])
-    return out
 
 
 @inline
@@ -221,6 +229,23 @@ def _convolve(
         store(out, first_out + b, sum_b)
         store(out, first_out + c, sum_c)
         store(out, first_out + d, sum_d)
+
+
+def lie_on(mask: Array, points: Array, spacing: float = 1.0, origin: float = 0.0) -> Array:
+    """Return which points x + iy lie on a true cell. The cells lie as for `enlarge`."""
+    flat = np.array(points, complex).ravel()
+    is_on = _lie_on(np.ascontiguousarray(mask), flat, float(spacing), float(origin))
+    return is_on.reshape(np.shape(points))
+
+
+@jit
+def _lie_on(mask: Array, points: Array, spacing: float, origin: float) -> Array:
+    is_on = np.zeros(len(points), np.bool_)
+    for i in range(len(points)):
+        x, y = (points[i].real - origin) / spacing, (points[i].imag - origin) / spacing
+        if 0 <= x < mask.shape[1] and 0 <= y < mask.shape[0]:
+            is_on[i] = mask[int(y), int(x)]
+    return is_on
 
 
 def distances(mask: Array, limit: float) -> Array:

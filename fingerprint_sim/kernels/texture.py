@@ -35,11 +35,18 @@ def smooth_noise(
     """
     if scale_y is not None:
         return fine_noise(rng, shape, scale, scale_y)
+    cells, spacing = noise_cells(rng, shape, scale)
+    return cells if spacing == 1 else enlarge(cells, shape, spacing, -spacing)
+
+
+def noise_cells(
+    rng: np.random.Generator, shape: tuple[int, ...], scale: float
+) -> tuple[Array, float]:
+    """Return `smooth_noise` on cells, and their spacing. If that is over 1, one cell is margin."""
     spacing = scale / _CELL_BLUR
     if spacing <= 1:
-        return fine_noise(rng, shape, scale, scale)
-    cells = fine_noise(rng, [int(n / spacing) + 3 for n in shape], _CELL_BLUR, _CELL_BLUR)
-    return enlarge(cells, (shape[0], shape[1]), spacing, -spacing)
+        return fine_noise(rng, shape, scale, scale), 1
+    return fine_noise(rng, [int(n / spacing) + 3 for n in shape], _CELL_BLUR, _CELL_BLUR), spacing
 
 
 def fine_noise(rng: np.random.Generator, shape: Sequence[int], across: float, down: float) -> Array:

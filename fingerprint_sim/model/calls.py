@@ -19,8 +19,11 @@ class PluginFunction:
 
     def __call__(self, **given: Any) -> Any:
         wanted = {name: value for name, value in given.items() if name in self.declared}
-        with attributed_to(self.culprit):
+        try:
             return self._function(**wanted)
+        except BaseException:
+            with attributed_to(self.culprit):  # only now, since a solver calls this in every step
+                raise
 
 
 def declared_by(function: Callable[..., Any]) -> frozenset[str]:
