@@ -109,4 +109,4 @@ def test_the_flexion_crease_is_bare_and_has_ridges_beyond_it(tmp_path):
         darkness = (fp.grow(field, seed=1).image[450:, 170:246] < 128).mean(axis=1)
         bare = ndimage.uniform_filter1d(darkness[:75], 9).argmin()
         assert darkness[bare - 4 : bare + 5].max() == 0
-        assert darkness[bare + 12 : bare + 22].mean() > 0.25
+        assert darkness[bare + 12 : bare + 34].mean() > 0.25  # over two ridges

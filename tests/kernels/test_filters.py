@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import ndimage
 
-from fingerprint_sim.kernels.filters import blur, distances, enlarge, resample
+from fingerprint_sim.kernels.filters import blur, distances, enlarge, lie_on, resample
 from fingerprint_sim.kernels.texture import smooth_noise, spaced, stamp
 
 pictures = st.builds(
@@ -31,11 +31,24 @@ def test_enlarge_is_scipys(picture, spacing, origin):
     np.testing.assert_allclose(got, bilinear(picture, x, y), atol=1e-5)
 
 
+def test_enlarging_to_integers_cuts_toward_zero():
+    grid = np.array([[-10.0, 10.0]] * 2)
+    np.testing.assert_array_equal(
+        enlarge(grid, (3, 8), 4, dtype=np.int8), np.trunc(enlarge(grid, (3, 8), 4))
+    )
+
+
+def test_points_lie_on_their_own_cell_and_on_none_outside():
+    mask = np.array([[True, False], [False, True]])
+    points = np.array([[-1 - 1j, 2.5 - 1j, 2.5 + 2.5j], [-2.1 - 1j, 4 + 3j, np.nan]])
+    assert lie_on(mask, points, 3, -2).tolist() == [[True, False, True], [False] * 3]
+
+
 def test_a_single_cell_enlarges_to_a_constant():
     np.testing.assert_array_equal(enlarge(np.array([[3.0]]), (5, 20), 4), np.full((5, 20), 3))
 
 
-@given(pictures, st.integers(0, 11))
+@given(pictures, st.integers(0, 300))
 def test_sampling_is_scipys_outside_the_picture_too(picture, count):
     x, y = np.random.default_rng(0).uniform(-5, 45, (2, 5, count))
     np.testing.assert_allclose(resample(picture, x, y), bilinear(picture, x, y), atol=1e-5)
