@@ -12,6 +12,7 @@ from ..dataset.layout import FAILURES
 from ..formats.kinds import OUTPUTS
 from ..model import FpsimError
 from .batch_progress import batch_progress
+from .console import counted
 from .options import (
     FILE,
     Size,
@@ -161,7 +162,7 @@ def command(
     click.echo(_summary(tally, str(location)))
     if tally.failed:
         raise FpsimError(
-            f"{_count(tally.failed, 'finger')} failed; see {location / FAILURES}. "
+            f"{counted(tally.failed, 'finger')} failed; see {location / FAILURES}. "
             "Fix the cause, and run the same command to try again."
         )
 
@@ -185,11 +186,15 @@ def _settings(
 def _summary(tally: Tally, output: str) -> str:
     folder = click.format_filename(output)
     if not tally.wanted:
-        return f"Nothing to do: {folder} already has the {_count(tally.kept, 'finger')} asked for"
-    impressions = _count(tally.recipe.count_impressions(tally.made), "impression")
-    kept = f", beside {_count(tally.kept, 'finger')} made before" if tally.kept else ""
-    return f"Wrote {impressions} of {_count(tally.made, 'finger')} to {folder}{kept}"
+        return f"Nothing to do: {folder} already has the {_fingers(tally.kept, tally)} asked for"
+    impressions = counted(tally.recipe.count_impressions(tally.made), "impression")
+    kept = f", beside {_fingers(tally.kept, tally)} made before" if tally.kept else ""
+    return f"Wrote {impressions} of {_fingers(tally.made, tally)} to {folder}{kept}"
 
 
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+def _fingers(number: int, tally: Tally) -> str:
+    """Count those of so many fingers that are in a picture, since a mode may leave some out."""
+    recipe = tally.recipe
+    keys = recipe.keys_of(recipe.unit_of(1))
+    shown = {finger for key in keys for finger in recipe.captures.fingers_in(key)}
+    return counted(number * len(shown) // recipe.unit, "finger")

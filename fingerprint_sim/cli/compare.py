@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from ..model.canvas import DPI_RANGE
+from .console import counted
 from .options import FILE
 from .progress import progress_bar
 
@@ -83,7 +84,8 @@ def command(
         click.echo(json.dumps(result, indent=2))
         return
     for name, folder in folders.items():
-        counts = f"{len(found.names[name])} images of {found.fingers[name]} fingers"
+        images = counted(len(found.names[name]), "image")
+        counts = f"{images} of {counted(found.fingers[name], 'finger')}"
         click.echo(f"{name}: {click.format_filename(folder)}, {counts}")
         if note := shown.sampling_note(found, name):
             click.echo(note)

@@ -34,6 +34,10 @@ def console() -> Iterator[None]:
         log.removeHandler(handler)
 
 
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
 def one_line(message: str) -> str:
     return " ".join(line.strip() for line in message.splitlines())
 

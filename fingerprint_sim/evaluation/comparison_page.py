@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Mapping
+from pathlib import Path
 
 import numpy as np
 
@@ -75,9 +76,13 @@ def nist_notes(found: Comparison) -> list[str]:
                 "image, as not matching."
             )
     if best := found.highest:
+        images = (
+            f"{Path(image).stem} of {name}"
+            for image, name in zip(best.images, found.names, strict=True)
+        )
         notes.append(
             f"The highest of {best.pairs:,} scores across the sets is {best.score}, between "
-            f"{' and '.join(best.images)}. {_verdict(best.score, found.mirrored)}"
+            f"the images {' and '.join(images)}. {_verdict(best.score, found.mirrored)}"
         )
     return notes
 

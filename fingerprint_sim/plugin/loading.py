@@ -77,8 +77,7 @@ def file_named(source: FieldSource, registry: Registry) -> tuple[Path, str] | No
         raise FpsimError(f"{text} is a pipe or a device. Save it as a file, and name that.")
     has_drive = len(name) == 1 and text[2:3] in ("/", "\\")
     if is_path or has_drive or any(mark in name for mark in "./\\"):
-        path = text if is_path else _OPTIONS.sub("", text)
-        raise FpsimError(f"There is no file {path}. Check the path.")
+        raise FpsimError(f"There is no file {_OPTIONS.sub('', text)}. Check the path.")
     return None
 
 

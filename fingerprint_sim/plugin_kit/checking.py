@@ -18,7 +18,7 @@ from ..model.seeds import generator
 from ..plugin.loading import file_named, resolve, resolve_force
 from ..plugin.options import REQUIRED
 from ..plugin.provider import Provider
-from ..plugin.registry import PluginSource, Registry, distinct
+from ..plugin.registry import BUILT_IN, PluginSource, Registry, distinct
 
 _CANVASES = (Canvas(), Canvas(900, 500, 1000))
 _SEEDS = (0, 1, 2)
@@ -89,15 +89,24 @@ def check_plugin(name: str | os.PathLike[str], *, plugins: Iterable[PluginSource
 
 
 def _report(sections: list[list[str]], verdicts: list[bool]) -> Report:
-    text = "\n".join("\n  ".join(lines) for lines in sections)
-    return Report(f"{text}\nNo breach of the contract found.", all(verdicts) if verdicts else None)
+    ending = "All checks passed."
+    if not all(verdicts):
+        ending += (
+            " A force that forms no ridges can be used in `fpsim simulate`, but not for prints."
+        )
+    if any(line.startswith("Note:") for lines in sections for line in lines):
+        ending += " Each note points to a likely mistake."
+    text = "\n\n".join([*("\n  ".join(lines) for lines in sections), ending])
+    return Report(text, all(verdicts) if verdicts else None)
 
 
 def _check(
     provider: Provider, options: str, registry: Registry, alone: bool
 ) -> tuple[list[str], bool | None]:
     text = f"{provider.name}:{options}" if options else provider.name
-    lines = [] if provider.help else ["Note: it has no docstring, so `fpsim plugins` has no help."]
+    lines = []
+    if not provider.help and provider.origin != BUILT_IN:  # whose sensors describe themselves
+        lines.append("Note: it has no docstring, so `fpsim plugins` has no help.")
     parameters = provider.parameters.values()
     for parameter in parameters:
         if parameter.default is not REQUIRED:
@@ -108,9 +117,12 @@ def _check(
     if provider.kind == "reader":
         if not provider.declares("path"):
             raise FpsimError(f"The {provider} is never told the file. Give it a parameter `path`.")
-        return [*lines, "Not called. To call it, check a sample file in place of the name."], None
+        return [*lines, "It was not run. To run it, give --check a sample file."], None
     if not alone and any(parameter.default is REQUIRED for parameter in parameters):
-        return [*lines, f"Not called. To call it, check {provider.name}:key=value,..."], None
+        return [
+            *lines,
+            f"It was not run, since it needs options. Give --check {provider.name}:key=value,...",
+        ], None
     if provider.kind == "field":
         return lines + _check_field(
             lambda canvas, rng: resolve_field(text, registry, None, rng, default=canvas)
@@ -137,7 +149,7 @@ def _check(
     findings, forms_ridges = try_force(force)
     return [
         *lines,
-        f"Finite and repeatable up to its cutoff, {force.cutoff:g}.",
+        f"Its values are finite and repeatable, out to its cutoff of {force.cutoff:g}.",
         *findings,
     ], forms_ridges
 
@@ -167,8 +179,8 @@ def _examine(field: Field, twin: Field) -> list[str]:
             f"Give it in pixels, from {PERIOD_RANGE[0]} to {PERIOD_RANGE[1]}."
         )
     lines = [
-        "Finite and repeatable, on the canvas and around it.",
-        f"Covers {inside.mean():.0%} of the canvas, at a period of {period:.1f} pixels. "
+        "Its values are finite and repeatable, on the canvas and around it.",
+        f"The print covers {inside.mean():.0%} of the canvas. Its ridge period is {period:.1f} px.",
         f"Cores: {len(field.cores)}. Deltas: {len(field.deltas)}.",
     ]
     if (largest := np.abs(field.angle(x, y)).max()) > _DEGREES_SUSPECTED:

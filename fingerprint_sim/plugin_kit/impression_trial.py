@@ -22,7 +22,7 @@ from ..plugin.registry import Registry
 from ..population import COMMON_CLASSES
 
 _RIDGES_SHOW = 0.3  # the least correlation of darkness with relief
-_SOUND = "Finite, of the right shape, and the same for the same seed."
+_SOUND = "Its picture has finite values and the right size, and a seed repeats it."
 
 
 def check_mode(text: str, provider: Provider, registry: Registry) -> list[str]:
@@ -46,8 +46,9 @@ def check_mode(text: str, provider: Provider, registry: Registry) -> list[str]:
     pixel = MM_PER_INCH / frame.dpi
     return [
         _SOUND,
-        f"Touches {taken.truth.mask.sum() * pixel**2:.0f} mm² of a sensor of "
-        f"{frame.width * pixel:.0f} x {frame.height * pixel:.0f} mm, and draws the finger at "
+        f"The skin touches {taken.truth.mask.sum() * pixel**2:.0f} mm² of a sensor of "
+        f"{frame.width * pixel:.0f} x {frame.height * pixel:.0f} mm.",
+        "The finger is drawn at "
         f"{abs(area) ** -0.5:.2f} times its size{', mirrored' if is_photo else ''}.",
     ]
 
@@ -76,7 +77,10 @@ def check_look(text: str, provider: Provider, registry: Registry) -> list[str]:
     likeness = -np.corrcoef(grey, contact.touch.relief[is_pressed])[0, 1] if varies else 0
     if abs(likeness) < _RIDGES_SHOW:
         return [_SOUND, "Note: the ridges hardly show. Grey levels run from 0 to 1, not to 255."]
-    return [_SOUND, "Draws ridges " + ("dark on light." if likeness > 0 else "light on dark.")]
+    return [
+        _SOUND,
+        "It draws the ridges " + ("dark on light." if likeness > 0 else "light on dark."),
+    ]
 
 
 def _twice(

@@ -27,7 +27,7 @@ def check_extractor(text: str, registry: Registry) -> list[str]:
     if pickle.dumps(template) != pickle.dumps(_template(extractor, sample)):
         lines.append("Note: it gave two templates for one image, so its scores will not repeat.")
     if not isinstance(template, Template):
-        return [*lines, f"Returns {type(template).__name__}, for a matcher of its own."]
+        return [*lines, f"It returns {type(template).__name__}, for a matcher of its own."]
     found, labels = template.minutiae, sample.minutiae
     if not len(found):
         return [*lines, "Note: it finds no minutiae in a clear print."]
@@ -35,7 +35,7 @@ def check_extractor(text: str, registry: Registry) -> list[str]:
     is_near = distances.min(axis=1) <= _NEAR
     turns = (found["angle"] - labels["angle"][distances.argmin(axis=1)])[is_near]
     lines.append(
-        f"Finds {len(found)} minutiae in a print that has {len(labels)}, "
+        f"It finds {len(found)} minutiae in a print that has {len(labels)}, "
         f"and {is_near.sum()} are within {_NEAR} pixels of one."
     )
     if is_near.mean() < _FEWEST_NEAR:
@@ -60,7 +60,9 @@ def check_matcher(text: str, registry: Registry) -> list[str]:
     if any(map(math.isnan, scores)):
         raise FpsimError(f"The {matcher.provider} gave no score for two clear prints. Return one.")
     genuine, impostor = np.mean(scores[:2]), np.mean(scores[2:])
-    lines = [f"Scores about {genuine:.3g} for prints of one finger, and {impostor:.3g} for two."]
+    lines = [
+        f"It scores about {genuine:.3g} for the same finger, and {impostor:.3g} for different ones."
+    ]
     if genuine <= impostor:
         lines.append("Note: a higher score must mean more alike. Negate a distance.")
     if again != scores[0]:

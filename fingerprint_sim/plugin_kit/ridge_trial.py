@@ -14,29 +14,33 @@ from ..pipeline import DEFAULT_FORCE
 from ..plugin.loading import resolve_force
 from ..plugin.registry import Registry
 
-_FORMS = {
-    EVEN: "a short polynomial in r² that ends at zero, the fastest form",
-    RATIONAL: "a ratio of polynomials in r, at half the fastest form's speed",
-    TABLE: "a table of cubics, the slowest form",
+_SPEEDS = {
+    EVEN: "the fastest. It is computed as a short polynomial",
+    RATIONAL: "half the fastest. It is computed as a ratio of polynomials",
+    TABLE: "slow. It is computed from a table",
 }
+_ABOUT_ORDER = (
+    "A test patch was grown. Its order is 1 for evenly spaced lines, and 0.15 for a scatter.",
+    "Ridges have a high order across the field and a low one along it.",
+)
 
 
 def try_force(force: Force) -> tuple[list[str], bool]:
     """Return the findings as sentences, and whether the force forms ridges."""
-    in_simulations = f"Kernel for simulations: {_form(fit_force(force, np.float64))}"
+    in_simulations = f"Speed in simulations: {_speed(fit_force(force, np.float64))}"
     mode = predicted_period(force)
     if mode is None:
-        verdict = "Forms ridges: no. No Fourier mode grows; make it attract across the ridges."
-        return [in_simulations, verdict], False
+        verdict = "Forms ridges: no. An even scatter stays even; make it attract across the ridges."
+        return [verdict, in_simulations], False
     solver = RidgeSolver(force, threads=1)
-    lines = [
-        f"Kernel for prints: {_form(solver.interaction.fit)}",
+    findings, fault = _trial(solver)
+    return [
+        f"Theory predicts ridges {mode:.3g} apart, in the force's own units of length.",
+        *findings,
+        f"Forms ridges: no. {fault}" if fault else "Forms ridges: yes.",
+        f"Speed in prints: {_speed(solver.interaction.fit)}",
         in_simulations,
-        f"Predicted ridge period: {mode:.3g}, in the force's own units.",
-    ]
-    findings, fault = grow_trial(solver)
-    verdict = f"Forms ridges: no. {fault}" if fault else "Forms ridges: yes."
-    return [*lines, *findings, verdict], not fault
+    ], not fault
 
 
 def try_stepper(stepper: Stepper, registry: Registry) -> list[str]:
@@ -49,12 +53,17 @@ def try_stepper(stepper: Stepper, registry: Registry) -> list[str]:
             f"The stepper '{stepper.name}' differs between two runs with one seed. "
             "Give its move a parameter `rng`, and draw from that alone."
         )
-    findings, fault = grow_trial(solver)
+    findings, fault = _trial(solver)
     verdict = "no. Lower its stability, or check its speedup." if fault else "yes."
     return [*findings, f"Forms ridges with the force '{DEFAULT_FORCE}': {verdict}"]
 
 
-def _form(fit: Fit | None) -> str:
+def _trial(solver: RidgeSolver) -> tuple[list[str], str | None]:
+    findings, fault = grow_trial(solver)
+    return [*_ABOUT_ORDER, *(f"  {each}" for each in findings)], fault
+
+
+def _speed(fit: Fit | None) -> str:
     if fit is None:
-        return "exact sums, which are slow. No fit is accurate, as with a jump or a pole."
-    return f"{_FORMS[fit.form]}; the fit's error is {fit.error:.1e} of the peak force."
+        return "the slowest. It is called for every pair; smooth any jump or pole in it."
+    return f"{_SPEEDS[fit.form]}, within {fit.error:.0e} of its peak."

@@ -184,7 +184,9 @@ class _Scorer:
         with self._progress(f"Matching with {name}") as show:
             scores, failures = compare_all(name, extraction, self._pairs, catalogue, workers, show)
         _warn(f"The matcher '{name}'", failures, f"{len(scores):,} pairs")
-        label = name if name == extraction.name else f"{extraction.name} + {name}"
+        # Unless the user chose the extractors, each matcher runs once, and its name is enough.
+        is_plain = name == extraction.name or not self._request.extractors
+        label = name if is_plain else f"{extraction.name} + {name}"
         self.results.matchers.append(
             matcher_figures(label, scores, catalogue, self._pair_groups)
             | {"extractor": extraction.name, "matcher": name}

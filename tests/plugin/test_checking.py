@@ -17,13 +17,13 @@ def check(kind, function):
 @pytest.mark.parametrize(
     ("force", "forms_ridges", "words"),
     [
-        ("ridge", True, "Kernel for prints: a short polynomial"),
-        ("kucken-champod", False, "Predicted ridge period"),
+        ("ridge", True, "Speed in prints: the fastest"),
+        ("kucken-champod", False, "Theory predicts ridges"),
         ("kucken-champod", False, "ridges merge"),
         ("kucken-champod:chi=1", False, "spots"),
         # The follow-up paper's force, f_R + 0.2 f_A and f_R + 0.3 f_A, is known to form ridges.
-        ("kucken-champod:chi=0.667,attraction=0.3", True, "the fit's error is"),
-        ("kucken-champod:attraction=0", False, "No Fourier mode grows"),
+        ("kucken-champod:chi=0.667,attraction=0.3", True, "of its peak"),
+        ("kucken-champod:attraction=0", False, "An even scatter stays even"),
     ],
 )
 def test_whether_a_force_forms_ridges(force, forms_ridges, words):
@@ -36,7 +36,7 @@ def test_a_force_with_a_jump_is_said_to_be_slow():
     report = check(
         "force", "def mine(): return Force(lambda r: 1.0 * (r < 0.37), np.zeros_like, 1)"
     )
-    assert "exact sums" in report.text
+    assert "the slowest" in report.text
 
 
 @pytest.mark.parametrize(
@@ -72,7 +72,7 @@ def test_a_breach_is_named(kind, function, words):
 
 def test_randomness_from_the_given_generator_is_no_breach():
     report = check("field", "def mine(rng): return Field.from_angle(rng.random())")
-    assert "No breach" in report.text
+    assert "All checks passed." in report.text
 
 
 def test_likely_slips_are_noted():
@@ -80,13 +80,21 @@ def test_likely_slips_are_noted():
     assert "hardly show" in check("style", "def mine(touch): return 128 + touch.relief").text
 
 
+def test_the_last_line_explains_notes_and_a_force_without_ridges():
+    noted = check("field", "def mine(): return Field.from_angle(45)").text
+    assert noted.endswith("\n\nAll checks passed. Each note points to a likely mistake.")
+    assert "Note" not in check_plugin("ink").text
+    report = check_plugin("kucken-champod").text
+    assert "1 for evenly spaced lines" in report and report.endswith("but not for prints.")
+
+
 def test_a_sample_file_tries_its_reader(tmp_path):
     reader = "def mine(path): return Field.from_angle(float(path.read_text()))"
     plugin = write_plugin("reader", reader, ".one")
-    assert "Not called" in check_plugin(plugin).text
+    assert "not run" in check_plugin(plugin).text
     (tmp_path / "good.one").write_text("1")
     (tmp_path / "bad.one").write_text("nan")
-    assert "Finite" in check_plugin("good.one", plugins=[plugin]).text
+    assert "are finite" in check_plugin("good.one", plugins=[plugin]).text
     with pytest.raises(FpsimError, match="NaN"):
         check_plugin("bad.one", plugins=[plugin])
 

@@ -69,9 +69,9 @@ BUILT_INS = [
 @pytest.mark.parametrize("name", sorted({name for _, name in BUILT_INS}))
 def test_every_built_in_passes_the_check(name):
     report = fp.check_plugin(name)
-    assert "Not called" not in report.text
+    assert "not run" not in report.text
     assert "hardly show" not in report.text or name == "particles"
-    assert "Finite" in report.text or not {("field", name), ("style", name)} & set(BUILT_INS)
+    assert "finite" in report.text or not {("field", name), ("style", name)} & set(BUILT_INS)
     assert report.forms_ridges is None
 
 
@@ -206,3 +206,9 @@ def test_each_plugin_imports_its_own_neighbours_afresh(tmp_path):
     assert names == ["main.py", "tools.py", "parts/__init__.py", "parts/numbers.py"]
     with pytest.raises(ModuleNotFoundError):
         __import__("parts")
+
+
+def test_a_batch_counts_only_the_fingers_that_a_mode_shows(fpsim, plugin):
+    flags = "--subjects", 1, "--capture", "pair", "--plugin", plugin, "--dpi", 250, "--jobs", 1
+    assert "Wrote 2 impressions of 4 fingers" in fpsim("batch", *flags, "-o", "d").out
+    assert "already has the 4 fingers" in fpsim("batch", *flags, "-o", "d").out

@@ -8,7 +8,7 @@ import pytest
 from PIL import Image
 from plugin_files import PRELUDE, lay_out_package, plugin_source, write_plugin
 
-from fingerprint_sim import load_field
+from fingerprint_sim import FpsimError, load_field
 from fingerprint_sim.plugin.registry import Registry
 
 WAVES = '''\
@@ -113,12 +113,18 @@ def test_a_bad_result_is_one_line_and_no_file(fpsim, kind, result, words):
         (("--field", "loop", "--force", "kucken"), "Did you mean 'kucken-champod'"),
         (("--field", "loop", "--style", "claen"), "Did you mean 'clean'"),
         (("--field", "gone.csv"), "no file gone.csv"),
+        (("--field", "gone.csv:axes=picture,scale=10"), "no file gone.csv. "),
         (("--field", "loop", "--plugin", "gone.py"), "no plugin file gone.py"),
         (("--field", "loop", "--plugin", "."), "is a folder"),
     ],
 )
 def test_unknown_names(fpsim, arguments, words):
     assert words in fpsim("run", *arguments, *SMALL).refusal()
+
+
+def test_a_missing_path_is_named_without_its_options():
+    with pytest.raises(FpsimError, match=r"no file gone\.csv\. "):
+        load_field(Path("gone.csv:axes=picture"))
 
 
 @pytest.mark.parametrize("source", ["import no_such_thing", "raise SystemExit", "x = 1"])

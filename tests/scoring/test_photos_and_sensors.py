@@ -1,6 +1,7 @@
 """What `score`, `report` and `compare` say of mirrored photos and of several sensors."""
 
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -52,6 +53,11 @@ def test_compare_cannot_rule_out_a_shared_finger_in_mirrored_photos(fpsim, photo
     outcome = fpsim("compare", photos, mixed)
     assert "cannot tell whether the sets share a finger" in outcome.out
     assert "no sign" not in outcome.out
+
+
+def test_compare_names_the_images_of_a_folder_and_of_a_dataset_alike(fpsim, photos, mixed):
+    outcome = fpsim("compare", next(photos.rglob("*.png")).parent, mixed)
+    assert re.search(r"between the images \w+ of A and \w+ of B\.", outcome.out)
 
 
 def test_compare_says_which_impressions_it_sampled(fpsim, crossed, photos):

@@ -240,7 +240,8 @@ def test_the_manual_goes_from_nothing_to_scored_plugins(fpsim):
     assert [result.status for result in results] == [0] * 4
     assert "Note" not in results[0].out
     assert re.search(r"^EER +0.00 % +0.00 %$", results[2].out, re.MULTILINE)
-    assert "Worst pairs of nist + mine" in Path("page.html").read_text(encoding="utf-8")
+    assert "Worst pairs of mine" in Path("page.html").read_text(encoding="utf-8")
+    assert "nist + mine" not in results[2].out
     assert json.loads(results[3].out)["matchers"][0]["name"] == "spectrum"
 
 
