@@ -19,7 +19,7 @@ from .morphology import (
     without_holes,
 )
 from .smoothing import CELLS_PER_PERIOD, falloff, smoothed
-from .stationery import bare_pattern, captions, punch_holes, rules
+from .stationery import bare_pattern, captions, punch_holes, rules, small_captions
 from .texture import Texture
 
 
@@ -106,6 +106,7 @@ def segment(texture: Texture) -> list[Array]:
             own_body, own_ink, own_smudges, amplitude[near], texture.slope[near], is_ruled
         )
         letters = captions(outline, inked[near], texture.direction[near], texture.clutter[near])
+        letters |= small_captions(outline, texture.slope[near])
         if letters.any():
             outline = opened(outline & ~letters, p.outline_sigma)
         outline &= ~punch_holes(texture.grey[near], outline)

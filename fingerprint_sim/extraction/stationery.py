@@ -7,7 +7,7 @@ import numpy as np
 
 from ..kernels.grids import label, maximum_filter, windows_of
 from ..model import Array
-from .morphology import area, closed, depth, dilated, eroded, opened
+from .morphology import area, closed, depth, dilated, distance, eroded, opened
 from .smoothing import CELLS_PER_PERIOD, smoothed, unit
 from .texture import Texture
 
@@ -52,6 +52,15 @@ class StationeryParameters(NamedTuple):
     max_word_height: float = 5
     letter_gap: float = 2.5
     word_margin: int = 3  # to either side, for letters without stems
+
+    # Small captions, whose letters are too fine to show their stems
+    clearance: float = 0.5  # from the outline, beyond which ink is no part of the print
+    small_boldness: float = 0.3  # times the ridges' median slope
+    small_gap: float = 1
+    min_overhang: float = 4  # the length that sticks out
+    max_small_height: float = 3.7
+    min_fill: float = 0.4  # of the box round it
+    max_small_length: int = 15  # within the outline
 
     # Punch holes
     black: float = 0.06  # of the way from the darkest grey to the lightest
@@ -160,6 +169,32 @@ def captions(mask: Array, inked: Array, direction: Array, clutter: Array) -> Arr
         is_row = area(word) > p.min_stems and height < min(width, p.max_word_height)
         if is_row and clutter[rows, columns][word].mean() > p.stem_clutter:
             letters[rows, max(columns.start - margin, 0) : columns.stop + margin] = True
+    return letters
+
+
+def small_captions(mask: Array, slope: Array) -> Array:
+    """Return the rows at a print's top or bottom that go on beside it as a thin line of ink.
+
+    Small letters blur into what looks like the last ridge, but a ridge would end at the outline.
+    """
+    p = STATIONERY
+    letters = np.zeros_like(mask)
+    if not mask.any():
+        return letters
+    first, last = np.flatnonzero(mask.any(axis=1))[[0, -1]]
+    beyond = distance(mask, p.clearance + p.small_gap)
+    strokes = (beyond > p.clearance) & (slope > p.small_boldness * np.median(slope[mask]))
+    reach = p.max_small_length * CELLS_PER_PERIOD
+    for rows, columns in windows_of(label(closed(strokes, p.small_gap))):
+        height, width = np.divide(strokes[rows, columns].shape, CELLS_PER_PERIOD)
+        is_line = height <= p.max_small_height and width >= p.min_overhang
+        is_line &= strokes[rows, columns].mean() > p.min_fill
+        is_at_end = rows.start <= first < rows.stop or rows.start <= last < rows.stop
+        # Where the picture cuts a print, the corners of its outline leave real ridges outside.
+        is_whole = CELLS_PER_PERIOD <= rows.start and rows.stop <= len(mask) - CELLS_PER_PERIOD
+        is_near = beyond[rows, columns].min() < p.clearance + p.small_gap
+        if is_line and is_at_end and is_whole and is_near:
+            letters[rows, max(columns.start - reach, 0) : columns.stop + reach] = True
     return letters
 
 

@@ -117,6 +117,18 @@ def test_a_caption_that_touches_the_tip_stays_out():
     assert mask[70:350, 150:250].all()
 
 
+def test_a_caption_that_blurs_into_one_more_ridge_stays_out():
+    caption = Image.new("L", (400, 420))
+    ImageDraw.Draw(caption).text(
+        (200, 27), "10. LEFT LITTLE FINGER", 255, anchor="ms", font_size=15, stroke_width=1
+    )
+    ink = ndimage.gaussian_filter(np.asarray(caption) / 255, 1.2)
+    arches = inked(np.cos(2 * np.pi * abs(places(400, 420) - 200) / 9), 1, oval=True)
+    mask = sampled(sample_mask, load_field(np.uint8(arches.pixels * (1 - 0.85 * ink))))
+    assert mask[(ink > 0.5) & ~arches.mask].mean() < 0.02
+    assert mask[50:350, 150:250].all()
+
+
 def test_unequal_resolutions_are_resampled(caplog):
     assert_is_base(load_field(INPUTS / "nonsquare.png"))
     assert "tagged 500 x 250 dpi; resampling it to 256 x 288" in caplog.text
