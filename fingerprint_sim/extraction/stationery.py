@@ -191,7 +191,7 @@ def small_captions(mask: Array, slope: Array) -> Array:
         is_line &= strokes[rows, columns].mean() > p.min_fill
         is_at_end = rows.start <= first < rows.stop or rows.start <= last < rows.stop
         # Where the picture cuts a print, the corners of its outline leave real ridges outside.
-        is_whole = CELLS_PER_PERIOD <= rows.start and rows.stop <= len(mask) - CELLS_PER_PERIOD
+        is_whole = rows.start >= CELLS_PER_PERIOD and rows.stop <= len(mask) - CELLS_PER_PERIOD
         is_near = beyond[rows, columns].min() < p.clearance + p.small_gap
         if is_line and is_at_end and is_whole and is_near:
             letters[rows, max(columns.start - reach, 0) : columns.stop + reach] = True
