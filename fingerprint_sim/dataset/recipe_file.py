@@ -139,7 +139,8 @@ def write_recipe(
     for name, profile in recipe.profiles.items():
         # Built-in profiles are copied too, since a later release may fit them again.
         path = profile_path(name)
-        location.write(path, profile_bytes(profile))
+        # The original has given the warning that it is unfinished, and its `about` still says so.
+        location.write(path, profile_bytes(replace(profile, is_unfinished=False)))
         table["sensor"] = table["sensor"] | {name: path} if name else path
         if not name and recipe.frame == profile.frame and not recipe.captures.is_sized:
             del table["size"], table["dpi"]

@@ -261,3 +261,10 @@ def test_a_users_own_files_are_not_overwritten(fpsim, name):
     Path(name).write_text("fingers = 1")
     assert f"its {name} would be overwritten" in fpsim("batch", "--fingers", 1, "-o", ".").refusal()
     assert tree(".") == {name: b"fingers = 1"}
+
+
+def test_an_unfinished_profile_is_warned_of_once(small):
+    save_profile(replace(load_profile(DEFAULT_SENSOR), is_unfinished=True), Path("s.toml"))
+    for fingers in (1, 2):
+        outcome = small(fingers, "--sensor", "s.toml", "--jobs", 1, "-o", "d")
+        assert outcome.status == 0 and outcome.err.count("is unfinished") == 1
