@@ -22,14 +22,15 @@ class _Paper(NamedTuple):
     margin: float = 0.04  # a lower density than this is the paper's own grain
     least_light: float = 0.08  # below which the image shows only noise
     least_contact: float = 0.02
-    fibres: Pair = (0.008, 0.02)  # their contrast
-    fibre_length: float = 0.12
-    fibre_width: float = 0.06
-    tooth: Pair = (0.024, 0.036)  # the scale of the grain on which ink catches
+    fibres: Pair = (0.013, 0.028)  # their contrast
+    fibre_length: float = 0.09
+    fibre_width: float = 0.05
+    flocs: Noise = Noise(0.5, scale=0.25)  # clumps of them, as a share of that contrast
+    tooth: Pair = (0.028, 0.04)  # the scale of the grain on which ink catches
     # Light spreads within the paper, so ink shades the paper beside it.
     spreading: float = 0.08
-    shading: Pair = (0.2, 0.45)
-    scanner_blur: Pair = (0.019, 0.024)
+    shading: Pair = (0.15, 0.45)
+    scanner_blur: Pair = (0.015, 0.023)
     black: Pair = (0.01, 0.06)  # the light that the thickest ink still returns
 
 
@@ -57,6 +58,7 @@ def inked(
         is_own = contact.touch.contact > how.least_contact  # its box may hold another's ink
         part += (paper * is_own * (light - np.exp(-before)))[..., None]
     fibres = smooth_noise(rng, image.shape[:2], how.fibre_length * mm, how.fibre_width * mm)
+    fibres += how.flocs.strength * smooth_noise(rng, fibres.shape, how.flocs.scale * mm)
     greys *= 1 + np.float32(amount * rng.uniform(*how.fibres)) * fibres[..., None]
     return (greys.clip(0, 255) + 0.5).astype(np.uint8).reshape(image.shape)
 
@@ -78,14 +80,14 @@ class _Slide(NamedTuple):
     """Skin slides before it comes to rest, and so leaves a trail on one side of each ridge."""
 
     angle_spread: float = 0.7  # radians from level
-    creep: Pair = (0.15, 0.36)  # how far it slides without a smear
-    creep_variation: Noise = Noise(0.45, scale=4.5)  # of the logarithm
+    creep: Pair = (0.08, 0.32)  # how far it slides without a smear
+    creep_variation: Noise = Noise(0.55, scale=4.5)  # of the logarithm
     rim: float = 0.25  # the pressure below which it creeps less
     reach: float = 1.4  # how much further at a smear of 1, and at most
     step: float = 0.11
     standing: float = 1.8  # the steps' worth of ink that it leaves where it rests
     # It pushes wet ink to the other edge, where that dries as a dark line.
-    push: Pair = (0.05, 0.22)
+    push: Pair = (0.08, 0.26)
     local_push: Noise = Noise(0.16, scale=6)  # in any direction
     scraping: float = 0.25  # what the trailing edge loses, as a share of that
 
@@ -125,7 +127,7 @@ def _piled(
 class _Film(NamedTuple):
     """The thickness of the ink on the skin, as the logarithm of a factor on the profile's."""
 
-    usual: Pair = (-0.3, 0.06)
+    usual: Pair = (-0.26, 0.1)
     unevenness: tuple[Noise, ...] = (Noise(0.2, 7), Noise(0.08, 3), Noise(0.02, 0.6))
     # Sweat and grease take no ink.
     patches: tuple[Noise, ...] = (Noise(1, 2.8), Noise(0.2, 0.7))
