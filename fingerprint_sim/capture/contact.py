@@ -4,7 +4,7 @@ import dataclasses
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -33,8 +33,7 @@ class Warp(Protocol):
     def to_sensor(self, points: Array) -> Array: ...
 
 
-@dataclass(frozen=True)
-class Grid:
+class Grid(NamedTuple):
     """Coarse cells over a picture of this shape, centred at origin + spacing × (index + ½)."""
 
     shape: tuple[int, ...]

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -27,8 +27,7 @@ if TYPE_CHECKING:  # a print that is shown in place has no pose, and does not wa
     from .pose import Pose
 
 
-@dataclass(frozen=True)
-class _Pressing:
+class _Pressing(NamedTuple):
     """How skin settles on a sensor. Lengths are in periods, and all was set by eye."""
 
     border: float = 2.2  # round the contact, past which no sensor responds

@@ -55,7 +55,7 @@ class Scars(NamedTuple):
 SCARS = Scars()
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Texture:
     """Grids of cells that tile `bounds`, with row 0 at the bottom and three cells a `period`."""
 

@@ -34,7 +34,7 @@ _JUMPS = {
 _PERIOD_SPREAD = 2.0  # a period map may stray from its mean by this factor
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Domain:
     """Grids whose cell [row, column] is centred at origin + spacing × (column + ½, row + ½).
 

@@ -23,7 +23,7 @@ from .window import Window, window_on
 _PERIOD_TOLERANCE = 0.05
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class MasterPrint:
     """A finger's ridges and skin, in the pixels of `window` with row 0 at the bottom."""
 

@@ -1,7 +1,7 @@
 """Scars: healed cuts, which pull the ridges beside them. Points are x + iy, in pixels."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -23,8 +23,7 @@ class _Scarring(NamedTuple):
 _SCARRING = _Scarring()
 
 
-@dataclass(frozen=True)
-class Scar:
+class Scar(NamedTuple):
     middle: complex
     span: complex  # from one end to the other
     pull: float  # the shear of the skin beside it

@@ -118,7 +118,7 @@ _NOISE = _Noise()
 _MIXING = _Mixing()
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Skin:
     """A finger's lasting marks, which are drawn when they are first needed."""
 

@@ -6,7 +6,8 @@ number of steps sets how many are left.
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,8 +29,7 @@ _GROWN_OVER_PREDICTED = 1.04  # ridges end up a little wider than the fastest Fo
 _LONGEST_REACH = 3.0  # periods
 
 
-@dataclass(frozen=True)
-class Particles:
+class Particles(NamedTuple):
     """Positions in pixels, and the field at each. Every array has the shape (N,)."""
 
     x: Array
@@ -39,8 +39,7 @@ class Particles:
     anisotropy: Array  # of the force and the field together, from 0 to 1
 
 
-@dataclass(frozen=True)
-class Growth:
+class Growth(NamedTuple):
     """The particles at the end of a run, the steps that it took, and those that it was to take."""
 
     particles: Particles

@@ -35,7 +35,7 @@ class Timelapse:
             if domain.onset is not None:  # skin stays smooth until its ridges start
                 age = moment.step - domain.onset * solver.usual_steps
                 heights = (heights + 1) * domain.pixels((age / _RISING_STEPS).clip(0, 1)) - 1
-            growth = replace(master.growth, particles=particles)
+            growth = master.growth._replace(particles=particles)
             frame = Image.fromarray(draw(replace(master, growth=growth, heights=heights)))
             frame.thumbnail((_LONGEST_SIDE, _LONGEST_SIDE))
             yield frame

@@ -131,7 +131,7 @@ def grow_whole_pad(flat: MasterPrint, solver: RidgeSolver) -> MasterPrint:
     skin = _WholeSkin(
         particles, heights, own.period, own.conditions, _AREA_RATIO * own.wear, (), seed, own, inset
     )
-    growth = replace(growth, particles=particles)
+    growth = growth._replace(particles=particles)
     return WholePad(window, domain, growth, heights, skin, flat.traits, flat.wetness, flat)
 
 
@@ -144,7 +144,7 @@ def _whole_window(flat: Window, period: float) -> tuple[Window, complex]:
     corner = -complex(left, bottom)
     moved = replace(similar(replace(field, mask=field.whole_mask), 1, corner), canvas=canvas)
     left, bottom = flat.left + left, flat.bottom + bottom
-    return replace(flat, left=left, bottom=bottom, canvas=canvas, field=moved), corner
+    return flat._replace(left=left, bottom=bottom, canvas=canvas, field=moved), corner
 
 
 def _whole_domain(window: Window, flat: Domain, corner: complex) -> Domain:

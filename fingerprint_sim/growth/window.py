@@ -1,6 +1,7 @@
 """The part of a canvas that holds the print. A small print on a large page costs no more for it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,8 +23,7 @@ _SMALL_PAGE_SAMPLES = 48  # along the shorter side
 _MOST_SAMPLES = 250_000
 
 
-@dataclass(frozen=True)
-class Window:
+class Window(NamedTuple):
     """A part of a page, and the field moved so that the part's bottom left corner is its origin."""
 
     page: Canvas

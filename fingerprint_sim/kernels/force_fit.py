@@ -6,8 +6,8 @@ the terms that a polynomial takes; and a table of cubics, which must be fetched 
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import polynomial
@@ -27,8 +27,7 @@ _CHECK_POINTS = 2003
 _FITTED = slice(None, None, 7)  # the rest of the points are an independent check
 
 
-@dataclass(frozen=True)
-class Fit:
+class Fit(NamedTuple):
     """A force in one of the kernel's forms.
 
     `terms` has a row each for `along`, `across` and any denominator, from the lowest power up. A

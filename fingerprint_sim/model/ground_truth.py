@@ -51,7 +51,7 @@ def class_of(pattern: str | None) -> str | None:
     return "whorl" if pattern == "double-loop" else pattern
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class GroundTruth:
     """The labels of one image, with y up. Points outside the contact are left out.
 

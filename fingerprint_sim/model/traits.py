@@ -1,10 +1,9 @@
 """What a person gives a finger besides its field."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 
-@dataclass(frozen=True)
-class FingerTraits:
+class FingerTraits(NamedTuple):
     size: float = 1.0  # a factor on an average adult finger's lengths
     wear: float = 1.0  # a factor on the usual creases and scars
     wetness: float | None = None  # its tendency, as a draw of deviation 1; None to draw one
