@@ -20,19 +20,17 @@ from .simd import (
     floor,
     lanes,
     larger,
-    largest,
     load,
     root,
     rows_of_eight,
     smaller,
-    smallest,
     spread,
     store,
     where_below_one,
 )
 
-# The rows of the table that holds a row of cells' particles.
-_X, _Y, _REACH, _COSINE, _SINE, _ANISOTROPY = range(6)
+# Where a group's values begin in its buffer. An unsigned index spares the test for a negative one.
+_X, _Y, _REACH, _COSINE, _SINE, _ANISOTROPY = np.arange(6, dtype=np.uint64) * np.uint64(MOST_LANES)
 
 
 def kernel_terms(fit: Fit) -> Any:
@@ -56,42 +54,34 @@ def sum_forces(
     Particles from M on push the others, but have no sum of their own.
     """
     xs, ys, particle, start = cells.x, cells.y, cells.particle, cells.start
-    longest = np.intp(0)
+    group, members = np.zeros(6 * MOST_LANES, xs.dtype), np.empty(MOST_LANES, np.uint32)
+    zero = spread(group[0])
     for row in range(cells.rows):
-        begin, stop = start[row * cells.columns], start[(row + 1) * cells.columns]
-        longest = max(longest, np.intp(stop - begin))
-    stride = longest + MOST_LANES
-    table, items = np.zeros((6, stride), xs.dtype), np.empty(stride, np.uint32)
-    zero = spread(table[0, 0])
-    for row in range(cells.rows):
-        begin, stop = start[row * cells.columns], start[(row + 1) * cells.columns]
-        if begin >= share[1] or stop <= share[0]:
-            continue
-        # Copy out the row's particles that have a sum, so that each group loads as vectors.
-        count = 0
-        for item in range(np.uint64(begin), np.uint64(stop)):
-            items[np.uint64(count)] = item
-            count += particle[item] < len(direction)
-        for n in range(count + (-count) % lanes(xs)):
-            item = items[np.uint64(min(n, count - 1))]  # the last particle fills up its vector
-            i = particle[item]
-            table[_X, n], table[_Y, n], table[_REACH, n] = xs[item], ys[item], reach[i]
-            table[_COSINE, n], table[_SINE, n] = direction[i].real, direction[i].imag
-            table[_ANISOTROPY, n] = anisotropy[i]
-
-        for group in range(0, count, lanes(xs)):
-            if not share[0] <= items[group] < share[1]:
+        item, stop = np.intp(start[row * cells.columns]), start[(row + 1) * cells.columns]
+        while item < stop and item < share[1] and stop > share[0]:
+            is_ours, count = item >= share[0], 0
+            left = bottom = xs.dtype.type(np.inf)
+            right = top = -left
+            while item < stop and count < lanes(xs):
+                k, lane = np.uint64(item), np.uint64(count)
+                i, item = particle[k], item + 1
+                if i < len(direction):
+                    u, v, radius = xs[k], ys[k], reach[i]
+                    members[lane], count = i, count + 1
+                    group[_X + lane], group[_Y + lane], group[_REACH + lane] = u, v, radius
+                    group[_COSINE + lane] = direction[i].real
+                    group[_SINE + lane] = direction[i].imag
+                    group[_ANISOTROPY + lane] = anisotropy[i]
+                    left, right = min(left, u - radius), max(right, u + radius)
+                    bottom, top = min(bottom, v - radius), max(top, v + radius)
+            if not (is_ours and count):
                 continue
-            x, y = load(table, _X * stride + group), load(table, _Y * stride + group)
-            reaches = load(table, _REACH * stride + group)
+
+            x, y, reaches = load(group, _X), load(group, _Y), load(group, _REACH)
             reach_squared = reaches * reaches
             sums_x = sums_y = (zero, zero, zero, zero)
-            first, last = (
-                _column(cells, smallest(x - reaches)),
-                _column(cells, largest(x + reaches)),
-            )
-            bottom, top = _row(cells, smallest(y - reaches)), _row(cells, largest(y + reaches))
-            for near in range(bottom, top + 1):
+            first, last = _column(cells, left), _column(cells, right)
+            for near in range(_row(cells, bottom), _row(cells, top) + 1):
                 base = near * cells.columns
                 for j in range(np.uint64(start[base + first]), np.uint64(start[base + last + 1])):
                     dx, dy = x - xs[j], y - ys[j]
@@ -101,15 +91,13 @@ def sum_forces(
             along_y, across_y = _along_and_across(terms, sums_y, reach_squared)
 
             # s⊗s along + l⊗l across is across + s⊗s (along − across), from the doubled angle.
-            cosine = load(table, _COSINE * stride + group)
-            sine = load(table, _SINE * stride + group)
-            weight = 0.5 * load(table, _ANISOTROPY * stride + group)
+            cosine, sine = load(group, _COSINE), load(group, _SINE)
+            weight = 0.5 * load(group, _ANISOTROPY)
             excess_x, excess_y = weight * (along_x - across_x), weight * (along_y - across_y)
-            store(table, _X * stride + group, across_x + (1 + cosine) * excess_x + sine * excess_y)
-            store(table, _Y * stride + group, across_y + (1 - cosine) * excess_y + sine * excess_x)
-            for n in range(np.uint64(group), np.uint64(min(group + lanes(xs), count))):
-                i = particle[items[n]]
-                out[0, i], out[1, i] = table[_X, n], table[_Y, n]
+            store(group, _X, across_x + (1 + cosine) * excess_x + sine * excess_y)
+            store(group, _Y, across_y + (1 - cosine) * excess_y + sine * excess_x)
+            for n in range(np.uint64(count)):
+                out[0, members[n]], out[1, members[n]] = group[_X + n], group[_Y + n]
 
 
 @inline

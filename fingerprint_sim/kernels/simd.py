@@ -120,23 +120,6 @@ def where_below_one(_: Any, test: Any, vector: Any) -> Any:
     return vector(test, vector), emit
 
 
-def _across_lanes(pick: Callable[[Any, Any, Any], Any]) -> Any:
-    """Return what picks one number from a vector, by picking between its halves."""
-
-    @intrinsic
-    def apply(_: Any, vector: Any) -> Any:
-        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            (rest,) = values
-            while half := rest.type.count // 2:
-                halves = (_shuffle(builder, [rest, rest], range(k, k + half)) for k in (0, half))
-                rest = pick(builder, *halves)
-            return builder.extract_element(rest, _INDEX(0))
-
-        return vector.item(vector), emit
-
-    return apply
-
-
 def _unary(name: str) -> Any:
     @intrinsic
     def apply(_: Any, vector: Any) -> Any:
@@ -174,14 +157,10 @@ def _emitter(build: Callable[[Any, Any, Any], Any]) -> Any:
     return emit
 
 
-def _pick(comparison: str) -> Callable[[Any, Any, Any], Any]:
-    return lambda builder, a, b: builder.select(builder.fcmp_ordered(comparison, a, b), a, b)
-
-
 root, floor = _unary("sqrt"), _unary("floor")
 # Both give their second argument if the first is NaN.
-larger, smaller = _binary(_pick(">")), _binary(_pick("<"))
-largest, smallest = _across_lanes(_pick(">")), _across_lanes(_pick("<"))
+larger = _binary(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
+smaller = _binary(lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
 
 
 def _address(context: Any, builder: Any, array: Any, value: Any, start: Any, count: int = 0) -> Any:
