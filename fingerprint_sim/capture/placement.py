@@ -128,6 +128,6 @@ def _place_on_finger(master: MasterPrint, aim: complex, half_axes: complex) -> c
     place = complex(within(place.real, x, half_axes.real), within(place.imag, y, half_axes.imag))
     if domain.on_print(np.array([place]))[0]:
         return place
-    rows, columns = np.nonzero(domain.distance == 0)
+    rows, columns = np.nonzero(domain.is_print)
     cells = domain.centre_of(columns) + 1j * domain.centre_of(rows)
     return complex(cells[abs(cells - place).argmin()])

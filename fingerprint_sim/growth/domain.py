@@ -73,10 +73,14 @@ class Domain:
         return np.minimum(row, rows - 1), np.minimum(column, columns - 1)
 
     @cached_property
+    def is_print(self) -> Array:
+        """Which cells lie on the print."""
+        return np.asarray(self.distance == 0)
+
+    @cached_property
     def extent(self) -> tuple[Array, Array]:
         """The x of each column that the print has cells in, and the y of each such row."""
-        on_print = self.distance == 0
-        x, y = (self.centre_of(np.flatnonzero(on_print.any(axis))) for axis in (0, 1))
+        x, y = (self.centre_of(np.flatnonzero(self.is_print.any(axis))) for axis in (0, 1))
         return x, y
 
     @property
@@ -87,7 +91,7 @@ class Domain:
 
     def on_print(self, points: Array) -> Array:
         """Return which points, given as x + iy, lie on the print."""
-        return lie_on(self.distance == 0, points, self.spacing, self.origin)
+        return lie_on(self.is_print, points, self.spacing, self.origin)
 
     def in_crease(self, x: Array, y: Array) -> Array:
         """Return which points lie where the flexion crease can cut a ridge."""
@@ -125,7 +129,7 @@ class Domain:
         field = replace(
             self.field,
             angle=lambda x, y: np.angle(self.direction[self.cells(x, y)]) / 2,
-            mask=lambda x, y: self.distance[self.cells(x, y)] == 0,
+            mask=lambda x, y: self.is_print[self.cells(x, y)],
             period=lambda x, y: self.period[self.cells(x, y)],
             canvas=self.page,
         )

@@ -19,7 +19,7 @@ def measured_period(heights: Array, domain: Domain) -> float | None:
     It is twice the area over the length of the ridges' outline, which holds for any profile. The
     length is counted where every few rows and columns of pixels cross the outline.
     """
-    on_print = domain.distance == 0
+    on_print = domain.is_print
     side = np.count_nonzero(on_print) ** 0.5 * domain.spacing
     stride = max(1, int(domain.mean_period / 3), int(side / _LINES))
     density = 0.0  # the outline's length in a square pixel
@@ -48,7 +48,7 @@ def alignment(heights: Array, domain: Domain) -> float:
     rise_y = heights[2::stride, inner] - heights[:-2:stride, inner]
     cells = domain.cell_of(y + 0.5)[:, None] * domain.mask.shape[1] + domain.cell_of(x + 0.5)
     # Squaring doubles the gradient's angle, as the field's direction has it.
-    doubled = (rise_x + 1j * rise_y) ** 2 * (domain.distance.take(cells) == 0)
+    doubled = (rise_x + 1j * rise_y) ** 2 * domain.is_print.take(cells)
     across = -(doubled * domain.direction.take(cells).conj()).real.sum()
     return float(across / (abs(doubled).sum() + 1e-9))
 

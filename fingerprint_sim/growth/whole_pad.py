@@ -150,7 +150,7 @@ def _whole_window(flat: Window, period: float) -> tuple[Window, complex]:
 def _whole_domain(window: Window, flat: Domain, corner: complex) -> Domain:
     """Return the domain, with its period scaled so that it is the flat's where that lies."""
     domain = window.sampled(window.field)
-    rows, columns = np.nonzero(flat.distance == 0)
+    rows, columns = np.nonzero(flat.is_print)
     x, y = flat.centre_of(columns), flat.centre_of(rows)
     there = domain.period[domain.cells(x + corner.real, y + corner.imag)]
     return replace(domain, period=domain.period * np.median(flat.period[rows, columns] / there))
