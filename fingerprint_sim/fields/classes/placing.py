@@ -23,7 +23,9 @@ _JITTER = {"x": (-1.0, 1.0), "y": (-1.2, 1.2)}  # mm
 # The centre makes room for the deltas, by these shares of how far aside and how deep they lie.
 _SHIFT_ASIDE = 0.3
 _SHIFT_UP = 0.45
-_CENTRED_DEPTH = 9.0  # mm; a pattern this deep has its centre in the middle of the finger
+# A pattern this deep, in mm, has its centre in the middle of the finger. That leaves about 11.5 mm
+# from a core to the crease, as on the plain prints of FVC2002.
+_CENTRED_DEPTH = 4.5
 _ARCH_DEPTH = 0.55  # of an arch's gap: what stands for the depth of its deltas
 
 Points = tuple[complex, ...]
