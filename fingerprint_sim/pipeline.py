@@ -204,6 +204,7 @@ class Pipeline:
         frame: Canvas,
         rng: np.random.Generator,
         conditions: Conditions | None = None,
+        number: int | None = None,
     ) -> Impression:
         """Take an impression of one finger, or of those of one of the mode's positions."""
         from .capture.impression import take_impression
@@ -212,7 +213,7 @@ class Pipeline:
         conditions = conditions or self.settings.conditions
         mode = self.mode(mode)
         imaging = self._imaging(self.look(mode))
-        return take_impression(grown, mode, imaging, frame, conditions, self._stranger, rng)
+        return take_impression(grown, mode, imaging, frame, conditions, self._stranger, rng, number)
 
     def _imaging(self, look: Sensor) -> Imaging:
         from .capture.imaging import Imaging

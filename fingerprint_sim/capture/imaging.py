@@ -61,11 +61,12 @@ class Imaging:
         spread: float,
         conditions: Conditions,
         rng: np.random.Generator,
+        number: int | None = None,
     ) -> Scene:
         """Draw one press, and return the scene in which a mode lays the fingers."""
         master, look = fingers[0]._master, self._look
         press = self._presses(conditions).draw(
-            rng, fingers[0].seed, master.wetness, master.traits.size, spread
+            rng, fingers[0].seed, master.wetness, master.traits.size, spread, number
         )
         return Scene(
             tuple(fingers),

@@ -48,10 +48,12 @@ def take_impression(
     conditions: Conditions,
     grow_stranger: GrowStranger,
     rng: np.random.Generator,
+    number: int | None = None,
 ) -> Impression:
     """Take an impression of one finger, or of those of one of the mode's positions.
 
     If the mode shows several fingers and one is given, the rest of its hand is grown for it.
+    `number` counts the finger's impressions from 0, if they are taken in a series.
     """
     pressing, drawing = rng.spawn(2)
     is_whole = mode.whole_skin or (imaging.is_swept and mode._uses_pose)
@@ -75,7 +77,7 @@ def take_impression(
         position = next(code for code in mode.positions if SLAPS[code] == held)
 
     culprit = f"The capture mode '{mode.name}'"
-    scene = imaging.scene(fingers, frame, position, mode.spread, conditions, pressing)
+    scene = imaging.scene(fingers, frame, position, mode.spread, conditions, pressing, number)
     result = PluginFunction(mode.contacts, culprit)(scene=scene, rng=rng)
     image, contacts = imaging.draw(scene, checked_contacts(result, culprit, frame), drawing)
     if mode.finish:

@@ -86,7 +86,7 @@ class Maker:
         conditions = self._conditions(*key)
         pipeline = self._pipelines.get(sensor, self._pipeline)
         return pipeline.impress(
-            shown, captures.modes[mode], captures.frames[series], rng, conditions
+            shown, captures.modes[mode], captures.frames[series], rng, conditions, impression
         )
 
     def sample(self, taken: Impression, key: Key, extras: Collection[str] = ()) -> Sample:

@@ -206,11 +206,29 @@ def test_the_kernel_filters_the_picture_from_the_top_left(finger):
 def test_hard_pressure_narrows_valleys_without_closing_them(finger):
     hard = dict.fromkeys((*MARKS, "pores", "pits", "sweat_depth", "haze_depth"), (0, 0))
     hard |= {"depth": (1.1, 0), "depth_dome": (0, 0), "softness": (0.3, 0), "wetness": (0, 0)}
-    impression = press(finger, Profile(frame=SMALL, parameters=hard | {"valleys": (1, 0)}))
+    hard |= {"valleys": (1, 0)}
+    impression = press(finger, Profile(frame=SMALL, parameters=hard))
+    light = press(finger, Profile(frame=SMALL, parameters=hard | {"depth": (0, 0)})).image
     image, relief = impression.image[::-1], impression.contacts[0].touch.relief
     is_floor = (relief < -0.7) & (relief == ndimage.minimum_filter(relief, 3))
     assert np.mean(image[is_floor] > np.median(image) + 25) > 0.95
-    assert np.mean(image > (np.median(image) + 255) / 2) < 0.25
+    halfway = (np.median(image) + 255) / 2
+    assert np.mean(image > halfway) < 0.7 * np.mean(light > halfway)
+
+
+def test_a_series_takes_each_measured_press_of_a_finger_once():
+    rows = (((-3.0,), (-1.0,), (1.0,), (3.0,)),)
+    profile = Profile(parameters={"x": (0, 1)}, columns=("x",), fingers=rows)
+    presses = PressDistribution(profile, Conditions())
+    # With one stream, each press of a finger has the same noise, which is then taken off.
+    series = np.array(
+        [
+            [presses.draw(np.random.default_rng(0), f, number=n)["x"] for n in range(4)]
+            for f in range(9)
+        ]
+    )
+    assert np.diff(np.sort(series)) == pytest.approx(np.full((9, 3), 2), rel=0.1)
+    assert len({tuple(order) for order in series.argsort()}) > 4
 
 
 def test_a_huge_frame_is_plain_outside_the_print(finger, monkeypatch):

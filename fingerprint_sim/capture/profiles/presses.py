@@ -34,7 +34,7 @@ class _Drawing(NamedTuple):
 
     score_limit: float = 2.3  # on the parameters that vary independently
     smoothing: float = 0.35  # the standard deviation of what is added to a measured press's scores
-    same_finger_probability: float = 0.8  # that a press is one of the matching measured finger's
+    same_finger_probability: float = 0.8  # of a press, once the matching finger's are all taken
     hardest_slip: float = 2.5  # mm at a control of 1; nine in ten deliberate ones are under 2.3
     # Wetness:
     finger_wetness: float = 0.3  # its correlation with the finger's own tendency
@@ -86,13 +86,15 @@ class PressDistribution:
         wetness: float = 0.0,
         size: float = 1.0,
         spread: float = 1.0,
+        number: int | None = None,
     ) -> Press:
         """Return a press by the finger of this seed, tendency to wetness and relative size.
 
-        `spread` is a factor on how far it strays from the typical press.
+        `spread` is a factor on how far it strays from the typical press. `number` counts the
+        finger's presses from 0, if they are taken in a series.
         """
         how, pressure = _DRAWING, self._conditions.pressure
-        scores = spread * self._standard_scores(rng, finger)
+        scores = spread * self._standard_scores(rng, finger, number)
         if pressure is None:
             passing = np.sqrt(1 - how.finger_wetness**2) * scores[_WETNESS]
             lasting = spread * how.finger_wetness * wetness
@@ -116,7 +118,7 @@ class PressDistribution:
             values[_SLIP] = how.hardest_slip * self._conditions.slip
         return dict(zip(_NAMES, values.clip(_LOW, _HIGH).tolist(), strict=True))
 
-    def _standard_scores(self, rng: np.random.Generator, finger: int) -> Array:
+    def _standard_scores(self, rng: np.random.Generator, finger: int, number: int | None) -> Array:
         """Return the scores of a measured press, mostly of one finger, with noise added."""
         how = _DRAWING
         scores = np.zeros(len(_NAMES))
@@ -127,12 +129,15 @@ class PressDistribution:
         own = generator(finger, "presses")
         count = len(self._measured)
         # The matching finger is chosen by way of a press, so that each press is equally likely.
-        matching = np.searchsorted(self._finger_ends, own.integers(count), side="right")
-        is_same = rng.random() < how.same_finger_probability
-        presses = self._fingers[matching] if is_same else self._measured
+        matching = self._fingers[np.searchsorted(self._finger_ends, own.integers(count), "right")]
+        presses = matching if rng.random() < how.same_finger_probability else self._measured
         # A random blend of all presses has their covariance. Half of it is the finger's own.
         blend = (own.normal(size=count) + rng.normal(size=count)) / np.sqrt(2 * count)
-        kept = np.sqrt(1 - how.smoothing**2) * presses[rng.integers(len(presses))]
+        chosen = presses[rng.integers(len(presses))]
+        if number is not None and number < len(matching):
+            # Each is taken once, since two presses that are alike would be too easy to match.
+            chosen = matching[own.permutation(len(matching))[number]]
+        kept = np.sqrt(1 - how.smoothing**2) * chosen
         scores[self._columns] = kept + how.smoothing * blend @ self._measured
         return scores
 

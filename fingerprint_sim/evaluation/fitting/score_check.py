@@ -95,7 +95,10 @@ def check_scores(
             for impression in range(CHECK.impressions):
                 rng = generator(0, "check", number, impression)
                 fingers.append(number)
-                images.append(pipeline.impress([finger], DEFAULT_MODE, profile.frame, rng).image)
+                taken = pipeline.impress(
+                    [finger], DEFAULT_MODE, profile.frame, rng, None, impression
+                )
+                images.append(taken.image)
         ours = scores_of(images, fingers)
     return ScoreCheck(scores, ours) if len(ours) >= CHECK.min_fingers else None
 
