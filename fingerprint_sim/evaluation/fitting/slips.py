@@ -28,6 +28,7 @@ class SlipParameters(NamedTuple):
     strain_by_slip: float = 0.8  # of a slip as long as the contact's radius
     strain_by_swipe: float = 0.55
     rounds: int = 2
+    highest_rank: float = 0.95  # the most strained few are often misaligned, and count as this
     max_slip: float = 3.0  # mm
     max_swipe: float = 0.45
     swept_share: float = 0.68  # the median `by_rows`, from which a sensor is a sweep sensor
@@ -88,7 +89,8 @@ def measure_slips(
     if len(known) < SLIPS.min_presses:
         return slips
     known = known[wanted[known].argsort()]
-    levels = np.linspace(0, 1, len(known))
+    levels = np.linspace(0, 1, len(known)).clip(max=SLIPS.highest_rank)
+    wanted[known] = np.quantile(wanted[known], levels)
 
     def corrected(found: Array | float) -> Array:
         squares = slips[known] ** 2 + (wanted[known] - found) / kind.strain**2
