@@ -73,7 +73,7 @@ def scans(fingers):
 
 
 def test_fit_recovers_an_invented_sensor(fpsim, scans, fingers, monkeypatch):
-    monkeypatch.setattr(fit, "FIT", fit.FIT._replace(rounds=(28, 28)))
+    monkeypatch.setattr(fit, "FIT", fit.FIT._replace(rounds=(22, 22)))
     monkeypatch.setattr(replicas, "FINGERS", 10)
     save(scans, "scans")
     Path("scans/7_1.png").write_bytes(b"cut")
@@ -131,9 +131,9 @@ def test_a_stopped_fit_saves_its_progress_and_replaces_nothing(fpsim, scans, fin
         reached = stop_fit(patch, fingers, signal.SIGTERM, in_round=4)
         result = fpsim("fit", "scans", "-o", "s.toml")
     assert result.status == 130
-    assert "after 4 of 44 rounds. Saved the unfinished profile as s.toml" in result.err
+    assert "after 4 of 50 rounds. Saved the unfinished profile as s.toml" in result.err
     text = Path("s.toml").read_text(encoding="utf-8")
-    assert "unfinished = true" in text and "Unfinished: stopped after 4 of 44" in text
+    assert "unfinished = true" in text and "Unfinished: stopped after 4 of 50" in text
     used = fpsim("run", "--field", "arch", "--sensor", "s.toml", "-o", "a.png")
     assert used.status == 0 and used.err.count("s.toml is unfinished") == 1
 

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from ...kernels.filters import enlarge
 from ...model import Array
-from .profile import KERNEL_SIDE, Profile
+from .profile import KERNEL_SIDE, Profile, Table
 from .ties import Ties
 
 CELL = 8  # pixels between the points at which the shading is kept
@@ -23,8 +24,10 @@ class FrameBackground:
 
         # The shading is on cells, whose places `x` and `y` go from −1 to 1 across the frame.
         y, x = (np.arange(-(-n // CELL) + 1) * CELL / n for n in shape)
-        shading = np.array([_resampled(row, x) for row in given.shading[::-1]])
-        self.shading = np.array([_resampled(column, y) for column in shading.T]).T
+        self.shading = _on_grid(given.shading, x, y)
+        self.ridge_gain: Array | None = None  # for each pixel
+        if given.ridge_gain:
+            self.ridge_gain = enlarge(_on_grid(given.ridge_gain, x, y), shape, CELL, -CELL / 2)
         self.x, self.y = 2 * x - 1, 2 * y[:, None] - 1
         self.row_heights = np.linspace(-1, 1, rows).astype(np.float32)
         self.sign = 1 if given.ink <= self.shading.mean() else -1  # 1 for dark ridges
@@ -73,6 +76,12 @@ def _unfiltered(patterns: Array, taps: Array) -> Array:
     size = patterns.shape[1] + 4 * len(taps)
     gains = abs(np.fft.rfft(taps, size)).clip(_LEAST_FILTER_GAIN)
     return np.fft.irfft(np.fft.rfft(patterns, size) / gains, size)[:, : patterns.shape[1]]
+
+
+def _on_grid(table: Table, x: Array, y: Array) -> Array:
+    """Interpolate a table that tiles the frame from the top, at shares of its width and height."""
+    rows = np.array([_resampled(row, x) for row in table[::-1]])
+    return np.array([_resampled(column, y) for column in rows.T]).T
 
 
 def _resampled(values: Array | tuple[float, ...], places: Array) -> Array:

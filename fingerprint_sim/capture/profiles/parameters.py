@@ -18,6 +18,10 @@ class PressParameter:
     control: str | None = None  # the one of `Conditions` that scales it
     version: int = 1  # of the profile's format, in which it first appears
 
+    def clipped(self, value: float) -> float:
+        """Return the nearest value within the range."""
+        return float(min(max(value, self.low), self.high))
+
 
 P = PressParameter
 LOBES = tuple(f"lobe_{harmonic}{part}" for harmonic in range(2, 6) for part in "ab")
@@ -115,6 +119,7 @@ RESPONSE = {
     "haze_grain": P(0, 0, 0, 0.25, "its unevenness, as from droplets of sweat", "noise"),
     "gamma": P(0, 0, -0.9, 0.9, "how much the middle tones are raised"),
     "floor": P(0, 0, -25, 120, "the grey levels short of the ink at which the sensor saturates"),
+    "floor_calm": P(0, 0, 0, 1, "the share of the noise that is lost where it does", None, 2),
     "blur_x": P(0.65, 0, 0.3, 3, "standard deviation in pixels", "blur"),
     "blur_y": P(0.65, 0, 0.3, 3, "standard deviation in pixels", "blur"),
     "sharpening": P(0, 0, -0.7, 2.5, "an unsharp mask; below 0 is a glow"),
@@ -154,7 +159,14 @@ NOISE = {
     "glow_reach": P(1.2, 0, 0.4, 3, "how far it reaches, in mm", None, 2),
     "speck_tone": P(0.1, 0, 0.004, 0.5, "the tone of both"),
     "speck_size": P(0.07, 0, 0.045, 0.22, "the radius of both, in mm"),
+    "speck_flakes": P(0, 0, 0, 2, "how far both break up into flakes", None, 2),
     "latent": P(0, 0, 0, 0.3, "the tone of ridges that an earlier press left", "noise"),
+}
+ORDERS = tuple((i, j) for i in range(5) for j in range(6) if 1 <= i + j <= 6)
+MAPS = {
+    f"{quantity}_{i}{j}": P(0, 0, -1, 1, f"a cosine of {i} half waves across, {j} upward", None, 2)
+    for quantity in ("depth", "tone")
+    for i, j in ORDERS
 }
 
 SECTIONS = {
@@ -164,5 +176,6 @@ SECTIONS = {
     "contact": CONTACT,
     "response": RESPONSE,
     "noise": NOISE,
+    "maps": MAPS,
 }
 PARAMETERS = {name: each for section in SECTIONS.values() for name, each in section.items()}

@@ -12,6 +12,7 @@ DEFAULT_SENSOR = "optical"
 USUAL_PERIOD_SPREAD = 0.09
 KERNEL_SIDE = 5
 TIE_LINES = 7
+MAX_RIDGE_GAIN = 4
 _LEAST_SPREAD = 0.5  # of the usual one, to which a profile can narrow the periods
 _ADULT_PERIODS = (0.8, 1.25)  # times the typical one
 
@@ -26,6 +27,8 @@ class Background:
     ----------
     shading
         A coarse grid of greys that tiles the frame.
+    ridge_gain
+        A coarse grid of factors on the skin's tone, which tiles the frame. Empty for none.
     columns, rows
         What each column and each row adds to it.
     ridge_columns, ridge_rows
@@ -54,6 +57,7 @@ class Background:
     """
 
     shading: Table = ((255.0,),)
+    ridge_gain: Table = ()
     columns: tuple[float, ...] = ()
     rows: tuple[float, ...] = ()
     ridge_columns: tuple[float, ...] = ()
@@ -73,6 +77,7 @@ class Background:
     def for_any_frame(self) -> Background:
         """Return the background without what belongs to single rows, columns and pixels."""
         kept = Background(shading=self.shading, kernel=self.kernel, ink=self.ink, greys=self.greys)
+        kept = replace(kept, ridge_gain=self.ridge_gain)
         return replace(kept, surround=self.surround, halo=self.halo) if self.halo else kept
 
 

@@ -17,7 +17,7 @@ from ...model import Canvas, FpsimError
 from ...model.canvas import parse_size
 from ...model.errors import unknown
 from .parameters import PARAMETERS, SECTIONS
-from .profile import KERNEL_SIDE, TIE_LINES, Background, Profile, Table
+from .profile import KERNEL_SIDE, MAX_RIDGE_GAIN, TIE_LINES, Background, Profile, Table
 
 VERSION = 2
 MAX_BYTES = 1_000_000
@@ -25,7 +25,7 @@ SIDE_RANGE = (32, 8192)
 RIDGE_PERIOD_RANGE = (0.15, 1.5)  # mm
 _DPI_RANGE = (200, 4000)
 _GREATEST_SCORE = 20
-_LATER_KEYS = ("halo", "column_ties", "row_ties")  # of [ground]; version 1 lacks them
+_LATER_KEYS = ("halo", "ridge_gain", "column_ties", "row_ties")  # of [ground]; version 1 lacks them
 _BUILT_IN = Path(__file__).with_name("built_in")
 _TOP_KEYS = (
     "written_by",
@@ -135,7 +135,7 @@ def _lines(profile: Profile) -> Iterator[str]:
             continue
         if not isinstance(value, tuple):
             yield f"{each.name} = {_text(value)}"
-        elif value and each.name in ("shading", "kernel"):
+        elif value and each.name in ("shading", "ridge_gain", "kernel"):
             yield from (f"{each.name} = [", *(f"  {_row(row)}," for row in value), "]")
         elif value:
             items = (_row(v).replace(" ", "") if isinstance(v, tuple) else _text(v) for v in value)
@@ -219,14 +219,13 @@ def _background(given: object) -> Background:
     usual = Background()
     table = _check_keys("[ground] key", given, [each.name for each in fields(usual)])
     shading = table.get("shading", usual.shading[0][0])
-    rows = shading if isinstance(shading, list) else [[shading]]
-    if not rows or not _list("shading", rows[0]):
-        raise FpsimError("'shading' is empty. Give a grey, or rows of greys.")
+    gain = table.get("ridge_gain")
     kernel = _table("kernel", table.get("kernel", []), KERNEL_SIDE, -20, 20)
     if len(kernel) not in (0, KERNEL_SIDE):
         raise FpsimError(f"'kernel' has {len(kernel)} rows. Give {KERNEL_SIDE}, or leave it out.")
     return Background(
-        shading=_table("shading", rows, len(rows[0]), -255, 510),
+        shading=_grid("shading", shading, -255, 510),
+        ridge_gain=() if gain is None else _grid("ridge_gain", gain, 0, MAX_RIDGE_GAIN),
         columns=_numbers("columns", table.get("columns", []), -255, 255),
         rows=_numbers("rows", table.get("rows", []), -255, 255),
         ridge_columns=_numbers("ridge_columns", table.get("ridge_columns", []), -255, 255),
@@ -243,6 +242,13 @@ def _background(given: object) -> Background:
         ink=_number("ink", table.get("ink", usual.ink), 0, 255),
         greys=_numbers("greys", table.get("greys", []), 0, 255),
     )
+
+
+def _grid(key: str, given: object, low: float, high: float) -> Table:
+    rows = given if isinstance(given, list) else [[given]]
+    if not rows or not _list(key, rows[0]):
+        raise FpsimError(f"'{key}' is empty. Give a number, or rows of numbers.")
+    return _table(key, rows, len(rows[0]), low, high)
 
 
 def _ties(key: str, table: Mapping[str, Any]) -> Table:

@@ -64,6 +64,7 @@ class _PerPixel(NamedTuple):
     ridge_noise: real
     tone: real
     floor: real
+    floor_calm: real
     ink: real
     sign: real
 
@@ -110,6 +111,8 @@ class Readout:
             _interlace(skin, touch, bottom, press["interlace"])
 
         box = np.s_[bottom : bottom + skin.shape[0], left : left + skin.shape[1]]
+        if self._background.ridge_gain is not None:
+            skin *= self._background.ridge_gain[box]
         is_clean = self._background.is_even and press["dirt"] < SPARSE_DIRT
         if is_clean and not any(press[name] for name in _BACKGROUND_EFFECTS):
             picture = self._on_even_background(skin, box, touch, press, rng)
@@ -308,13 +311,15 @@ def _read(
             bare = contrast[row, i] * of_column.gain[i] * gain
             distance = bare * (one - tone)
             excess = min(distance - min(p.floor + knee, bare), zero)
-            distance += excess * excess / (knee - excess)
+            saturation = excess / (excess - knee)
+            distance -= excess * saturation
 
             # The background and the ridges each have their own fixed pattern and noise.
             ridge = min(clipped / min(p.tone, one), one)
             off = of_column.on_background[i] + on_background + p.noise * noise[row, i]
             on = of_column.on_ridge[i] + on_ridge + p.ridge_noise * noise[row, i]
-            greys[row, i] = p.ink + p.sign * distance + off + ridge * (on - off)
+            added = (off + ridge * (on - off)) * (one - p.floor_calm * saturation)
+            greys[row, i] = p.ink + p.sign * distance + added
     return greys
 
 

@@ -36,6 +36,7 @@ class _Specks(NamedTuple):
     tone_spread: float = 0.45  # of the logarithm
     tone_by_size: float = 0.2  # larger specks are darker
     darkest: float = 0.8
+    flake_scale: float = 0.04  # mm
 
 
 def _covered(tone: Array, touch: Touch, left: int, bottom: int) -> tuple[int, Array]:
@@ -85,7 +86,12 @@ def add_specks(
     darkness = press["speck_tone"] * np.exp(how.tone_by_size * size + how.tone_spread * darkness)
     radius = press["speck_size"] * mm * np.exp(how.size_spread * size)
     blurred_radius = np.hypot(radius, 2 * press["blur_x"])
-    stamp(tone, step * (x + 1j * y), blurred_radius, np.minimum(darkness, how.darkest))
+    specks = np.zeros_like(tone) if press["speck_flakes"] else tone
+    stamp(specks, step * (x + 1j * y), blurred_radius, np.minimum(darkness, how.darkest))
+    if press["speck_flakes"]:
+        flakes = press["speck_flakes"] * smooth_noise(rng, tone.shape, how.flake_scale * mm)
+        specks *= (1 + flakes - press["speck_flakes"] / 2).clip(0, 1 / how.darkest)
+        np.maximum(tone, specks, out=tone)
 
 
 def sparse_specks(

@@ -13,6 +13,7 @@ from ...kernels.jit import inline, jit
 from ...kernels.texture import smooth_noise
 from ...model import Array
 from ...model.touch import Touch
+from .maps import press_maps, standard_places
 from .presses import Press
 
 real = np.float32
@@ -65,7 +66,6 @@ class _SlowShapes(NamedTuple):
     """`a_by_b` is what a unit of b adds to a. Patches, blotches and damp are standard noises."""
 
     blotch_scale: float = 0.9  # periods
-    furthest_place: float = 2.5  # standard deviations from the contact's middle
     usual_pressure: float = 0.6  # at which the dome adds nothing
     rim_by_blotches: float = -0.375  # as a share of what the patches add to its logarithm
     narrow_blur: float = 1.6  # periods
@@ -116,7 +116,9 @@ def slow_fields(touch: Touch, press: Press, rng: np.random.Generator) -> Slow:
 
     usual = math.sin(math.tau * lag / touch.period) ** 2 + _FINENESS.least_energy
     per_cell = chosen(_PerCell, press | {"skin_wetness": touch.wetness, "usual_energy": usual})
-    fields = _on_cells(per_cell, dome, contact, inwardness, energy, patches, damp, blotches)
+    x, y = standard_places(contact)
+    patterns = patches, damp, blotches, press_maps(press, x, y)
+    fields = _on_cells(per_cell, dome, contact, inwardness, energy, *patterns, x, y)
     origin = start + 0.5 - step / 2
     return Slow(*(enlarge(each, touch.relief.shape, step, origin) for each in fields))
 
@@ -131,11 +133,16 @@ def _on_cells(
     patches: Array,
     damps: Array,
     blotches: Array,
+    maps: Array,
+    xs: Array,
+    ys: Array,
 ) -> Array:
-    """Return the fields of `Slow`, stacked. All the given arrays are (rows, columns) of cells."""
+    """Return the fields of `Slow`, stacked.
+
+    The given arrays are (rows, columns) of cells, but for the two `maps` and the standard places.
+    """
     how, fine = _SLOW, _FINENESS
     rows, columns = domes.shape
-    xs, ys = _standard_places(contact), _standard_places(contact.T)
     fields = np.empty((4, rows, columns), real)
     for row in range(rows):
         for i in range(columns):
@@ -150,12 +157,13 @@ def _on_cells(
             depth = p.depth + how.depth_by_wetness * p.skin_wetness + p.depth_dome * middle
             depth += p.depth_x * x + p.depth_y * y + p.depth_ends * ends - p.fade * rim
             depth += p.depth_blotches * blotch - p.depth_patches * patch - fine.depth * fineness
+            depth += maps[0, row, i]
             if depth > how.firm_depth:  # ridges flatten only so far, so valleys seldom close
                 depth = how.firm_depth + p.give * math.tanh(real((depth - how.firm_depth) / p.give))
 
             gain = p.tone_dome * middle + p.tone_x * x + p.tone_y * y + p.tone_ends * ends
             gain += p.tone_patches * (how.tone_by_damp * damp + how.tone_by_patches * patch)
-            gain += p.tone_blotches * blotch - p.tone_rim * rim
+            gain += p.tone_blotches * blotch - p.tone_rim * rim + maps[1, row, i]
             ridges = p.tone * math.exp(real(gain + how.tone_by_wetness * p.skin_wetness))
 
             smear = p.haze_depth * clip(depth + p.tone_patches * damp, 0, how.most_smear)
@@ -192,24 +200,6 @@ def _wave_energy(relief: Array, start: int, step: int, lag: int) -> Array:
             along = relief[max(y - lag, 0), x] * relief[min(y + lag, rows - 1), x]
             energy[row, i] = 2 * relief[y, x] * relief[y, x] - across - along
     return energy
-
-
-@inline
-def _standard_places(contact: Array) -> Array:
-    """Return each column's place as a standard score, among the cells that touch."""
-    rows, columns = contact.shape
-    total = first = second = 0.0  # moments
-    for i in range(columns):
-        weight = 1e-6
-        for row in range(rows):
-            weight += contact[row, i]
-        total, first, second = total + weight, first + weight * i, second + weight * i * i
-    mean = first / total
-    spread = math.sqrt(second / total - mean * mean + 1e-6)
-    places = np.empty(columns, real)
-    for i in range(columns):
-        places[i] = clip((i - mean) / spread, -_SLOW.furthest_place, _SLOW.furthest_place)
-    return places
 
 
 def chosen(kind: type[Chosen], press: Press) -> Chosen:

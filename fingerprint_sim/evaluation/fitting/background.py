@@ -126,7 +126,7 @@ def fit_background(
         press["fixed_pattern"] = float(gain)
 
     fixed = Background(
-        shading=_table(shading[::-1].round(1)),
+        shading=as_table(shading[::-1].round(1)),
         columns=_line(columns),
         rows=_line(rows[::-1]),
         ridge_columns=_line(ridge_columns),
@@ -168,13 +168,18 @@ def _dirt(picture: Array, layout: Layout, end: int, seen: Array) -> Press:
     return {"dirt": float(dirt), "speck_tone": float(np.mean([*faint, p.usual_dirt])) / 255}
 
 
+def cell_edges(shape: tuple[int, ...], period: float) -> list[Array]:
+    """Return the first row and the first column of cells that are too coarse to hold a ridge."""
+    cell = max(BACKGROUND.min_cell * period, max(shape) / BACKGROUND.max_cells)
+    return [np.linspace(0, n, max(int(n / cell), 2), endpoint=False).astype(int) for n in shape]
+
+
 def _cell_means(
     pictures: Array, clear: Array, period: float, is_light: bool
 ) -> tuple[Array, Array, Array]:
-    """Return the arguments of `_shading`, on cells too coarse to hold a ridge."""
+    """Return the arguments of `_shading`."""
     shape = pictures.shape[1:]
-    cell = max(BACKGROUND.min_cell * period, max(shape) / BACKGROUND.max_cells)
-    edges = [np.linspace(0, n, max(int(n / cell), 2), endpoint=False).astype(int) for n in shape]
+    edges = cell_edges(shape, period)
 
     def sums(values: Array) -> Array:
         by_rows = np.add.reduceat(values, edges[0], axis=0, dtype=np.float32)
@@ -281,12 +286,12 @@ def _shrunk_mean(lines: Array, weights: Array, prior: Array | None) -> Array:
 
 def _spots(blemishes: Array) -> Table:
     rows, columns = np.nonzero(blemishes)
-    return _table(np.column_stack([columns, rows, blemishes[rows, columns]]))
+    return as_table(np.column_stack([columns, rows, blemishes[rows, columns]]))
 
 
 def _spans(window: Array) -> Table:
     first = window.argmax(1)
-    return _table(np.column_stack([first, first + window.sum(1)]))
+    return as_table(np.column_stack([first, first + window.sum(1)]))
 
 
 def _line(values: Array) -> tuple[float, ...]:
@@ -294,5 +299,5 @@ def _line(values: Array) -> tuple[float, ...]:
     return tuple(rounded.tolist()) if rounded.any() else ()
 
 
-def _table(values: Array) -> Table:
+def as_table(values: Array) -> Table:
     return tuple(map(tuple, values.astype(float).tolist()))

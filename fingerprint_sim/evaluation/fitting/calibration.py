@@ -3,7 +3,7 @@
 This is the method of simulated moments, by damped Gauss–Newton steps. Each round draws every press
 twice, perturbed both ways along a random direction. The mean of the two gives the residual, and
 their difference a slope; similar pictures pool their slopes into a Jacobian. A prior holds each
-press near the mean of all, and that mean near its first guess.
+press near the mean of all, and that mean near its first guess. The last rounds are settling.py's.
 
 Below, N counts the pictures, P the parameters and S the statistics.
 """
@@ -16,11 +16,10 @@ import numpy as np
 from ...capture.profiles.parameters import PARAMETERS
 from ...model import Array
 from .jacobians import JacobianEstimator
+from .settling import TOP, settled
 
-# From a round's number and parameters of shape (N, 2, P), to statistics of shape (N, 2, S).
+# From a round's number and parameters of shape (N, tries, P), to statistics (N, tries, S).
 Simulate = Callable[[int, Array], Array]
-
-_TOP = 10  # parameters are scaled to run from 0 to this
 
 
 class CalibrationParameters(NamedTuple):
@@ -72,6 +71,7 @@ _HARDWARE = (
     *("band_shift", "column_shadow", "row_shadow", "grain_size", "pit_closing", "valleys"),
     *("row_pairing", "column_pairing", "give", "focus_y"),
     *("creases", "incipients", "aspect", "glow_reach", "lag_x", "lag_y"),
+    *("saddles", "floor_calm", "speck_flakes"),
 )
 # Left loose, these would fit a damaged finger as one that is evenly noisy, which no real one is.
 _LUMPS = ("beads", "roughness", "depth_mottle")
@@ -100,7 +100,7 @@ class Calibration:
 
     A target is NaN where its picture lacks it. `resolutions` (S,) is the least difference in each
     statistic that matters. One that cannot be reached is soon given up, unless it `is_firm` (S,).
-    Call `step` once for each of the `rounds`.
+    Call `step` once for each of the `rounds`, and then `settle` a few times.
     """
 
     def __init__(
@@ -121,7 +121,7 @@ class Calibration:
         low, high = np.array([(PARAMETERS[name].low, PARAMETERS[name].high) for name in names]).T
         low[np.isin(names, "patch_size")] = CALIBRATION.min_patch_size
         self._low = low
-        self._unit = (high - low) / _TOP
+        self._unit = (high - low) / TOP
         self._scaled = (start - low) / self._unit
         self._prior_mean = (start.mean(0) - low) / self._unit
         sigma = np.full(len(names), CALIBRATION.prior_sigma)
@@ -134,12 +134,14 @@ class Calibration:
 
         self._targets = targets
         self._bias_shares = np.take(CALIBRATION.bias_shares, is_firm.astype(int))
+        self._is_firm = is_firm
         self._is_known = np.isfinite(targets)
         counts = self._is_known.sum(0).clip(1)
         mean = np.where(self._is_known, targets, 0).sum(0) / counts
         centred = np.where(self._is_known, targets - mean, 0)
         self._scale = np.sqrt((centred**2).sum(0) / counts + resolutions**2)
-        self._estimator = JacobianEstimator(centred / self._scale, len(names))
+        self._scores = centred / self._scale
+        self._estimator = JacobianEstimator(self._scores, len(names))
         self._noise_covariance = np.eye(targets.shape[1])
         self._residuals = np.zeros_like(targets)
 
@@ -159,9 +161,24 @@ class Calibration:
             self._descend()
         self.round += 1
 
-    def _errors(self, simulate: Simulate, pair: Array) -> Array:
-        """Return the standardised errors (N, 2, S) of two sets of scaled parameters (N, 2, P)."""
-        drawn = simulate(self.round, self._low + self._unit * pair)
+    def settle(self, simulate: Simulate) -> None:
+        """Move the presses toward the mean and the spread of the pictures' statistics."""
+        self._residuals = -self._errors(simulate, self._scaled[:, None])[:, 0]
+        slopes = (self._estimator.jacobians(self._perturbation) * self._is_known[:, None]).mean(0)
+        is_on, number = ~self._is_off, self.round - self.rounds
+        self._scaled[:, is_on] = settled(
+            self._scaled[:, is_on],
+            slopes[is_on],
+            self._scores,
+            self._residuals,
+            self._is_firm,
+            number,
+        )
+        self.round += 1
+
+    def _errors(self, simulate: Simulate, tried: Array) -> Array:
+        """Return the standardised errors (N, tries, S) of scaled parameters (N, tries, P)."""
+        drawn = simulate(self.round, self._low + self._unit * tried)
         scores = np.nan_to_num((drawn - self._targets[:, None]) / self._scale)
         return np.asarray(2 * np.arcsinh(scores / 2))  # so that one wild picture does not rule
 
@@ -170,7 +187,7 @@ class Calibration:
         is_relief = np.isin(self._names, _RELIEF)
         if self._is_off[is_relief].all():  # or there is none
             return
-        mirrored = np.where(is_relief, _TOP - self._scaled, self._scaled)
+        mirrored = np.where(is_relief, TOP - self._scaled, self._scaled)
         errors = self._errors(simulate, np.stack([self._scaled, mirrored], axis=1))
         if (errors.mean(0) ** 2).sum(1).argmin():
             self._scaled = mirrored
@@ -182,7 +199,7 @@ class Calibration:
         offset = self._perturbation * ~self._is_off * self._rng.choice([-1, 1], self._scaled.shape)
         keeps_geometry = self._rng.random(len(offset)) > CALIBRATION.geometry_share
         offset[np.ix_(keeps_geometry, np.isin(self._names, _GEOMETRY))] = 0
-        pair = np.stack([self._scaled + offset, self._scaled - offset], axis=1).clip(0, _TOP)
+        pair = np.stack([self._scaled + offset, self._scaled - offset], axis=1).clip(0, TOP)
         errors = self._errors(simulate, pair)
         self._estimator.add(pair[:, 0] - pair[:, 1], errors[:, 0] - errors[:, 1])
         residuals = -errors.mean(1)
@@ -205,7 +222,7 @@ class Calibration:
         # Late steps are short, so that they average over the fingers that were drawn.
         progress = self.round / self.rounds
         size = min(p.max_step_size, p.last_step_size + p.step_size_decay * (1 - progress) ** 2)
-        self._scaled = (self._scaled + size * self._full_step(jacobians)).clip(0, _TOP)
+        self._scaled = (self._scaled + size * self._full_step(jacobians)).clip(0, TOP)
         self._estimator.forget(float(np.interp(progress, (0, p.slope_memory_ramp), p.slope_memory)))
 
     def _full_step(self, jacobians: Array) -> Array:
@@ -237,7 +254,7 @@ class Calibration:
             shared_gradient = (gradient - _times(coupling, own_gradient)).sum(0)
             shared = np.linalg.solve(system, shared_gradient - mean_pull)
             step = (shared + _times(own, own_gradient - hessian @ shared)) * is_free
-            is_free &= ~np.where(step < 0, now < p.at_bound, (now > _TOP - p.at_bound) & (step > 0))
+            is_free &= ~np.where(step < 0, now < p.at_bound, (now > TOP - p.at_bound) & (step > 0))
         return np.asarray(step / np.maximum(abs(step).max(1, keepdims=True) / p.max_step, 1))
 
 

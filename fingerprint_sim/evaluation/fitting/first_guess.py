@@ -19,6 +19,7 @@ class GuessParameters(NamedTuple):
     floor_percentile: float = 15  # of the prints' darkest greys, at which the sensor saturates
     floor_margin: float = 4  # grey levels below that
     tone_range: tuple[float, float] = (0.1, 1)
+    dirty_share: float = 0.2  # of the pictures, from which a saturated background has residue
     dirt: float = 0.7  # unless the background is saturated
 
 
@@ -27,7 +28,8 @@ _CALIBRATED = ("aspect", *SKIN, *CONTACT, *RESPONSE, *NOISE)
 _NOT_CALIBRATED = (
     *("brightness_x", "brightness_y", "vignette", "fixed_pattern", "wide_creases"),  # measured
     *("fade_patches", "fade_corners"),  # set with the outline
-    *("saddles", "resampling"),  # no sensor has needed them
+    *("depth_x", "depth_y", "depth_ends", "tone_x", "tone_y", "tone_ends"),  # the maps have them
+    "resampling",  # of a profile of version 1; ties have taken its place
 )
 # The most that these statistics are on a clean background. With no speck, they are 0.1 less.
 _SPOTLESS = {"dirt on the far background": -1.85, "specks on the near background": -1.5}
@@ -39,11 +41,13 @@ _SOME_NOISE = {
     "streaks": 0.5,
     "residue": 2,
     "latent": 0.02,
+    "speck_flakes": 1.2,
+    "floor_calm": 0.3,
 }
 
 
 def free_parameters(
-    background: FittedBackground, targets: Sequence[Press], is_swept: bool = False
+    background: FittedBackground, targets: Sequence[Press], is_swept: bool
 ) -> list[str]:
     """Return the parameters that are not measured directly, and that these pictures can show.
 
@@ -51,7 +55,7 @@ def free_parameters(
     """
     fixed = set(_NOT_CALIBRATED)
     dirty = sum(any(each[name] > most for name, most in _SPOTLESS.items()) for each in targets)
-    is_spotless = background.is_saturated and dirty < len(targets) / 2
+    is_spotless = background.is_saturated and dirty < GUESS.dirty_share * len(targets)
     if background.is_saturated or background.is_hidden:
         fixed |= {"clouds", "latent"}
     if is_spotless or background.is_hidden:
@@ -59,7 +63,7 @@ def free_parameters(
     if background.is_saturated:
         fixed |= {"brightness", "streaks", "streak_width", "noise"}
     if is_spotless:
-        fixed |= {"bands", "dirt", "speck_tone", "speck_size"}
+        fixed |= {"bands", "dirt", "speck_tone", "speck_size", "speck_flakes"}
     # Left free, shading by the slope stands in for sharpness. Sweep sensors often do have it.
     for name, light in (("relief_x", "from the side"), ("relief_y", "from above")):
         skew = np.median([each[f"lighting {light} (unblurred)"] for each in targets])
@@ -69,7 +73,10 @@ def free_parameters(
 
 
 def first_guesses(
-    background: FittedBackground, targets: Sequence[Press], poses: Sequence[Press]
+    background: FittedBackground,
+    targets: Sequence[Press],
+    poses: Sequence[Press],
+    free: Sequence[str],
 ) -> list[Press]:
     """Return each picture's press: measured where it can be, and otherwise the usual."""
     brightness = np.array([each.get("brightness", 0) for each in background.presses])
@@ -80,7 +87,6 @@ def first_guesses(
     ranks = tones.sum(1).argsort().argsort()
     wetness = GUESS.wetness_range * ((ranks + 0.5) / len(ranks) - 0.5)
     darkest = np.percentile([each["grey at 0.5%"] for each in targets], GUESS.floor_percentile)
-    free = free_parameters(background, targets)
 
     usual = {name: each.mean for name, each in PARAMETERS.items()}
     usual |= {name: value for name, value in _SOME_NOISE.items() if name in free}

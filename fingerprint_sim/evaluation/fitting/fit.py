@@ -15,7 +15,6 @@ from ...capture.profiles.profile import Profile, Table
 from ...capture.profiles.profile_file import RIDGE_PERIOD_RANGE
 from ...growth.master import MasterPrint
 from ...model import Array
-from ...model.canvas import MM_PER_INCH
 from ...model.seeds import generator
 from ..layout import ridge_period
 from ..statistics import grouped_statistics, resolution
@@ -29,6 +28,7 @@ from .poses import genuine_pairs, measure_distortion, measure_poses
 from .processes import cores_for
 from .registration import Difference, register
 from .replicas import Replicas, grow_fingers
+from .shading import Comparison, Shading, correct_maps
 from .slips import Alignments, Pair, align_pairs, measure_slips, nearby_pairs, strong_distortion
 from .training_set import TrainingSet
 from .trials import Round, Trials
@@ -37,9 +37,11 @@ from .trials import Round, Trials
 class FitParameters(NamedTuple):
     """Set by hand, on the sets behind the built-in profiles."""
 
-    rounds: tuple[int, int] = (16, 44)  # the fewest and the most
-    replica_pairs: int = 1900  # in all rounds: few pictures need more rounds to find their slopes
+    rounds: tuple[int, int] = (14, 36)  # the fewest and the most
+    replica_pairs: int = 1600  # in all rounds: few pictures need more rounds to find their slopes
+    settling_share: float = 0.4  # further rounds, at half the cost, as a share of those
     kernel_rounds: tuple[float, float] = (0.25, 0.7)  # shares; the optics settle before and after
+    shading_rounds: tuple[float, ...] = (0.25, 0.45, 0.65, 0.85)  # shares
     max_period_spread: float = 0.3  # the standard deviation of its logarithm
     distortion_spread: float = 0.5  # likewise, between presses
     distortion_offset: float = 0.35  # standard deviations by which the median press is calmer
@@ -69,22 +71,24 @@ def fit_profile(
     `InterruptedFit`.
     """
     rounds = int(np.clip(FIT.replica_pairs / len(real.pictures), *FIT.rounds))
+    planned = rounds + round(FIT.settling_share * rounds)
     with ExitStack() as stack:
         fit = _Fit(real, rounds, seed, stack)
         try:
-            for number in range(rounds):
-                show((number + 2) / (rounds + 4))
-                if number in (0, rounds // 3, 2 * rounds // 3):
+            for number in range(planned):
+                show((number + 2) / (planned + 4))
+                if number in (0, rounds // 3, 2 * rounds // 3, rounds + 1):
                     fit.correct_geometry()
+                if number in np.rint(np.multiply(FIT.shading_rounds, rounds)):
+                    fit.correct_shading()
                 if number == rounds // 2:
                     fit.find_creases()
                     fit.find_slips()
                 fit.improve()
-            fit.correct_geometry()
             return fit.profile(fit.distortion()), [each.flat for each in fit.masters]
         except KeyboardInterrupt:
             unfinished = replace(fit.profile(PARAMETERS["distortion"].mean), is_unfinished=True)
-            raise InterruptedFit(unfinished, fit.calibration.round, rounds) from None
+            raise InterruptedFit(unfinished, fit.calibration.round, planned) from None
 
 
 class _Fit:
@@ -97,6 +101,7 @@ class _Fit:
         self._rng = generator(seed, "fit")
         self._indices = range(len(real.pictures))
         background = fit_background(real.pictures, real.layouts, real.window)
+        self._is_saturated = background.is_saturated
         self._alignments = align_pairs(
             list(real.pictures), real.layouts, nearby_pairs(real.fingers), pool
         )
@@ -118,10 +123,10 @@ class _Fit:
         self._pairs = genuine_pairs(real.fingers, self._rng)
         self._differences = list(filter(None, pool.map(self._real_difference, self._pairs)))
         poses = measure_poses(real, self._differences, self._alignments, self._rng)
-        self._replicas.presses = presses = first_guesses(background, targets, poses)
+        self._names = free_parameters(background, targets, sensor.is_swept)
+        self._replicas.presses = presses = first_guesses(background, targets, poses, self._names)
 
         self._kernel = KernelFit(real.pictures, self._trials.spectra)
-        self._names = free_parameters(background, targets, sensor.is_swept)
         groups = grouped_statistics(self._trials.regions(0), real.pictures[0].astype(np.float32))
         self.calibration = Calibration(
             self._names,
@@ -135,8 +140,10 @@ class _Fit:
 
     def improve(self) -> None:
         """Run one round of the calibration."""
-        self.calibration.step(self._simulate)
-        rows = self.calibration.values().tolist()
+        calibration = self.calibration
+        step = calibration.step if calibration.round < calibration.rounds else calibration.settle
+        step(self._simulate)
+        rows = calibration.values().tolist()
         self._replicas.presses = [
             press | dict(zip(self._names, row, strict=True))
             for press, row in zip(self._replicas.presses, rows, strict=True)
@@ -158,6 +165,22 @@ class _Fit:
         errors, drawn = zip(*self._pool.map(measured, self._indices), strict=True)
         replicas.periods /= np.median(errors)
         correct_outlines(replicas.presses, self._extents, np.array(drawn), real.frame.pixels_per_mm)
+
+    def correct_shading(self) -> None:
+        """Change the sensor and the presses' maps until replicas are shaded as the pictures are."""
+        real, replicas = self._real, self._replicas
+        shading = Shading(real.layouts, replicas.sensor.background)
+
+        def compare(index: int) -> Comparison:
+            replica = partial(replicas.picture, index, self.calibration.round)
+            picture, layout = real.pictures[index], real.layouts[index]
+            return shading.compare(picture, layout, replicas.presses[index], replica)
+
+        compared = list(self._pool.map(compare, self._indices))
+        sensor = replicas.sensor
+        background = shading.corrected_sensor(sensor.background, compared, self._is_saturated)
+        replicas.use(replace(sensor, background=background))
+        correct_maps(replicas.presses, compared)
 
     def find_creases(self) -> None:
         """Give all presses the number of wide creases that the real pictures show."""
@@ -191,10 +214,10 @@ class _Fit:
     def profile(self, distortion: float) -> Profile:
         """Return the profile of the presses as they stand, with this usual distortion."""
         log_periods = np.log(self._replicas.periods)
-        period = np.exp(log_periods.mean()) * MM_PER_INCH / self._real.frame.dpi
+        period = np.exp(log_periods.mean()) / self._real.frame.pixels_per_mm
         background = self._replicas.sensor.background
         if lighting := self._real.lighting:
-            halo = round(lighting.halo * MM_PER_INCH / self._real.frame.dpi, 2)
+            halo = round(lighting.halo / self._real.frame.pixels_per_mm, 2)
             background = replace(background, halo=halo, surround=lighting.surround)
         profile = replace(
             self._replicas.sensor,

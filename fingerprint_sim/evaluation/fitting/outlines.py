@@ -87,17 +87,14 @@ def correct_outlines(
         radius = np.sqrt(press["width"] * press["length"]) / 2
         for name, change in zip(_SHAPES, row.tolist(), strict=True):
             change *= p.squareness_gain / radius if name.startswith("square") else 1
-            _set(press, name, press[name] + np.clip(change, -p.max_change, p.max_change))
+            change = np.clip(change, -p.max_change, p.max_change)
+            press[name] = PARAMETERS[name].clipped(press[name] + change)
         for name, most in _UNEVEN.items():
             factor = np.exp(np.clip(p.lumps_gain * lumps, -p.max_change, p.max_change))
-            _set(press, name, min(press[name] * factor, most))
+            press[name] = float(min(press[name] * factor, most))
 
 
 def _lumpiness(found: Array) -> float:
     """Return by how much an extent usually differs from those two sectors to either side."""
     lumps = abs(found - (np.roll(found, 2, axis=1) + np.roll(found, -2, axis=1)) / 2)
     return float(np.median(np.append(lumps[np.isfinite(lumps)], 0))) + 0.1
-
-
-def _set(press: Press, name: str, value: float) -> None:
-    press[name] = float(np.clip(value, PARAMETERS[name].low, PARAMETERS[name].high))

@@ -11,7 +11,7 @@ import numpy as np
 from ...capture.profiles.parameters import LOBES, PARAMETERS
 from ...capture.profiles.presses import Press
 from ...model import Canvas
-from ...model.canvas import MM_PER_INCH, TYPICAL_PERIOD_MM
+from ...model.canvas import TYPICAL_PERIOD_MM
 from ..layout import Layout
 from .registration import Difference
 from .slips import Alignments, Pair
@@ -121,7 +121,7 @@ def measure_distortion(
 
 
 def _pose(layout: Layout, frame: Canvas) -> Press:
-    mm = frame.dpi / MM_PER_INCH
+    mm = frame.pixels_per_mm
     outline = layout.outline
     offset = (layout.middle - complex(frame.width, frame.height) / 2) / mm
     pose = {

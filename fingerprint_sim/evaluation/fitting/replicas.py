@@ -70,7 +70,18 @@ class Replicas:
 
 
 def _large_enough(masters: Sequence[MasterPrint], layout: Layout) -> list[MasterPrint]:
-    """Return the fingers that have room for this contact, or failing that the wider half."""
-    widths = np.array([each.domain.canvas.width / each.domain.mean_period for each in masters])
-    count = (0.8 * widths > 2 * layout.outline.half_axes[0] / layout.period).sum()
-    return [masters[place] for place in np.argsort(-widths)[: max(count, len(masters) // 2)]]
+    """Return the fingers that have room for this contact, or failing that the roomier third.
+
+    A replica's finger is scaled to the real period, so lengths are compared in periods.
+    """
+    across, along = np.divide(layout.outline.half_axes, layout.period)
+    core = layout.middle if layout.core is None else layout.core
+    below = min(along + (core - layout.middle).imag / layout.period, core.imag / layout.period)
+
+    def room(finger: Finger, period: float) -> float:
+        height = (finger.core.imag - finger.crease) / period
+        return min(finger.half_width / period / across, height / max(below, 1))
+
+    rooms = np.array([room(Finger(each), each.domain.mean_period) for each in masters])
+    count = max((rooms > 1).sum(), len(masters) // 3)
+    return [masters[place] for place in np.argsort(-rooms)[:count]]
