@@ -35,6 +35,9 @@ class _Distortion:
 _DISTORTION = _Distortion()
 _LEAST_HALF_AXIS = 1.0  # mm
 _OVERHANG = 1.2  # how far past the finger's bounds a contact may reach before it is moved back
+# People press the pad, and not the joint. So a core that is lower than this share of the finger's
+# length counts as lying there. About one press in seven then shows the crease, as in FVC2002's DB1.
+_LOWEST_CORE = 0.5
 _LEAST_ROAMING = 0.5  # the share of the contact that a small sensor misses, from which it roams
 _MOST_ROAMING = 0.9  # of the way to the outline
 _ROAMING_GAIN = 1.15  # since the outline is squarer than an ellipse
@@ -119,7 +122,10 @@ def _place_on_finger(master: MasterPrint, aim: complex, half_axes: complex) -> c
     domain = master.domain
     x, y = domain.extent
     cores = [complex(*core) for core in master.window.field.cores]
-    place = aim + (max(cores, key=lambda core: core.imag) if cores else complex(x.mean(), y.mean()))
+    core = max(cores, key=lambda core: core.imag) if cores else complex(x.mean(), y.mean())
+    if domain.crease is not None:
+        core = complex(core.real, max(core.imag, y[0] + _LOWEST_CORE * (y[-1] - y[0])))
+    place = aim + core
 
     def within(wanted: float, span: np.ndarray, half: float) -> float:
         middle, room = (span[0] + span[-1]) / 2, max(_OVERHANG * (span[-1] - span[0]) / 2 - half, 0)

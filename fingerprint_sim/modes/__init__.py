@@ -28,9 +28,8 @@ def plain() -> Mode:
     """One flat press of the fingertip."""
 
     def contacts(scene: Scene, rng: np.random.Generator) -> Contact:
-        from .pressing import press_flat
-
-        return press_flat(scene, rng)
+        (finger,) = scene.fingers
+        return scene.press(finger, scene.draw_pose(finger, rng), rng)
 
     return Mode(contacts, whole_skin=False)
 

@@ -11,7 +11,6 @@ from fingerprint_sim.capture.profiles.profile import Profile
 from fingerprint_sim.evaluation.fitting.creases import crease_cover, measure_wide_creases
 from fingerprint_sim.evaluation.layout import find_layout
 from fingerprint_sim.growth.creases import add_wide_creases
-from fingerprint_sim.modes.pressing import press_flat
 
 PERIOD = 9
 ROWS, COLUMNS = np.mgrid[:300, :260]
@@ -68,21 +67,14 @@ def test_the_amount_is_found_from_replicas():
 
 
 def test_a_plain_press_seldom_reaches_the_flexion_crease(monkeypatch):
-    def count_reaching(press):
-        reached = []
+    press, reached = fp.Scene.press, []
 
-        def contacts(scene, rng):
-            contact = press(scene, rng)
-            depth = contact.pixels(contact.finger.crease_depth(contact.on_finger))
-            reached.append(np.sum(depth * contact.touch.contact > 0.7) > 300)
-            return contact
+    def watched(*arguments):
+        contact = press(*arguments)
+        depth = contact.pixels(contact.finger.crease_depth(contact.on_finger))
+        reached.append(np.sum(depth * contact.touch.contact > 0.7) > 300)
+        return contact
 
-        monkeypatch.setattr("fingerprint_sim.modes.pressing.press_flat", contacts)
-        list(fp.Dataset(4, 10, seed=2, style="clean"))
-        return sum(reached)
-
-    def as_aimed(scene, rng):
-        (finger,) = scene.fingers
-        return scene.press(finger, scene.draw_pose(finger, rng), rng)
-
-    assert count_reaching(press_flat) <= 4 and count_reaching(as_aimed) >= 12
+    monkeypatch.setattr(fp.Scene, "press", watched)
+    list(fp.Dataset(12, 4, seed=2, style="clean", sensor="optical-small"))
+    assert len(reached) == 48 and 0 < sum(reached) <= 12
