@@ -16,7 +16,7 @@ import numpy as np
 from ...capture.profiles.parameters import PARAMETERS
 from ...model import Array
 from .jacobians import JacobianEstimator
-from .settling import TOP, settled
+from .settling import TOP, Settling
 
 # From a round's number and parameters of shape (N, tries, P), to statistics (N, tries, S).
 Simulate = Callable[[int, Array], Array]
@@ -134,14 +134,13 @@ class Calibration:
 
         self._targets = targets
         self._bias_shares = np.take(CALIBRATION.bias_shares, is_firm.astype(int))
-        self._is_firm = is_firm
         self._is_known = np.isfinite(targets)
         counts = self._is_known.sum(0).clip(1)
         mean = np.where(self._is_known, targets, 0).sum(0) / counts
         centred = np.where(self._is_known, targets - mean, 0)
         self._scale = np.sqrt((centred**2).sum(0) / counts + resolutions**2)
-        self._scores = centred / self._scale
-        self._estimator = JacobianEstimator(self._scores, len(names))
+        self._settling = Settling(centred / self._scale, is_firm)
+        self._estimator = JacobianEstimator(centred / self._scale, len(names))
         self._noise_covariance = np.eye(targets.shape[1])
         self._residuals = np.zeros_like(targets)
 
@@ -165,15 +164,8 @@ class Calibration:
         """Move the presses toward the mean and the spread of the pictures' statistics."""
         self._residuals = -self._errors(simulate, self._scaled[:, None])[:, 0]
         slopes = (self._estimator.jacobians(self._perturbation) * self._is_known[:, None]).mean(0)
-        is_on, number = ~self._is_off, self.round - self.rounds
-        self._scaled[:, is_on] = settled(
-            self._scaled[:, is_on],
-            slopes[is_on],
-            self._scores,
-            self._residuals,
-            self._is_firm,
-            number,
-        )
+        slopes[self._is_off] = 0
+        self._scaled = self._settling.step(self._scaled, self._residuals, slopes)
         self.round += 1
 
     def _errors(self, simulate: Simulate, tried: Array) -> Array:

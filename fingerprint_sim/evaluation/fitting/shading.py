@@ -44,8 +44,12 @@ class ShadingParameters(NamedTuple):
 
 
 SHADING = ShadingParameters()
-# Random patches would end up in the maps.
-_NO_PATCHES = dict.fromkeys(("depth_patches", "tone_patches", "fade_patches"), 0.0)
+# Random patches would end up in the maps. A map also takes up what came of the real finger's own
+# ridges, so the calibration weakens it afterwards, and it is compared at its full strength.
+_AS_COMPARED = {
+    **dict.fromkeys(("depth_patches", "tone_patches", "fade_patches"), 0.0),
+    **dict.fromkeys(("depth_map", "tone_map"), 1.0),
+}
 
 
 class Comparison(NamedTuple):
@@ -76,7 +80,7 @@ class Shading:
         p = SHADING
         deeper = {"depth": press["depth"] + p.depth_step}
         darker = {"tone": press["tone"] * np.exp(p.tone_step)}
-        drawn, deep, dark = (self._greys(replica(_NO_PATCHES | c)) for c in ({}, deeper, darker))
+        drawn, deep, dark = (self._greys(replica(_AS_COMPARED | c)) for c in ({}, deeper, darker))
         real = self._greys(picture)
         covered = self._reduced(np.add, layout.on_pixels(layout.radius() < 1)) / self._sizes
         error = p.least_error + p.error_by_range * blur(real[3] + drawn[3], 1) / 2
