@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
+from ...capture.profiles.profile import Table
 from ...kernels.filters import blur
 from ...model import Array
 
@@ -24,6 +25,8 @@ class BlemishParameters(NamedTuple):
     whole_line: float = 0.7  # a share of its length
     calm: float = 8  # the difference between the halves, past which a blemish is blurred
     smoothing: float = 0.3  # periods
+    extent: float = 1.0  # periods, over which a blemish's strength is corrected as one
+    gain_range: tuple[float, float] = (0.7, 1.5)  # of one correction
     most_pixels: int = 4000
 
 
@@ -51,6 +54,18 @@ def find_blemishes(pictures: Array, seen: Array, period: float, is_light: bool) 
     added = is_kept * (smooth + (mean - smooth) / (1 + (chance / p.calm) ** 4))
     added.flat[np.argsort(-abs(added), axis=None)[p.most_pixels :]] = 0
     return np.asarray(added.round())
+
+
+def corrected_spots(spots: Table, lacking: Array, period: float) -> Table:
+    """Return a profile's spots, with each blemish scaled by the grey (H, W) that replicas lack."""
+    column, row, grey = np.array(spots).reshape(-1, 3).T
+    at = -1 - row.astype(int), column.astype(int)
+    added = np.zeros(lacking.shape, np.float32)
+    added[at] = grey
+    products, squares = (blur(added * each, BLEMISHES.extent * period) for each in (lacking, added))
+    gains = (1 + products[at] / (squares[at] + BLEMISHES.faintest**2)).clip(*BLEMISHES.gain_range)
+    greys = (grey * gains).round().clip(-255, 255)
+    return tuple(map(tuple, np.column_stack([column, row, greys]).tolist()))
 
 
 def _against_surroundings(greys: Array, seen: Array, period: float) -> Array:

@@ -19,7 +19,6 @@ class GuessParameters(NamedTuple):
     floor_percentile: float = 15  # of the prints' darkest greys, at which the sensor saturates
     floor_margin: float = 4  # grey levels below that
     tone_range: tuple[float, float] = (0.1, 1)
-    dirty_share: float = 0.2  # of the pictures, from which a saturated background has residue
     map_factor: float = 0.8
     dirt: float = 0.7  # unless the background is saturated
 
@@ -56,7 +55,7 @@ def free_parameters(
     """
     fixed = set(_NOT_CALIBRATED)
     dirty = sum(any(each[name] > most for name, most in _SPOTLESS.items()) for each in targets)
-    is_spotless = background.is_saturated and dirty < GUESS.dirty_share * len(targets)
+    is_spotless = background.is_saturated and dirty < len(targets) / 2
     if background.is_saturated or background.is_hidden:
         fixed |= {"clouds", "latent"}
     if is_spotless or background.is_hidden:

@@ -19,6 +19,7 @@ from ...model.seeds import generator
 from ..layout import ridge_period
 from ..statistics import grouped_statistics, resolution
 from .background import fit_background
+from .blemishes import corrected_spots
 from .calibration import Calibration
 from .creases import measure_wide_creases
 from .first_guess import first_guesses, free_parameters
@@ -150,21 +151,29 @@ class _Fit:
         ]
 
     def correct_geometry(self) -> None:
-        """Change the replicas until their periods and outlines measure as the real pictures' do.
+        """Change the replicas until their periods, outlines and blemishes are the real ones.
 
         What is measured depends on the part of the finger that touches, and on its look.
         """
         real, replicas = self._real, self._replicas
 
-        def measured(index: int) -> tuple[float, Array]:
+        def measured(index: int) -> tuple[float, Array, Array]:
             layout = real.layouts[index]
             replica = replicas.picture(index, self.calibration.round, {})
             period = ridge_period(replica, layout.mask, layout.period)
-            return period / layout.period, extents(layout, replica, real.window)
+            return (
+                period / layout.period,
+                extents(layout, replica, real.window),
+                replica.astype(np.uint8),
+            )
 
-        errors, drawn = zip(*self._pool.map(measured, self._indices), strict=True)
+        errors, drawn, pictures = zip(*self._pool.map(measured, self._indices), strict=True)
         replicas.periods /= np.median(errors)
         correct_outlines(replicas.presses, self._extents, np.array(drawn), real.frame.pixels_per_mm)
+        if (background := replicas.sensor.background).spots and self.calibration.round:
+            lacking = real.pictures.mean(0) - np.mean(pictures, axis=0)
+            spots = corrected_spots(background.spots, lacking, float(np.median(replicas.periods)))
+            replicas.use(replace(replicas.sensor, background=replace(background, spots=spots)))
 
     def correct_shading(self) -> None:
         """Change the sensor and the presses' maps until replicas are shaded as the pictures are."""
