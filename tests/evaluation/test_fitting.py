@@ -73,7 +73,7 @@ def scans(fingers):
 
 
 def test_fit_recovers_an_invented_sensor(fpsim, scans, fingers, monkeypatch):
-    monkeypatch.setattr(fit, "FIT", fit.FIT._replace(rounds=(28, 28)))
+    monkeypatch.setattr(fit, "FIT", fit.FIT._replace(rounds=(22, 22)))
     monkeypatch.setattr(replicas, "FINGERS", 10)
     save(scans, "scans")
     Path("scans/7_1.png").write_bytes(b"cut")

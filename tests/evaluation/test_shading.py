@@ -35,7 +35,7 @@ def fingers():
     ]
 
 
-def fitted(fingers, shade):
+def fitted(fingers, shade, last=3):
     """Return pictures that `shade` has changed, and their replicas before and after the fit."""
     first = presser(replace(SENSOR, parameters={k: (v, 0) for k, v in PRESS.items()}))
     layout = find_layout(first(fingers[0], 0, SENSOR.frame).image[::-1].astype(np.float32))
@@ -56,7 +56,7 @@ def fitted(fingers, shade):
         ]
         background = shading.corrected_sensor(background, compared, is_saturated=False)
         replicas.use(replace(SENSOR, background=background))
-        correct_maps(replicas.presses, compared)
+        correct_maps(replicas.presses, compared, is_last=draw == last)
     return real, before, drawn(10), replicas
 
 
@@ -94,6 +94,23 @@ def test_what_one_picture_shows_goes_to_its_press(fingers):
     assert agreement(real, before, after) > 0.7
     right, left = (replicas.presses[n]["tone_10"] for n in (0, COUNT // 2))
     assert left < 0 < right  # that cosine is highest at the left
+
+
+def test_the_last_step_takes_chance_out_of_the_maps(fingers):
+    def spread(last):
+        *_, replicas = fitted(fingers, lambda n, greys: greys, last)
+        return np.std([[press[name] for name in MAPS] for press in replicas.presses], axis=0).mean()
+
+    assert spread(last=3) < 0.85 * spread(last=None)
+
+
+def test_flaky_specks_leave_a_light_halo_as_it_is(fingers):
+    def ring(**parameters):
+        given = {name: (value, 0) for name, value in (PRESS | {"glow": -0.15} | parameters).items()}
+        taken = presser(replace(SENSOR, parameters=given))(fingers[0], 0, SENSOR.frame)
+        return np.percentile(taken.image[~taken.truth.mask[::-1]], 75)
+
+    assert ring(dirt=1, speck_flakes=1) == pytest.approx(ring(dirt=0), abs=2) and ring() > 210
 
 
 def test_a_stored_gain_and_map_open_and_act_where_they_say(fingers, tmp_path):

@@ -43,6 +43,4 @@ def press_maps(press: Press, x: Array, y: Array) -> Array:
     if not any(amplitudes):
         return np.zeros((2, len(y), len(x)), np.float32)
     across, upward = cosines(x, y)
-    factors = np.array([press["depth_map"], press["tone_map"]], np.float32)[:, None, None]
-    weights = factors * np.array(amplitudes, np.float32).reshape(2, 1, -1)
-    return np.asarray((upward.T * weights) @ across)
+    return np.asarray((upward.T * np.array(amplitudes, np.float32).reshape(2, 1, -1)) @ across)

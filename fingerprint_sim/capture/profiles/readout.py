@@ -120,8 +120,8 @@ class Readout:
             (dirt,) = rng.spawn(1)  # so that more of it leaves the noise as it was
             tone = np.zeros(self._shape, real)
             add_latent(tone, skin, left, bottom, touch.period, press["latent"], dirt)
-            add_glow(tone, touch, left, bottom, press)
             add_specks(tone, touch, left, bottom, press, dirt)
+            add_glow(tone, touch, left, bottom, press)  # last, as specks would hide a light one
             under = tone[box]
             under += skin - under * skin
             picture = self._greys(tone, np.s_[:, :], touch, press, rng)

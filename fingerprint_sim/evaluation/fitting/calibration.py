@@ -86,7 +86,7 @@ _FAINTEST = dict.fromkeys(_RELIEF, 0.4) | {
     "glow": 0.008,
     "lag_x": 0.008,
     "lag_y": 0.008,
-    "latent": 0.004,
+    "latent": 0.012,
     "dirt": 0.1,
     "interlace": 0.04,
     "interlace_x": 0.02,

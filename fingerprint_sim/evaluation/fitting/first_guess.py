@@ -19,7 +19,6 @@ class GuessParameters(NamedTuple):
     floor_percentile: float = 15  # of the prints' darkest greys, at which the sensor saturates
     floor_margin: float = 4  # grey levels below that
     tone_range: tuple[float, float] = (0.1, 1)
-    map_factor: float = 0.8
     dirt: float = 0.7  # unless the background is saturated
 
 
@@ -91,7 +90,6 @@ def first_guesses(
     usual = {name: each.mean for name, each in PARAMETERS.items()}
     usual |= {name: value for name, value in _SOME_NOISE.items() if name in free}
     usual["floor"] = float(darkest) - GUESS.floor_margin
-    usual["depth_map"] = usual["tone_map"] = GUESS.map_factor
     usual["fade_corners"] = 0  # each outline is measured with its corners
     usual["dirt"] = 0 if background.is_saturated else GUESS.dirt
     ridge_tones = tones[:, 0].clip(*GUESS.tone_range)

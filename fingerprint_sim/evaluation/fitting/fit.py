@@ -42,7 +42,7 @@ class FitParameters(NamedTuple):
     replica_pairs: int = 1600  # in all rounds: few pictures need more rounds to find their slopes
     settling_share: float = 0.4  # further rounds, at half the cost, as a share of those
     kernel_rounds: tuple[float, float] = (0.25, 0.7)  # shares; the optics settle before and after
-    shading_rounds: tuple[float, ...] = (0.25, 0.45, 0.65, 0.85)  # shares
+    shading_rounds: tuple[float, ...] = (0.3, 0.45, 0.6, 0.75)  # shares
     max_period_spread: float = 0.3  # the standard deviation of its logarithm
     distortion_spread: float = 0.5  # likewise, between presses
     distortion_offset: float = 0.35  # standard deviations by which the median press is calmer
@@ -73,6 +73,7 @@ def fit_profile(
     """
     rounds = int(np.clip(FIT.replica_pairs / len(real.pictures), *FIT.rounds))
     planned = rounds + round(FIT.settling_share * rounds)
+    shading_rounds = [int(share * rounds) for share in FIT.shading_rounds]
     with ExitStack() as stack:
         fit = _Fit(real, rounds, seed, stack)
         try:
@@ -80,8 +81,8 @@ def fit_profile(
                 show((number + 2) / (planned + 4))
                 if number in (0, rounds // 3, 2 * rounds // 3, rounds + 1):
                     fit.correct_geometry()
-                if number in np.rint(np.multiply(FIT.shading_rounds, rounds)):
-                    fit.correct_shading()
+                if number in shading_rounds:
+                    fit.correct_shading(is_last=number == shading_rounds[-1])
                 if number == rounds // 2:
                     fit.find_creases()
                     fit.find_slips()
@@ -175,7 +176,7 @@ class _Fit:
             spots = corrected_spots(background.spots, lacking, float(np.median(replicas.periods)))
             replicas.use(replace(replicas.sensor, background=replace(background, spots=spots)))
 
-    def correct_shading(self) -> None:
+    def correct_shading(self, is_last: bool) -> None:
         """Change the sensor and the presses' maps until replicas are shaded as the pictures are."""
         real, replicas = self._real, self._replicas
         shading = Shading(real.layouts, replicas.sensor.background)
@@ -189,7 +190,7 @@ class _Fit:
         sensor = replicas.sensor
         background = shading.corrected_sensor(sensor.background, compared, self._is_saturated)
         replicas.use(replace(sensor, background=background))
-        correct_maps(replicas.presses, compared)
+        correct_maps(replicas.presses, compared, is_last)
 
     def find_creases(self) -> None:
         """Give all presses the number of wide creases that the real pictures show."""

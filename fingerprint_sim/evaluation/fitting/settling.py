@@ -26,6 +26,7 @@ class SettlingParameters(NamedTuple):
     harm: float = 1.15  # times the least misfit so far; less may be chance
     caution_gain: float = 2
     max_widening: float = 0.4  # in one step, of the logarithm of a parameter's spread
+    furthest_widened: float = 2.5  # median deviations; an odd press is not made odder
     least_spread: float = 0.1  # of a statistic
     # The errors of a usual and of a firm statistic at which it has half its weight:
     hopeless_errors: tuple[float, float] = (0.7, 1.5)
@@ -75,12 +76,15 @@ class Settling:
         # A spread is a mean absolute deviation here, since some statistics have long tails.
         wanted, drawn = (each - each.mean(0) for each in (self._targets, self._targets - residuals))
         wanted_spread, spread = (abs(each).mean(0) + p.least_spread for each in (wanted, drawn))
-        by_widening = slopes * ((presses - mean).T @ np.sign(drawn)) / len(presses) / spread
+        most = p.furthest_widened * np.median(abs(presses - np.median(presses, axis=0)), axis=0)
+        offsets = (presses - np.median(presses, axis=0)).clip(-most, most)
+        offsets -= offsets.mean(0)
+        by_widening = slopes * (offsets.T @ np.sign(drawn)) / len(presses) / spread
         limits = -p.max_widening, p.max_widening
         widening = self._solved(
             by_widening, np.log(wanted_spread / spread), p.spread_damping, limits
         )
-        moved = mean + size * shift + np.exp(size * widening) * (presses - mean)
+        moved = presses + size * shift + np.expm1(size * widening) * offsets
         return np.asarray(moved.clip(0, TOP))
 
     def _solved(

@@ -16,7 +16,7 @@ import numpy as np
 from skimage.transform import resize
 
 from ...capture.profiles.maps import cosines, standard_places
-from ...capture.profiles.parameters import MAPS, ORDERS, PARAMETERS
+from ...capture.profiles.parameters import MAPS, ORDERS
 from ...capture.profiles.presses import Press
 from ...capture.profiles.profile import MAX_RIDGE_GAIN, Background
 from ...kernels.filters import blur
@@ -44,12 +44,8 @@ class ShadingParameters(NamedTuple):
 
 
 SHADING = ShadingParameters()
-# Random patches would end up in the maps. A map also takes up what came of the real finger's own
-# ridges, so the calibration weakens it afterwards, and it is compared at its full strength.
-_AS_COMPARED = {
-    **dict.fromkeys(("depth_patches", "tone_patches", "fade_patches"), 0.0),
-    **dict.fromkeys(("depth_map", "tone_map"), 1.0),
-}
+# Random patches would end up in the maps.
+_NO_PATCHES = dict.fromkeys(("depth_patches", "tone_patches", "fade_patches"), 0.0)
 
 
 class Comparison(NamedTuple):
@@ -80,7 +76,7 @@ class Shading:
         p = SHADING
         deeper = {"depth": press["depth"] + p.depth_step}
         darker = {"tone": press["tone"] * np.exp(p.tone_step)}
-        drawn, deep, dark = (self._greys(replica(_AS_COMPARED | c)) for c in ({}, deeper, darker))
+        drawn, deep, dark = (self._greys(replica(_NO_PATCHES | c)) for c in ({}, deeper, darker))
         real = self._greys(picture)
         covered = self._reduced(np.add, layout.on_pixels(layout.radius() < 1)) / self._sizes
         error = p.least_error + p.error_by_range * blur(real[3] + drawn[3], 1) / 2
@@ -133,20 +129,29 @@ class Shading:
         return np.asarray(resize(np.array(table, float)[::-1], self._sizes.shape, 1, "edge"))
 
 
-def correct_maps(presses: Sequence[Press], compared: Sequence[Comparison]) -> None:
+def correct_maps(presses: Sequence[Press], compared: Sequence[Comparison], is_last: bool) -> None:
     """Change each press's maps toward its picture's shading, with the mean of all as the prior."""
-    p, names = SHADING, list(MAPS)
+    p = SHADING
     sigmas = np.outer(p.map_sigmas, 1 / (1 + p.map_decay * (np.sum(ORDERS, axis=1) - 1))).ravel()
-    amplitudes = np.array([[press[name] for name in names] for press in presses])
-    for press, own, each in zip(presses, amplitudes, compared, strict=True):
+    amplitudes = np.array([[press[name] for name in MAPS] for press in presses], float)
+
+    def step(own: Array, each: Comparison) -> Array:
         across, upward = cosines(*standard_places(each.covered))
         terms = upward[:, None, :, None] * across[:, None, None]
-        design = np.vstack([terms * each.by_depth, terms * each.by_tone]).reshape(len(names), -1)
-        pull = (own - amplitudes.mean(0)) / sigmas**2
+        design = np.vstack([terms * each.by_depth, terms * each.by_tone]).reshape(len(MAPS), -1)
         normal = design @ design.T + np.diag(sigmas**-2)
-        step = np.linalg.solve(normal, design @ each.residual.ravel() - pull)
-        for name, value in zip(names, own + p.step_size * step, strict=True):
-            press[name] = PARAMETERS[name].clipped(value)
+        return np.linalg.solve(normal, design @ each.residual.ravel() - own / sigmas**2)
+
+    steps = np.array(list(map(step, amplitudes - amplitudes.mean(0), compared)))
+    amplitudes += p.step_size * steps
+    if is_last:
+        # A map also takes up chance, such as the look of the real finger's own ridges, and a
+        # synthetic finger brings its own. By now a step is mostly chance, which shows how much.
+        chance, total = (each.var(0).reshape(2, -1).sum(1) for each in (steps, amplitudes))
+        kept = np.sqrt(np.maximum(1 - chance / (total + 1e-9), 0)).repeat(len(ORDERS))
+        amplitudes += (kept - 1) * (amplitudes - amplitudes.mean(0))
+    for press, row in zip(presses, amplitudes, strict=True):
+        press.update({name: MAPS[name].clipped(v) for name, v in zip(MAPS, row, strict=True)})
 
 
 def _blurred(values: Array) -> Array:
