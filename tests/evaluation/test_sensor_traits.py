@@ -16,7 +16,7 @@ from fingerprint_sim.capture.profiles.profile_file import load_profile, save_pro
 from fingerprint_sim.capture.profiles.ties import Ties
 from fingerprint_sim.evaluation.fitting.background import fit_background
 from fingerprint_sim.evaluation.fitting.blemishes import find_blemishes
-from fingerprint_sim.evaluation.fitting.outlines import correct_outlines, extents
+from fingerprint_sim.evaluation.fitting.outlines import correct_outlines, measure_edge
 from fingerprint_sim.evaluation.fitting.resampling import find_ties
 from fingerprint_sim.evaluation.layout import find_layout
 from fingerprint_sim.growth.master import grow_master
@@ -98,11 +98,26 @@ def test_a_replica_that_is_too_narrow_and_too_round_is_corrected():
     )
     layout = find_layout(real, 9)
     press = {name: each.mean for name, each in PARAMETERS.items()} | {"width": 7, "length": 8}
-    measured = (extents(layout, each, None)[None] for each in (real, drawn))
+    measured = ([measure_edge(layout, each, None)] for each in (real, drawn))
     correct_outlines([press], *measured, MM)
     assert press["margin"] == pytest.approx(6 / MM, abs=0.12)
     assert press["margin"] + press["end_margin"] == pytest.approx(0, abs=0.15)
     assert press["square_tip"] > 0.15 and press["square_base"] > 0.15
+
+
+def test_only_hollows_make_an_outline_ragged():
+    radius, heading = np.hypot(X, Y), np.arctan2(Y, X)
+    smooth, lumpy = (rings(0, radius < 70 + each * np.cos(7 * heading)) for each in (0, 7))
+    layout, usual = find_layout(smooth, 9), PARAMETERS["raggedness"].mean
+
+    def raggedness(real, drawn):
+        press = {name: each.mean for name, each in PARAMETERS.items()}
+        correct_outlines(
+            [press], *([measure_edge(layout, each, None)] for each in (real, drawn)), MM
+        )
+        return press["raggedness"]
+
+    assert raggedness(smooth, lumpy) < usual == raggedness(lumpy, lumpy) < raggedness(lumpy, smooth)
 
 
 @pytest.fixture(scope="module")

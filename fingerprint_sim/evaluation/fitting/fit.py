@@ -24,7 +24,7 @@ from .calibration import Calibration
 from .creases import measure_wide_creases
 from .first_guess import first_guesses, free_parameters
 from .kernel import KernelFit
-from .outlines import correct_outlines, extents
+from .outlines import Edge, correct_outlines, measure_edge
 from .poses import genuine_pairs, measure_distortion, measure_poses
 from .processes import cores_for
 from .registration import Difference, register
@@ -119,8 +119,8 @@ class _Fit:
         self._trials = Trials(self._replicas, real.layouts, real.window)
         self._trials.use_cores(cores, stack)
         targets = list(map(self._trials.statistics, self._indices, real.pictures))
-        measured = partial(extents, window=real.window)
-        self._extents = np.array(list(map(measured, real.layouts, real.pictures)))
+        measured = partial(measure_edge, window=real.window)
+        self._edges = list(map(measured, real.layouts, real.pictures))
 
         self._pairs = genuine_pairs(real.fingers, self._rng)
         self._differences = list(filter(None, pool.map(self._real_difference, self._pairs)))
@@ -158,19 +158,19 @@ class _Fit:
         """
         real, replicas = self._real, self._replicas
 
-        def measured(index: int) -> tuple[float, Array, Array]:
+        def measured(index: int) -> tuple[float, Edge, Array]:
             layout = real.layouts[index]
             replica = replicas.picture(index, self.calibration.round, {})
             period = ridge_period(replica, layout.mask, layout.period)
             return (
                 period / layout.period,
-                extents(layout, replica, real.window),
+                measure_edge(layout, replica, real.window),
                 replica.astype(np.uint8),
             )
 
         errors, drawn, pictures = zip(*self._pool.map(measured, self._indices), strict=True)
         replicas.periods /= np.median(errors)
-        correct_outlines(replicas.presses, self._extents, np.array(drawn), real.frame.pixels_per_mm)
+        correct_outlines(replicas.presses, self._edges, drawn, real.frame.pixels_per_mm)
         if (background := replicas.sensor.background).spots and self.calibration.round:
             lacking = real.pictures.mean(0) - np.mean(pictures, axis=0)
             spots = corrected_spots(background.spots, lacking, float(np.median(replicas.periods)))

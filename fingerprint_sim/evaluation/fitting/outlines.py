@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage
+from skimage.morphology import convex_hull_image
 
 from ...capture.profiles.parameters import PARAMETERS
 from ...capture.profiles.presses import Press
@@ -23,7 +24,7 @@ class CorrectionParameters(NamedTuple):
     sectors: int = 32
     own_share: float = 0.25  # of a press's own error, beside that of all; the rest is chance
     squareness_gain: float = 9.0  # for each share of the radius that the corners lack
-    lumps_gain: float = 1.5
+    lumps_gain: float = 4.0  # on the hollows, most of which come of the cells' corners
     max_change: float = 0.6  # in one step: millimetres, or a logarithm
     outlier: float = 0.35  # mm from the usual error, as where a synthetic finger is too short
     min_sectors: int = 8  # that the frame leaves whole, for an outline to be judged
@@ -45,11 +46,15 @@ _SHAPES = {
 _UNEVEN = {"raggedness": 0.09, "fade_patches": 0.5}
 
 
-def extents(layout: Layout, picture: Array, window: Array | None) -> Array:
-    """Return how far the picture's contact ends beyond the layout's outline, in pixels.
+class Edge(NamedTuple):
+    """Where a picture's contact ends."""
 
-    There is a value for each sector, which is NaN where the frame or the window cuts the outline.
-    """
+    # In pixels beyond the layout's outline, for each sector. NaN where the frame or window cuts it.
+    extents: Array
+    hollows: float  # the share of its convex hull that it leaves empty
+
+
+def measure_edge(layout: Layout, picture: Array, window: Array | None) -> Edge:
     p = CORRECTION
     radius, upright = layout.radius(), layout.upright()
     near = ndimage.distance_transform_edt(radius > 1) <= p.search * layout.period / layout.step
@@ -61,14 +66,19 @@ def extents(layout: Layout, picture: Array, window: Array | None) -> Array:
     arc = 2 * np.pi * np.sqrt(across * along) / p.sectors
     senses = np.ones_like(mask) if window is None else window[layout.cells]
     is_cut = np.isin(range(p.sectors), sector[(radius < 1) & ~ndimage.binary_erosion(senses)])
-    return np.where(is_cut, np.nan, excess * layout.step**2 / arc)
+    hollows = 1 - mask.sum() / convex_hull_image(mask).sum() if mask.any() else 0
+    return Edge(np.where(is_cut, np.nan, excess * layout.step**2 / arc), hollows)
 
 
 def correct_outlines(
-    presses: Sequence[Press], real: Array, drawn: Array, pixels_per_mm: float
+    presses: Sequence[Press],
+    of_pictures: Sequence[Edge],
+    of_replicas: Sequence[Edge],
+    pixels_per_mm: float,
 ) -> None:
-    """Change the presses, given the `extents` (N, sectors) of their pictures and their replicas."""
-    p = CORRECTION
+    """Change the presses, given the edges of their pictures and of their replicas."""
+    p, both = CORRECTION, (of_pictures, of_replicas)
+    real, drawn = (np.array([edge.extents for edge in edges]) for edges in both)
     is_seen = np.isfinite(real) & (np.isfinite(real).sum(1, keepdims=True) >= p.min_sectors)
     if not is_seen.any():
         return
@@ -81,7 +91,8 @@ def correct_outlines(
     shared = np.linalg.solve(normal.sum(0) + len(real) / 20 * damping, moments.sum(0))
     own = np.linalg.solve(normal + damping, moments - normal @ shared)
     changes = (shared + p.own_share * own)[..., 0]
-    lumps = np.log(_lumpiness(np.where(is_seen, real, np.nan)) / _lumpiness(drawn + 0 * real))
+    wanted, found = (np.median([edge.hollows for edge in edges]) + 1e-3 for edges in both)
+    lumps = np.log(wanted / found)
 
     for press, row in zip(presses, changes, strict=True):
         radius = np.sqrt(press["width"] * press["length"]) / 2
@@ -92,9 +103,3 @@ def correct_outlines(
         for name, most in _UNEVEN.items():
             factor = np.exp(np.clip(p.lumps_gain * lumps, -p.max_change, p.max_change))
             press[name] = float(min(press[name] * factor, most))
-
-
-def _lumpiness(found: Array) -> float:
-    """Return by how much an extent usually differs from those two sectors to either side."""
-    lumps = abs(found - (np.roll(found, 2, axis=1) + np.roll(found, -2, axis=1)) / 2)
-    return float(np.median(np.append(lumps[np.isfinite(lumps)], 0))) + 0.1
