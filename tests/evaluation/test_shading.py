@@ -35,7 +35,7 @@ def fingers():
     ]
 
 
-def fitted(fingers, shade, last=3):
+def fitted(fingers, shade, last=2):
     """Return pictures that `shade` has changed, and their replicas before and after the fit."""
     first = presser(replace(SENSOR, parameters={k: (v, 0) for k, v in PRESS.items()}))
     layout = find_layout(first(fingers[0], 0, SENSOR.frame).image[::-1].astype(np.float32))
@@ -47,7 +47,7 @@ def fitted(fingers, shade, last=3):
 
     before = drawn(10)
     real = np.array([shade(*each) for each in enumerate(before)])
-    for draw in range(4):
+    for draw in range(3):
         background = replicas.sensor.background
         shading = Shading([layout], background)
         compared = [
@@ -101,7 +101,7 @@ def test_the_last_step_takes_chance_out_of_the_maps(fingers):
         *_, replicas = fitted(fingers, lambda n, greys: greys, last)
         return np.std([[press[name] for name in MAPS] for press in replicas.presses], axis=0).mean()
 
-    assert spread(last=3) < 0.85 * spread(last=None)
+    assert spread(last=2) < 0.85 * spread(last=None)
 
 
 def test_flaky_specks_leave_a_light_halo_as_it_is(fingers):

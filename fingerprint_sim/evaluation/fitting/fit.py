@@ -42,7 +42,7 @@ class FitParameters(NamedTuple):
     replica_pairs: int = 1600  # in all rounds: few pictures need more rounds to find their slopes
     settling_share: float = 0.4  # further rounds, at half the cost, as a share of those
     kernel_rounds: tuple[float, float] = (0.25, 0.7)  # shares; the optics settle before and after
-    shading_rounds: tuple[float, ...] = (0.3, 0.45, 0.6, 0.75)  # shares
+    shading_rounds: tuple[float, ...] = (0.3, 0.5, 0.7)  # shares
     max_period_spread: float = 0.3  # the standard deviation of its logarithm
     distortion_spread: float = 0.5  # likewise, between presses
     distortion_offset: float = 0.35  # standard deviations by which the median press is calmer
@@ -271,7 +271,8 @@ class _Fit:
 
         def picture(index: int) -> Array:
             changes = {name: float(slips[index])}
-            return self._replicas.picture(index, draw, changes, like=fingers.index(fingers[index]))
+            like = fingers.index(fingers[index])
+            return self._replicas.picture(index, draw, changes, like).astype(np.uint8)
 
         pictures = list(self._pool.map(picture, self._indices))
         return align_pairs(pictures, layouts, list(self._alignments), self._pool)

@@ -21,7 +21,7 @@ from .training_set import TrainingSet
 class PoseParameters(NamedTuple):
     """Set by hand, on the sets behind the built-in profiles."""
 
-    max_pairs: int = 90
+    max_pairs: int = 70
     min_pairs: int = 5  # that register, for their differences to count
     filled: float = 0.92  # the share of a frame, past which a contact's outline says nothing
     coreless_spread: float = 1.4  # how much further a press that misses the core has strayed

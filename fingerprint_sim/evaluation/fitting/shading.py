@@ -40,7 +40,7 @@ class ShadingParameters(NamedTuple):
     frame_blur: float = 0.8  # cells
     map_sigmas: tuple[float, float] = (0.2, 0.1)  # of a first cosine, for depth and for tone
     map_decay: float = 0.25  # by which one over that grows with each further half wave
-    step_size: float = 0.6  # short of 1, so that steps average over the fingers that are drawn
+    step_size: float = 0.7  # short of 1, so that steps average over the fingers that are drawn
 
 
 SHADING = ShadingParameters()
