@@ -8,7 +8,8 @@
 
 Prints are named <finger>_<impression>. `warped` and `swept` suit a white background. The three
 imitations share no code with the generator. The sizes of the warps are those of 200 fields of
-deliberately distorted presses in youngjetduan/fptools.
+deliberately distorted presses in youngjetduan/fptools. OUT/shuffled.png mixes real and synthetic
+prints, and OUT/key.txt says which are synthetic.
 """
 
 import argparse
@@ -129,12 +130,26 @@ def missed(folder):
     return f"{counts[:, 0].sum() / counts[:, 1].sum():.2f} ({low:.2f} to {high:.2f})"
 
 
+def write_shuffled(real, ours, out, seed=0):
+    """Write a sheet with one print of each of 12 fingers, about half of them ours, and its key."""
+    rng = np.random.default_rng(seed)
+    sets = [real_prints(folder, 500) for folder in (real, ours)]
+    count = min(*map(len, sets), 12)
+    fingers = [each[place] for each in sets for place in rng.permutation(len(each))[:count]]
+    order = rng.choice(2 * count, 12, replace=count < 6)
+    prints = [fingers[place][rng.integers(len(fingers[place]))].read()[0] for place in order]
+    tiles = [np.pad(each, 2, constant_values=128) for each in prints]
+    Image.fromarray(np.block([tiles[n : n + 4] for n in (0, 4, 8)])).save(out / "shuffled.png")
+    (out / "key.txt").write_text(f"ours, in reading order: {np.flatnonzero(order >= count) + 1}\n")
+
+
 def predict(fitted, judged, out, dpi):
     profile, prints = out / "sensor.toml", out / "prints"
     fpsim("fit", fitted, "--dpi", dpi, "-o", profile, "--no-nist")
     size = "--fingers", 50, "--impressions", 4
     fpsim("batch", "--sensor", profile, *size, "--seed", 202, "-o", prints)
     fpsim("compare", judged, prints, "--no-nist", "--dpi", dpi)
+    write_shuffled(judged, prints / "images", out)
     print("measured ", missed(judged))
     print("predicted", missed(prints / "images"))
 

@@ -1,7 +1,7 @@
 """The maps of a press: how its depth and its tone vary over the contact, as sums of cosines.
 
-The finest cosine has a wavelength of about 6 mm, so a map says where a finger pressed hard or was
-dry, and nothing about its ridges.
+The finest cosine has a wavelength of about 6 mm on a usual contact, so a map says where a finger
+pressed hard or was dry, and nothing about its ridges.
 """
 
 from operator import itemgetter
