@@ -88,7 +88,8 @@ def test_slips_are_given_to_the_presses_and_the_fingers_that_had_them():
         return {(a, b): Alignment(0, 0, np.sqrt(parts[a] + parts[b])) for a, b in pairs}
 
     found = measure_slips(alignments(truth), 25, kind, alignments)
-    assert found == pytest.approx(truth.clip(max=1.5), abs=0.3)  # a lone extreme is not believed
+    # A lone extreme is not believed, and nor is all of the strain.
+    assert found == pytest.approx(0.85 * truth.clip(max=1.5), abs=0.2)
     assert measure_slips(alignments(0 * truth), 25, kind, alignments).max() < 0.1
     assert not measure_slips({}, 25, kind, alignments).any()
 

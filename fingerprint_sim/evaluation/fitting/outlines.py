@@ -25,6 +25,7 @@ class CorrectionParameters(NamedTuple):
     own_share: float = 0.25  # of a press's own error, beside that of all; the rest is chance
     squareness_gain: float = 9.0  # for each share of the radius that the corners lack
     lumps_gain: float = 4.0  # on the hollows, most of which come of the cells' corners
+    hollows_rank: float = 0.3  # below the median, since some fingers have a waist
     max_change: float = 0.6  # in one step: millimetres, or a logarithm
     outlier: float = 0.35  # mm from the usual error, as where a synthetic finger is too short
     min_sectors: int = 8  # that the frame leaves whole, for an outline to be judged
@@ -91,8 +92,8 @@ def correct_outlines(
     shared = np.linalg.solve(normal.sum(0) + len(real) / 20 * damping, moments.sum(0))
     own = np.linalg.solve(normal + damping, moments - normal @ shared)
     changes = (shared + p.own_share * own)[..., 0]
-    wanted, found = (np.median([edge.hollows for edge in edges]) + 1e-3 for edges in both)
-    lumps = np.log(wanted / found)
+    wanted, found = (np.quantile([edge.hollows for edge in each], p.hollows_rank) for each in both)
+    lumps = np.log((wanted + 1e-3) / (found + 1e-3))
 
     for press, row in zip(presses, changes, strict=True):
         radius = np.sqrt(press["width"] * press["length"]) / 2

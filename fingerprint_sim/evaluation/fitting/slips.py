@@ -28,7 +28,9 @@ class SlipParameters(NamedTuple):
     strain_by_slip: float = 0.8  # of a slip as long as the contact's radius
     strain_by_swipe: float = 0.55
     rounds: int = 2
-    highest_rank: float = 0.95  # the most strained few are often misaligned, and count as this
+    # Real prints are harder to measure than replicas. These two were set on all the real sets.
+    believed_share: float = 0.88  # of a real press's strain
+    highest_rank: float = 0.87  # the most strained are often misaligned, and count as this one
     max_slip: float = 3.0  # mm
     max_swipe: float = 0.45
     swept_share: float = 0.68  # the median `by_rows`, from which a sensor is a sweep sensor
@@ -90,7 +92,7 @@ def measure_slips(
         return slips
     known = known[wanted[known].argsort()]
     levels = np.linspace(0, 1, len(known)).clip(max=SLIPS.highest_rank)
-    wanted[known] = np.quantile(wanted[known], levels)
+    wanted[known] = SLIPS.believed_share**2 * np.quantile(wanted[known], levels)
 
     def corrected(found: Array | float) -> Array:
         squares = slips[known] ** 2 + (wanted[known] - found) / kind.strain**2
