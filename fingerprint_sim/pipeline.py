@@ -43,6 +43,7 @@ if TYPE_CHECKING:
     from .capture.finger import GrownFinger
     from .capture.imaging import Imaging
     from .capture.impression import Impression
+    from .capture.profiles.presses import Turn
     from .growth.master import MasterPrint
     from .growth.scatter import Start
     from .growth.solver import RidgeSolver
@@ -204,7 +205,7 @@ class Pipeline:
         frame: Canvas,
         rng: np.random.Generator,
         conditions: Conditions | None = None,
-        number: int | None = None,
+        turn: Turn | None = None,
     ) -> Impression:
         """Take an impression of one finger, or of those of one of the mode's positions."""
         from .capture.impression import take_impression
@@ -213,7 +214,7 @@ class Pipeline:
         conditions = conditions or self.settings.conditions
         mode = self.mode(mode)
         imaging = self._imaging(self.look(mode))
-        return take_impression(grown, mode, imaging, frame, conditions, self._stranger, rng, number)
+        return take_impression(grown, mode, imaging, frame, conditions, self._stranger, rng, turn)
 
     def _imaging(self, look: Sensor) -> Imaging:
         from .capture.imaging import Imaging

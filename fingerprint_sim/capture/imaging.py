@@ -14,7 +14,7 @@ from ..model.canvas import MM_PER_INCH
 from ..model.conditions import Conditions
 from .contact import Contact, box_within, in_frame, joined
 from .finger import Finger
-from .profiles.presses import PressDistribution
+from .profiles.presses import PressDistribution, Turn
 from .profiles.profile import Profile
 from .scene import Scene
 from .sensor import Sensor, profile_of
@@ -61,12 +61,12 @@ class Imaging:
         spread: float,
         conditions: Conditions,
         rng: np.random.Generator,
-        number: int | None = None,
+        turn: Turn | None = None,
     ) -> Scene:
         """Draw one press, and return the scene in which a mode lays the fingers."""
         master, look = fingers[0]._master, self._look
         press = self._presses(conditions).draw(
-            rng, fingers[0].seed, master.wetness, master.traits.size, spread, number
+            rng, fingers[0].seed, master.wetness, master.traits.size, spread, turn
         )
         return Scene(
             tuple(fingers),

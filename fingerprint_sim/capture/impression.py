@@ -15,6 +15,7 @@ from .contact import Contact
 from .finger import Finger, GrownFinger
 from .imaging import Imaging, checked_contacts
 from .mode import Mode
+from .profiles.presses import Turn
 
 GrowStranger = Callable[[MasterPrint, np.random.Generator, int], GrownFinger]
 """Grows a finger like this one, at this position of its hand, or of another person's at 0."""
@@ -48,12 +49,11 @@ def take_impression(
     conditions: Conditions,
     grow_stranger: GrowStranger,
     rng: np.random.Generator,
-    number: int | None = None,
+    turn: Turn | None = None,
 ) -> Impression:
     """Take an impression of one finger, or of those of one of the mode's positions.
 
     If the mode shows several fingers and one is given, the rest of its hand is grown for it.
-    `number` counts the finger's impressions from 0, if they are taken in a series.
     """
     pressing, drawing = rng.spawn(2)
     is_whole = mode.whole_skin or (imaging.is_swept and mode._uses_pose)
@@ -77,7 +77,7 @@ def take_impression(
         position = next(code for code in mode.positions if SLAPS[code] == held)
 
     culprit = f"The capture mode '{mode.name}'"
-    scene = imaging.scene(fingers, frame, position, mode.spread, conditions, pressing, number)
+    scene = imaging.scene(fingers, frame, position, mode.spread, conditions, pressing, turn)
     result = PluginFunction(mode.contacts, culprit)(scene=scene, rng=rng)
     image, contacts = imaging.draw(scene, checked_contacts(result, culprit, frame), drawing)
     if mode.finish:

@@ -7,6 +7,7 @@ import numpy as np
 from ..capture.finger import GrownFinger
 from ..capture.impression import Impression
 from ..capture.names import DEFAULT_MODE, mode_and_sensor
+from ..capture.profiles.presses import Turn
 from ..fields.loading import resolve_field, sized_field
 from ..formats.labels import maps_in_picture, points_in_picture, pores_in_picture, ridges_in_picture
 from ..growth.master import MasterPrint
@@ -85,8 +86,9 @@ class Maker:
         shown = [grown[finger] for finger in captures.fingers_in(key)]
         conditions = self._conditions(*key)
         pipeline = self._pipelines.get(sensor, self._pipeline)
+        turn = Turn(self.recipe.seed % 2**30 + number, impression)
         return pipeline.impress(
-            shown, captures.modes[mode], captures.frames[series], rng, conditions, impression
+            shown, captures.modes[mode], captures.frames[series], rng, conditions, turn
         )
 
     def sample(self, taken: Impression, key: Key, extras: Collection[str] = ()) -> Sample:

@@ -12,7 +12,7 @@ from scipy import ndimage
 
 from fingerprint_sim import Canvas, FpsimError, grow, load_field, load_force
 from fingerprint_sim.capture.profiles.parameters import PARAMETERS
-from fingerprint_sim.capture.profiles.presses import PressDistribution
+from fingerprint_sim.capture.profiles.presses import PressDistribution, Turn
 from fingerprint_sim.capture.profiles.profile import Background, Profile
 from fingerprint_sim.capture.profiles.profile_file import built_in_names, load_profile, save_profile
 from fingerprint_sim.growth.master import grow_master
@@ -223,12 +223,24 @@ def test_a_series_takes_each_measured_press_of_a_finger_once():
     # With one stream, each press of a finger has the same noise, which is then taken off.
     series = np.array(
         [
-            [presses.draw(np.random.default_rng(0), f, number=n)["x"] for n in range(4)]
+            [presses.draw(np.random.default_rng(0), f, turn=Turn(f, n))["x"] for n in range(4)]
             for f in range(9)
         ]
     )
     assert np.diff(np.sort(series)) == pytest.approx(np.full((9, 3), 2), rel=0.1)
     assert len({tuple(order) for order in series.argsort()}) > 4
+
+
+@given(st.integers(0, 2**31))
+def test_a_few_fingers_of_a_dataset_take_every_measured_finger_about_equally(first):
+    rows = tuple(((score,),) for score in (-4.0, -2.0, 0.0, 2.0, 4.0))
+    profile = Profile(parameters={"x": (0, 1)}, columns=("x",), fingers=rows)
+    presses = PressDistribution(profile, Conditions())
+    drawn = [
+        presses.draw(np.random.default_rng(0), turn=Turn(first + n, 0))["x"] for n in range(20)
+    ]
+    _, counts = np.unique(drawn, return_counts=True)
+    assert len(counts) == 5 and 2 <= counts.min() <= counts.max() <= 5
 
 
 def test_a_huge_frame_is_plain_outside_the_print(finger, monkeypatch):

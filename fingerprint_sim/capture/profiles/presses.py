@@ -27,6 +27,14 @@ _IGNORES_WETNESS = np.isin(
     _NAMES, list({*POSE, "slip", "swipe", "brightness"} - {"width", "length"})
 )
 _LOW, _HIGH = np.array([(each.low, each.high) for each in PARAMETERS.values()]).T
+_GOLDEN_RATIO = (1 + 5**0.5) / 2
+
+
+class Turn(NamedTuple):
+    """An impression's place in a dataset, which then takes the measured presses evenly."""
+
+    finger: int  # rises by 1 from each finger to the next, from any start
+    impression: int  # from 0
 
 
 class _Drawing(NamedTuple):
@@ -86,15 +94,14 @@ class PressDistribution:
         wetness: float = 0.0,
         size: float = 1.0,
         spread: float = 1.0,
-        number: int | None = None,
+        turn: Turn | None = None,
     ) -> Press:
         """Return a press by the finger of this seed, tendency to wetness and relative size.
 
-        `spread` is a factor on how far it strays from the typical press. `number` counts the
-        finger's presses from 0, if they are taken in a series.
+        `spread` is a factor on how far it strays from the typical press.
         """
         how, pressure = _DRAWING, self._conditions.pressure
-        scores = spread * self._standard_scores(rng, finger, number)
+        scores = spread * self._standard_scores(rng, finger, turn)
         if pressure is None:
             passing = np.sqrt(1 - how.finger_wetness**2) * scores[_WETNESS]
             lasting = spread * how.finger_wetness * wetness
@@ -118,7 +125,7 @@ class PressDistribution:
             values[_SLIP] = how.hardest_slip * self._conditions.slip
         return dict(zip(_NAMES, values.clip(_LOW, _HIGH).tolist(), strict=True))
 
-    def _standard_scores(self, rng: np.random.Generator, finger: int, number: int | None) -> Array:
+    def _standard_scores(self, rng: np.random.Generator, finger: int, turn: Turn | None) -> Array:
         """Return the scores of a measured press, mostly of one finger, with noise added."""
         how = _DRAWING
         scores = np.zeros(len(_NAMES))
@@ -129,14 +136,17 @@ class PressDistribution:
         own = generator(finger, "presses")
         count = len(self._measured)
         # The matching finger is chosen by way of a press, so that each press is equally likely.
-        matching = self._fingers[np.searchsorted(self._finger_ends, own.integers(count), "right")]
+        place = int(own.integers(count))
+        if turn:  # multiples of the golden ratio cover a range most evenly
+            place = int(turn.finger * _GOLDEN_RATIO % 1 * count)
+        matching = self._fingers[np.searchsorted(self._finger_ends, place, side="right")]
         presses = matching if rng.random() < how.same_finger_probability else self._measured
         # A random blend of all presses has their covariance. Half of it is the finger's own.
         blend = (own.normal(size=count) + rng.normal(size=count)) / np.sqrt(2 * count)
         chosen = presses[rng.integers(len(presses))]
-        if number is not None and number < len(matching):
+        if turn and turn.impression < len(matching):
             # Each is taken once, since two presses that are alike would be too easy to match.
-            chosen = matching[own.permutation(len(matching))[number]]
+            chosen = matching[own.permutation(len(matching))[turn.impression]]
         kept = np.sqrt(1 - how.smoothing**2) * chosen
         scores[self._columns] = kept + how.smoothing * blend @ self._measured
         return scores

@@ -29,7 +29,8 @@ class PoseParameters(NamedTuple):
     tried_distortions: tuple[float, float] = (0.4, 1.4)
     min_strain_gain: float = 0.2  # between those two, as a share of the second's strain
     distortion_range: tuple[float, float] = (0.3, 2.5)
-    shrinkage: float = 0.5  # the measure is noisy, so this share of its logarithm is kept
+    # The measure is noisy, so its geometric mean with that of six real sets is taken.
+    usual_distortion: float = 0.6
 
 
 POSES = PoseParameters()
@@ -117,7 +118,7 @@ def measure_distortion(
     weak, strong = POSES.tried_distortions
     real, low, high = map(strain, (differences, replicated(weak), replicated(strong)))
     found = weak + (real - low) / max(high - low, POSES.min_strain_gain * high) * (strong - weak)
-    return float(np.clip(found, *POSES.distortion_range) ** POSES.shrinkage)
+    return float(np.sqrt(np.clip(found, *POSES.distortion_range) * POSES.usual_distortion))
 
 
 def _pose(layout: Layout, frame: Canvas) -> Press:

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...capture.names import DEFAULT_MODE
+from ...capture.profiles.presses import Turn
 from ...capture.profiles.profile import Profile
 from ...growth.master import MasterPrint
 from ...model import Array
@@ -95,9 +96,8 @@ def check_scores(
             for impression in range(CHECK.impressions):
                 rng = generator(0, "check", number, impression)
                 fingers.append(number)
-                taken = pipeline.impress(
-                    [finger], DEFAULT_MODE, profile.frame, rng, None, impression
-                )
+                turn = Turn(number, impression)
+                taken = pipeline.impress([finger], DEFAULT_MODE, profile.frame, rng, turn=turn)
                 images.append(taken.image)
         ours = scores_of(images, fingers)
     return ScoreCheck(scores, ours) if len(ours) >= CHECK.min_fingers else None
