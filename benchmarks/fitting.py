@@ -130,9 +130,9 @@ def missed(folder):
     return f"{counts[:, 0].sum() / counts[:, 1].sum():.2f} ({low:.2f} to {high:.2f})"
 
 
-def write_shuffled(real, ours, out, seed=0):
+def write_shuffled(real, ours, out):
     """Write a sheet with one print of each of 12 fingers, about half of them ours, and its key."""
-    rng = np.random.default_rng(seed)
+    rng = np.random.default_rng()  # or every sheet would have the same key
     sets = [real_prints(folder, 500) for folder in (real, ours)]
     count = min(*map(len, sets), 12)
     fingers = [each[place] for each in sets for place in rng.permutation(len(each))[:count]]

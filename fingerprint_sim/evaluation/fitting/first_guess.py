@@ -61,6 +61,7 @@ def free_parameters(
         fixed |= {"residue", "residue_reach", "glow", "glow_reach", "column_shadow", "row_shadow"}
     if background.is_saturated:
         fixed |= {"brightness", "streaks", "streak_width", "noise"}
+        fixed |= {"glow", "glow_reach"}  # a light one would hide a shadow, and leave a grey frame
     if is_spotless:
         fixed |= {"bands", "dirt", "speck_tone", "speck_size", "speck_flakes"}
     # Left free, shading by the slope stands in for sharpness. Sweep sensors often do have it.
