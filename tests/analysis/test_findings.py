@@ -149,7 +149,7 @@ def test_a_force_with_a_pole():
 def test_a_force_with_a_pole_has_the_period_that_the_plugin_check_gives():
     force = isotropic(lambda r: (0.01 / r**2 - 1) * np.exp(-(r**2)), cutoff=4)
     period = analyze("force", force)["predicted_period"]
-    assert f"Predicted ridge period: {period:.3g}," in "".join(try_force(force)[0])
+    assert f"Theory predicts ridges {period:.3g} apart" in "".join(try_force(force)[0])
 
 
 def test_a_force_without_chi_still_has_its_ellipse():

@@ -115,11 +115,11 @@ def test_the_true_minutiae_are_the_ones_mindtct_finds(nist, make, rounds, least)
 @pytest.mark.parametrize("style", ["optical", "capacitive", "ink"])
 def test_bozorth_tells_fingers_apart(fingers, nist, style):
     first, second = (
-        [nist(press(f, 10 * k + n, style, pressure=0.5).image) for n, f in enumerate(fingers[:5])]
+        [nist(press(f, 10 * k + n, style, pressure=0.5).image) for n, f in enumerate(fingers)]
         for k in (0, 1)
     )
     scores = np.array([[a.compare(b) for b in second] for a in first])
-    assert np.median(scores.diagonal()) > 40 > scores[~np.eye(5, dtype=bool)].max()
+    assert np.median(scores.diagonal()) > 40 > scores[~np.eye(8, dtype=bool)].max()
 
 
 def test_orientation_period_and_mask_follow_the_distortion(fingers):
